@@ -1,0 +1,1 @@
+"""Jobs, validated instances, calendars and results. Imports nothing else from duewise."""

@@ -1,0 +1,109 @@
+"""The map between instants (seconds since 1970) and working time (seconds of work since the start)."""
+
+from collections.abc import Container
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from duewise.model.arrays import Ints, offsets
+from duewise.model.errors import InputError
+from duewise.model.hours import DAY, WorkWeek
+
+MAX_YEARS = 200
+MAX_SPAN = MAX_YEARS * 366 * DAY
+
+
+def instant(wall: datetime, zone: ZoneInfo) -> int:
+    """Return when the clocks of `zone` first reach `wall`. A time that they skip means the jump itself."""
+    if wall.tzinfo:
+        return int(wall.timestamp())
+    high = int(wall.replace(tzinfo=zone).timestamp())
+    low = int(wall.replace(tzinfo=zone, fold=1).timestamp())
+    while low < high:
+        middle = (low + high) // 2
+        if datetime.fromtimestamp(middle, zone).replace(tzinfo=None) >= wall:
+            high = middle
+        else:
+            low = middle + 1
+    return high
+
+
+class Calendar:
+    """Working shifts in a time zone, laid out as far as they are asked for.
+
+    A shift belongs to the day on which it begins, so a holiday cancels that evening's night shift.
+    """
+
+    def __init__(
+        self, start: int, week: WorkWeek, holidays: Container[date], zone: ZoneInfo, show_offset: bool
+    ) -> None:
+        self.start, self.week, self.holidays, self.zone = start, week, holidays, zone
+        self.show_offset = show_offset
+        self._lay_out(start, start + 14 * DAY)
+
+    def working_time(self, instants: Ints) -> Ints:
+        """Return the working seconds from the start to each instant; below zero for any before it."""
+        worked = self._worked(instants)
+        return np.where(instants < self.start, np.minimum(worked, -1), worked)
+
+    def finishes(self, worked: Ints) -> Ints:
+        """Return the first instant at which so much work is done; for none, the start."""
+        return np.where(worked == 0, self.start, self._instants(worked, resumed=False))
+
+    def starts(self, worked: Ints) -> Ints:
+        """Return the instant at which work goes on after so much is done."""
+        return self._instants(worked, resumed=True)
+
+    def shifts(self, until: int) -> tuple[Ints, Ints]:
+        """Return the instants at which the shifts between the start and `until` begin and end."""
+        self._worked(np.array([until]))
+        within = (self._ends > self.start) & (self._begins < until)
+        return np.maximum(self._begins[within], self.start), np.minimum(self._ends[within], until)
+
+    def end_of_day(self, midnights: Ints) -> Ints:
+        """Return 23:59:59 for each closing midnight, unless that last second is working time."""
+        idle = self._worked(midnights - 1) == self._worked(midnights)
+        return np.where(idle & (midnights != self.start), midnights - 1, midnights)
+
+    def datetimes(self, instants: Ints) -> list[datetime]:
+        """Return local times, which carry their zone if the user named one."""
+        local = [datetime.fromtimestamp(moment, self.zone) for moment in instants.tolist()]
+        return local if self.show_offset else [moment.replace(tzinfo=None) for moment in local]
+
+    def _worked(self, instants: Ints) -> Ints:
+        first, last = int(instants.min(initial=self._first)), int(instants.max(initial=self._last))
+        if (first, last) != (self._first, self._last):
+            self._lay_out(first, last)
+        shift = np.maximum(np.searchsorted(self._begins, instants, "right") - 1, 0)
+        inside = np.clip(instants, self._begins[shift], self._ends[shift]) - self._begins[shift]
+        worked: Ints = self._before[shift] + inside
+        return worked
+
+    def _instants(self, worked: Ints, resumed: bool) -> Ints:
+        most = int(worked.max(initial=0))
+        while self._before[-1] <= most:
+            if self._last >= self.start + MAX_SPAN or most > MAX_SPAN:
+                raise InputError(
+                    f"the work runs more than {MAX_YEARS} years past the start, the limit of a calendar. "
+                    "Check --unit and --hours"
+                )
+            self._lay_out(self._first, min(2 * self._last - self.start, self.start + MAX_SPAN))
+        shift = np.maximum(np.searchsorted(self._before, worked, "right" if resumed else "left") - 1, 0)
+        instants: Ints = self._begins[shift] + worked - self._before[shift]
+        return instants
+
+    def _lay_out(self, first: int, last: int) -> None:
+        day = datetime.fromtimestamp(first - 2 * DAY, self.zone).date()
+        # An empty shift in front keeps the arrays filled when every day is a holiday.
+        edges = [instant(datetime.combine(day, time()), self.zone)] * 2
+        for _ in range((last - first) // DAY + 5):
+            if self.week.shifts[day.weekday()] and day not in self.holidays:
+                midnight = datetime.combine(day, time())
+                for shift in self.week.shifts[day.weekday()]:
+                    edges += [instant(midnight + timedelta(seconds=edge), self.zone) for edge in shift]
+            day += timedelta(days=1)
+        self._first, self._last = first, last
+        self._begins, self._ends = np.array(edges[::2], np.int64), np.array(edges[1::2], np.int64)
+        earlier = int((np.clip(self.start, self._begins, self._ends) - self._begins).sum())
+        self._before = offsets(self._ends - self._begins) - earlier

@@ -1,0 +1,1 @@
+"""What algorithms run on: the clock, the compiler and HiGHS."""

@@ -1,0 +1,119 @@
+"""The time limit of one solve."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import TypeVar
+from weakref import WeakSet
+
+import numpy as np
+
+T = TypeVar("T")
+
+POLL_SECONDS = 0.01
+GRACE_SECONDS = 0.15
+"""How long work that was told to stop is waited for. HiGHS can take far longer, and is left behind."""
+
+
+class OutOfTimeError(Exception):
+    """Unwinds a search whose clock was stopped."""
+
+
+class Clock:
+    """Counts a solve's seconds, without those spent compiling, and tells its work when to stop.
+
+    Kernels poll `flag[0]`. Work never looks at the time itself, so a search that ends before its
+    limit does not depend on the speed of the machine.
+    """
+
+    def __init__(self, limit: float = math.inf, threads: int = 1) -> None:
+        self.limit, self.threads = limit, threads
+        self.flag = np.zeros(1, np.int64)
+        self.interrupted = False
+        self._began = time.perf_counter()
+        self._paused_at: float | None = None
+        self._children = WeakSet[Clock]()
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds that count against the limit so far."""
+        return (self._paused_at or time.perf_counter()) - self._began
+
+    @property
+    def stopped(self) -> bool:
+        """Whether work should end now."""
+        return bool(self.flag[0])
+
+    def stop(self) -> None:
+        """Tell all work on this clock to end."""
+        self.flag[0] = 1
+        for child in list(self._children):
+            child.stop()
+
+    def check(self) -> None:
+        """Raise `OutOfTimeError` if work should end."""
+        if self.flag[0]:
+            raise OutOfTimeError
+
+    def child(self) -> "Clock":
+        """Return a clock that stops with this one, and can also be stopped alone."""
+        child = Clock()
+        self._children.add(child)
+        child.flag[0] = self.flag[0]
+        return child
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave the time inside this block uncounted."""
+        self._paused_at = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._began += time.perf_counter() - self._paused_at
+            self._paused_at = None
+
+    def supervise(self, work: Callable[[], None]) -> None:
+        """Run `work` on a thread of its own until it ends, the time is up, or Ctrl-C is pressed."""
+        failures: list[BaseException] = []
+        finished = threading.Event()
+
+        def run() -> None:
+            running.set(self)
+            try:
+                work()
+            except OutOfTimeError:
+                pass
+            except BaseException as error:
+                failures.append(error)
+            finally:
+                finished.set()
+
+        if self.elapsed >= self.limit:
+            return
+        try:
+            threading.Thread(target=run, name="duewise-search").start()
+            while self.elapsed < self.limit and not finished.wait(POLL_SECONDS):
+                pass
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            self.stop()
+        finished.wait(GRACE_SECONDS)
+        if failures:
+            raise failures[0]
+
+    def together(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
+        """Run independent tasks, side by side as far as there are threads, and return their results in order."""
+        if self.threads < 2 or len(tasks) < 2:
+            return [task() for task in tasks]
+        with ThreadPoolExecutor(self.threads - 1) as pool:
+            others = [pool.submit(copy_context().run, task) for task in tasks[1:]]
+            return [tasks[0](), *(other.result() for other in others)]
+
+
+running: ContextVar[Clock | None] = ContextVar("running", default=None)
+"""The clock of the solve that this thread works for, which compilation pauses."""

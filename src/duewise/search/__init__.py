@@ -1,0 +1,1 @@
+"""Turns prices into plans: repair, local search, and search over a core of near-ties."""

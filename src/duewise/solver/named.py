@@ -1,0 +1,137 @@
+"""The methods that can be asked for by name. Each refuses what is outside its class before any search."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from duewise.exact import common_due, few_chains
+from duewise.exact.mip import Model
+from duewise.model.arrays import NEVER, Ints
+from duewise.model.errors import InputError
+from duewise.model.instance import Instance
+from duewise.model.schedule import Timing
+from duewise.problem.reduction import Reduction, reduce
+from duewise.rounding.chains import Chains, refuse_branches, refuse_deadlines
+from duewise.rounding.relaxation import size_fault
+from duewise.runtime.clock import Clock
+from duewise.solver.first_plan import placement_of
+from duewise.solver.ledger import COVER_LP, HIGHS, PROGRAM, Ledger
+from duewise.solver.steps import certify, round_chains
+
+MAX_MIP_VARIABLES = 300_000
+
+log = logging.getLogger("duewise")
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A method's own order, if it found one, and its bound in the problem's units."""
+
+    order: Ints | None
+    bound: int
+    basis: str
+    guarantee: float | None
+
+
+Algorithm: TypeAlias = Callable[[Clock, int], Answer]
+
+
+def _rounding(instance: Instance, reduction: Reduction, correlated: bool = False) -> Algorithm:
+    chains = Chains.from_instance(instance)
+    if correlated and len(chains.bounds) > 3:
+        raise InputError(f"it needs at most two chains, and there are {len(chains.bounds) - 1:,}")
+    if fault := size_fault(chains):
+        raise InputError(fault)
+
+    def run(clock: Clock, seed: int) -> Answer:
+        try:
+            order, bound, factor = round_chains(chains, clock, correlated)
+        except ArithmeticError as error:
+            log.warning("%s, so there is no guarantee", error)
+            return Answer(None, 0, COVER_LP, None)
+        return Answer(order, bound, COVER_LP, factor)
+
+    return run
+
+
+def _exact(reduction: Reduction, program: Callable[[Clock], Ints]) -> Algorithm:
+    def run(clock: Clock, seed: int) -> Answer:
+        placement = program(clock)
+        return Answer(reduction.order(placement), reduction.problem.penalty(placement), PROGRAM, 1.0)
+
+    return run
+
+
+def _few_chains(instance: Instance, reduction: Reduction) -> Algorithm:
+    problem = reduction.problem
+    refuse_branches(instance, reduce(instance._arrays, prune=False).problem)
+    if few_chains.states(problem) > few_chains.MAX_STATES:
+        raise InputError(
+            f"{len(problem.shapes):,} chains of these lengths need more than its limit of {few_chains.MAX_STATES:,} states"
+        )
+    return _exact(reduction, lambda clock: few_chains.few_chains(problem, clock))
+
+
+def _common_due(instance: Instance, reduction: Reduction) -> Algorithm:
+    problem, dues = reduction.problem, instance._arrays.dues
+    refuse_deadlines(instance)
+    if (dates := len(np.unique(dues[dues != NEVER]))) > 1:
+        raise InputError(f"it needs one due date for all jobs, and there are {dates:,}")
+    if common_due.cells(problem) > common_due.MAX_CELLS:
+        raise InputError(
+            f"its table is too large: the due date may be {common_due.MAX_DATE:,} steps of time, "
+            f"and jobs times steps {common_due.MAX_CELLS:,}"
+        )
+    forest = common_due.as_forest(problem)
+    if not forest or not common_due.as_forest(reduce(instance._arrays, prune=False).problem):
+        raise InputError("it needs precedences that form in-trees or out-trees, and these both fork and merge")
+    return _exact(reduction, lambda clock: common_due.common_due(problem, forest, clock))
+
+
+def _mip(instance: Instance, reduction: Reduction) -> Algorithm:
+    problem, model = reduction.problem, Model.of(reduction.problem, MAX_MIP_VARIABLES)
+    if not model:
+        raise InputError(f"its model would have more than {MAX_MIP_VARIABLES:,} variables")
+
+    def run(clock: Clock, seed: int) -> Answer:
+        placement, bound = model.search(clock, seed, None, None)
+        fits = placement is not None and problem.fits(placement)
+        return Answer(reduction.order(placement) if placement is not None and fits else None, bound, HIGHS, 1.0)
+
+    return run
+
+
+_PREPARE: dict[str, Callable[[Instance, Reduction], Algorithm]] = {
+    "rounding": _rounding,
+    "two-chains": lambda instance, reduction: _rounding(instance, reduction, correlated=True),
+    "few-chains": _few_chains,
+    "common-due": _common_due,
+    "mip": _mip,
+}
+METHODS = ("auto", *_PREPARE)
+
+
+def prepare(method: str, instance: Instance, reduction: Reduction) -> Algorithm:
+    """Return the method, ready to run, or raise an `InputError` with the reason that it does not apply."""
+    try:
+        return _PREPARE[method](instance, reduction)
+    except InputError as error:
+        raise InputError(f'method "{method}" does not apply: {error}. Use method "auto"') from None
+
+
+def run(algorithm: Algorithm, instance: Instance, ledger: Ledger, seed: int, warm: bool) -> None:
+    """Run a method. Its answer replaces the first plan even if dearer, unless that was a warm start."""
+    certify(ledger, np.random.default_rng(seed))
+    answer = algorithm(ledger.clock, seed)
+    if answer.order is not None:
+        timing, standing = Timing(instance, answer.order), replace(ledger.now, guarantee=answer.guarantee)
+        penalty = timing.penalty // ledger.reduction.coin
+        cut_short = ledger.clock.stopped
+        if penalty <= standing.penalty or not (warm or cut_short):
+            placement = placement_of(ledger.reduction, timing)
+            standing = replace(standing, placement=placement, penalty=penalty, order=answer.order)
+        ledger.settle(standing)
+    ledger.offer_bound(answer.bound, answer.basis, ledger.now.method)

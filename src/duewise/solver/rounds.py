@@ -1,0 +1,162 @@
+"""The open-ended part of `auto`: rounds of two tasks, which may run side by side.
+
+Both tasks start from the same standing and are entered in a fixed order, so the number of threads does
+not change the answer.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TypeAlias
+
+import numpy as np
+
+from duewise.exact.mip import Model, is_trusted
+from duewise.model.arrays import Floats, Ints
+from duewise.pricing.ascent import Ascent
+from duewise.runtime.clock import Clock, OutOfTimeError
+from duewise.search import cores, local
+from duewise.search.moves import Moves
+from duewise.search.sweep import Sweep, can_sweep
+from duewise.solver.ledger import HIGHS, PROGRAM, Ledger
+
+FIRST_SWEEP_STEPS = 600_000
+"""Layers times width in the first round, about 50 ms. It triples each round, up to the last below."""
+LAST_SWEEP_ROUND = 6
+BOTH_WAYS_LAYERS = 400
+"""Up to here a proof by sweep is likely, and both directions are tried."""
+WHOLE_MIP_VARIABLES = 3_000
+FIRST_MIP_ROUND = 8
+"""Rounds of local search before HiGHS gets a whole graph. A good start saves it more than they cost."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A placement that may or may not fit, and a bound on the whole problem."""
+
+    placement: Ints | None
+    bound: int = 0
+    basis: str = PROGRAM
+    method: str = "prices"
+
+
+Task: TypeAlias = Callable[[Clock, np.random.Generator], Finding]
+
+
+class Rounds:
+    """Chooses and runs each round's tasks."""
+
+    def __init__(self, ledger: Ledger, ascent: Ascent, rng: np.random.Generator) -> None:
+        self._ledger, self._problem, self._ascent, self._rng = ledger, ledger.problem, ascent, rng
+        self._sweepable = can_sweep(self._problem)
+
+    def play(self, turn: int) -> None:
+        """Run one round and offer what it finds."""
+        ledger = self._ledger
+        self._sharpen(turn)
+        tasks = self._chain_tasks(turn) if self._sweepable else self._graph_tasks(turn)
+        clocks = [ledger.clock.child() for _ in tasks]
+
+        def run(index: int, rng: np.random.Generator) -> Finding:
+            try:
+                finding = tasks[index](clocks[index], rng)
+            except OutOfTimeError:
+                return Finding(None)
+            if index == 0 and not finding.bound < self._penalty(finding):
+                clocks[1].stop()  # The first task has a proof, so nothing that the second finds is entered.
+            return finding
+
+        findings = ledger.clock.together([partial(run, *pair) for pair in enumerate(self._rng.spawn(len(tasks)))])
+        for finding in findings:
+            ledger.offer_plan(finding.placement, finding.method)
+            ledger.offer_bound(finding.bound, finding.basis, finding.method)
+        ledger.clock.check()
+
+    def _penalty(self, finding: Finding) -> int:
+        fits = finding.placement is not None and self._problem.fits(finding.placement)
+        own = self._problem.penalty(finding.placement) if finding.placement is not None and fits else self._ledger.now.penalty
+        return min(own, self._ledger.now.penalty)
+
+    def _sharpen(self, turn: int) -> None:
+        """Climb on with shorter steps, in the first rounds and now and then later."""
+        if turn < 3 or not turn & turn - 1:
+            step = (0.03, 0.01, 0.003)[turn] if turn < 3 else 0.1
+            rounds = 30 if len(self._problem) > 5_000 or not self._sweepable else 80
+            self._ascent.climb(rounds * (1 if turn < 3 else 2), step, step / (3 if turn < 3 else 100))
+            self._ledger.offer_prices(self._ascent.best)
+            self.__dict__.pop("_margins", None)
+
+    @cached_property
+    def _margins(self) -> Floats:
+        """Each component's margin at the best prices. It guides the search; no proof rests on it."""
+        pricing, clock = self._ascent.best, self._ledger.clock
+        return np.maximum(cores.component_margins(self._problem, pricing.placement, pricing.real_rates, clock), 0)
+
+    @cached_property
+    def _model(self) -> Model | None:
+        return Model.of(self._problem, WHOLE_MIP_VARIABLES) if is_trusted(self._problem) else None
+
+    def _chain_tasks(self, turn: int) -> list[Task]:
+        margins, steps = self._margins, FIRST_SWEEP_STEPS * 3 ** min(turn, LAST_SWEEP_ROUND)
+        recombine = partial(self._recombine, margins, 2 + min(turn, 4) ** 2, 1_000)
+        if turn > LAST_SWEEP_ROUND:
+            return [partial(self._whole_mip, 2 * turn) if self._model else recombine, recombine]
+        now, pricing, problem = self._ledger.now, self._ascent.best, self._problem
+        threshold = (now.penalty - 1) * pricing.scale - pricing.value
+        core = cores.lowest(problem, margins, cores.CORE_JOBS * 2**turn)
+        if not core.all():
+            threshold = min(threshold, int(margins[~core].min().clip(max=now.penalty) * pricing.scale))
+        sweep = Sweep(problem, pricing, threshold, self._ledger.clock)
+        if sweep.layers > 8 * cores.CORE_JOBS * 2**turn:  # Very many chains tie, and only a sample can be searched.
+            return [partial(self._dive, 300 * (turn + 1)), recombine]
+
+        def cross(backward: bool, clock: Clock, rng: np.random.Generator) -> Finding:
+            outcome = sweep.run(max(steps // (sweep.layers + 1), 50), now.penalty, 1.0, backward, clock)
+            return Finding(outcome.placement, outcome.bound, method="core-search")
+
+        return [partial(cross, False), partial(cross, True) if sweep.layers <= BOTH_WAYS_LAYERS else recombine]
+
+    def _graph_tasks(self, turn: int) -> list[Task]:
+        many = len(self._problem.shapes) > 8
+        explore = partial(self._recombine, self._margins, 4, 1_000) if many else self._explore
+        if turn >= FIRST_MIP_ROUND and turn % 2 == 0 and self._model:
+            return [partial(self._whole_mip, turn), partial(self._patiently, explore)]
+        return [explore, self._mip_core if turn % 4 == 3 else self._explore if len(self._problem) < 2_000 else explore]
+
+    def _recombine(self, margins: Floats, times: int, width: int, clock: Clock, rng: np.random.Generator) -> Finding:
+        problem, pricing, placement = self._problem, self._ascent.best, self._ledger.now.placement
+        for _ in range(times):
+            jobs = int(min(len(problem) / 2, cores.CORE_JOBS) * rng.uniform(0.3, 1.2))
+            placement = cores.recombine(problem, pricing, placement, margins, jobs, width, clock, rng)
+            if problem.penalty(placement) <= self._ledger.now.bound:
+                break
+        return Finding(placement, method="core-search")
+
+    def _dive(self, width: int, clock: Clock, rng: np.random.Generator) -> Finding:
+        ascent = cores.priced(self._problem, self._problem, self._ascent.best.real_rates, 0.02, clock, rng)
+        placement = cores.dive(ascent, 0.02, width, clock, rng)
+        return Finding(Moves(self._problem, clock).repair(placement, ascent.best.real_rates), method="core-search")
+
+    def _explore(self, clock: Clock, rng: np.random.Generator) -> Finding:
+        tries = max(3, min(60, 100_000 // self._problem.size))
+        return Finding(local.explore(self._problem, self._ascent.best, self._ledger.now.placement, tries, clock, rng))
+
+    def _patiently(self, task: Task, clock: Clock, rng: np.random.Generator) -> Finding:
+        """Keep the best of several runs of a task, beside one that takes seconds."""
+        findings = []
+        try:
+            while len(findings) < 25:
+                findings.append(task(clock, rng))
+        except OutOfTimeError:
+            findings.append(Finding(None))
+        return min(findings, key=self._penalty)
+
+    def _mip_core(self, clock: Clock, rng: np.random.Generator) -> Finding:
+        now = self._ledger.now
+        return Finding(local.mip_core(self._problem, self._ascent.best, now.placement, 50, clock, rng), method="core-search")
+
+    def _whole_mip(self, turn: int, clock: Clock, rng: np.random.Generator) -> Finding:
+        assert self._model
+        nodes = 2_000 * 3 ** min(turn - FIRST_MIP_ROUND, 10)
+        found = self._model.search(clock, int(rng.integers(2**31)), self._ledger.now.placement, nodes, self._ledger.target)
+        return Finding(*found, HIGHS, "mip")
