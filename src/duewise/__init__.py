@@ -1,5 +1,62 @@
-from duewise.solver.solve import solve
-from duewise.checking.plan import check
+"""Order jobs on one resource so that lateness costs least, with a proven bound on how far from best that is."""
+
+import importlib
+import logging
+from typing import TYPE_CHECKING, Any
+
+from duewise.checking.plan import Verdict, check
+from duewise.export import write
+from duewise.files.plans import read_plan
+from duewise.files.reading import read
+from duewise.model.certificate import Certificate
+from duewise.model.errors import InputError
 from duewise.model.instance import Instance
 from duewise.model.job import Job
-from duewise.model.errors import InputError
+from duewise.model.result import Progress, Result
+from duewise.model.schedule import ScheduledJob
+from duewise.planning.capacity import Capacity, capacity
+from duewise.planning.common import InfeasibleError
+from duewise.planning.explain import Explanation, explain
+from duewise.planning.quote import Quote, quote
+from duewise.solver.many import solve_many
+from duewise.solver.solve import solve
+from duewise.version import __version__
+
+if TYPE_CHECKING:
+    from duewise import diffusion, plot, rounding
+
+__all__ = [
+    "Capacity",
+    "Certificate",
+    "Explanation",
+    "InfeasibleError",
+    "InputError",
+    "Instance",
+    "Job",
+    "Progress",
+    "Quote",
+    "Result",
+    "ScheduledJob",
+    "Verdict",
+    "__version__",
+    "capacity",
+    "check",
+    "diffusion",
+    "explain",
+    "plot",
+    "quote",
+    "read",
+    "read_plan",
+    "rounding",
+    "solve",
+    "solve_many",
+    "write",
+]
+
+logging.getLogger("duewise").addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("diffusion", "plot", "rounding"):
+        return importlib.import_module(f"duewise.{name}")
+    raise AttributeError(f"module 'duewise' has no attribute {name!r}")

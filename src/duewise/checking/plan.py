@@ -29,7 +29,7 @@ class Verdict:
 
     Attributes:
         penalty: What the order really costs; None if it is no plan.
-        certified_bound: The bound that was proven again; None if there is no sound certificate.
+        certified_bound: The bound that was proven again; None if the order or the certificate is unsound.
     """
 
     valid: bool
@@ -67,8 +67,8 @@ def check(instance: Instance, plan: Plan) -> Verdict:
             if not faults:
                 penalty = instance._money(timing.penalty)
                 problems += _schedule_problems(timing, claims.get("schedule", ()))
-                proven = _prove(instance, claims["certificate"]) if "certificate" in claims else 0
-                bound = instance._money(proven) if "certificate" in claims else None
+                proven = _prove(instance, claims.get("certificate", {"prices": []}))
+                bound = instance._money(proven)
                 problems += _figure_problems(timing, claims, proven)
     except ValueError as error:
         problems.append(str(error))

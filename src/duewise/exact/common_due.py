@@ -88,8 +88,9 @@ def common_due(problem: Problem, forest: Forest, clock: Clock) -> Ints:
     time = int(problem.capacities[0])
     taken = np.empty((len(jobs), time // 64 + 1), np.int64)
     rows = np.zeros((slots.max() + 1, 64 * taken.shape[1]), np.int64)
-    # Bit 63 needs the wrap-around of compiled integers, so this kernel has no interpreted form.
-    table_kernels.pack(np.column_stack(columns), rows, taken, clock.flag)
+    flags = np.zeros(rows.shape[1], bool)
+    # Packing bits needs the wrap-around of compiled integers, so this kernel has no interpreted form.
+    table_kernels.pack(np.column_stack(columns), rows, flags, flags.view(np.int64), taken, clock.flag)
     clock.check()
     on_time, item = np.zeros(len(jobs), bool), 0
     while item < len(jobs):

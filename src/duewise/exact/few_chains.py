@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from duewise.exact import table_kernels
-from duewise.model.arrays import NEVER, Ints
+from duewise.model.arrays import NEVER, Ints, offsets
 from duewise.problem.problem import Problem
 from duewise.runtime.clock import Clock
 
@@ -21,9 +21,11 @@ def states(problem: Problem) -> float:
 
 def few_chains(problem: Problem, clock: Clock) -> Ints:
     """Return an optimal placement for q chains, in O(q * states) time. It honours hard deadlines."""
+    if not len(problem):
+        return problem.hard_rows
     dates, count, chains = np.append(problem.capacities, NEVER), int(states(problem)), len(problem.shapes)
     on_time = np.zeros(len(problem), bool)
-    jobs = problem.durations, problem.penalties, dates[problem.due_rows], dates[problem.hard_rows]
+    jobs = offsets(problem.durations), problem.penalties, dates[problem.due_rows], dates[problem.hard_rows]
     scratch, table = np.zeros((2, chains), np.int64), np.empty(count, np.int64)
     table_kernels.interleave.sized(count * chains)(problem.bounds, *jobs, scratch, clock.flag, table, on_time)
     clock.check()

@@ -1,8 +1,8 @@
 """The one error that bad input raises, and helpers that word it."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from difflib import get_close_matches
-from itertools import islice
+from itertools import accumulate, islice
 from typing import TypeAlias
 
 MAX_LISTED = 20
@@ -27,6 +27,12 @@ class Faults:
     def add(self, row: int, field: str, cause: str | Callable[[], str]) -> None:
         """Record a fault. A callable cause is worded only if it is listed."""
         self._found.append((row, field, cause))
+
+    def keeping(self, kept: Sequence[bool], locate: Locator) -> "Faults":
+        """Return the faults of some rows alone, which are numbered anew."""
+        numbers, faults = list(accumulate(kept)), Faults(locate)
+        faults._found = [(numbers[row] - 1, field, cause) for row, field, cause in self._found if kept[row]]
+        return faults
 
     def raise_any(self) -> None:
         """Raise one `InputError` for all that was recorded, in row order."""

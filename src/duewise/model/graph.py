@@ -22,13 +22,14 @@ class Precedence:
     order: Ints
 
     @classmethod
-    def from_arcs(cls, jobs: int, before: Ints, after: Ints) -> "Precedence":
-        """Build the graph without repeated arcs, or raise `CycleError`."""
+    def from_arcs(cls, jobs: int, before: Ints, after: Ints, order: Ints | None = None) -> "Precedence":
+        """Build the graph without repeated arcs, or raise `CycleError`. A known `order` is trusted."""
         arcs = np.sort(after * jobs + before)
         after, before = np.divmod(arcs[np.diff(arcs, prepend=-1) != 0], max(jobs, 1))
         starts, needs = grouped(after, before, jobs)
-        in_row_order = bool((before < after).all())
-        return cls(starts, needs, np.arange(jobs) if in_row_order else _sort(starts.tolist(), needs.tolist()))
+        if order is None:
+            order = np.arange(jobs) if (before < after).all() else _sort(starts.tolist(), needs.tolist())
+        return cls(starts, needs, order)
 
     @cached_property
     def dependants(self) -> Ints:

@@ -27,21 +27,25 @@ class Context:
         names: A description for each job, or nothing.
         extras: The user's other columns, as (header, cells).
         unit: The unit of time, where one is known.
+        typed_unit: The unit of the file's plain numbers. With a calendar, `unit` is always hours.
         calendar: Maps ticks, which are then working seconds, to dates.
         due_instants: With a calendar, each due date in seconds since 1970.
         finished: The ids of the rows that were left out as done.
         notes: What was assumed while reading.
         settings: The arguments of `read` that give this instance again on another day.
+        path: The file that was read, which is never written over.
     """
 
     names: Sequence[str] = ()
     extras: Sequence[tuple[str, Sequence[Any]]] = ()
     unit: str = ""
+    typed_unit: str = ""
     calendar: Calendar | None = None
     due_instants: Ints | None = None
     finished: frozenset[str] = frozenset()
     notes: tuple[str, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
+    path: str | None = None
 
 
 class Instance:

@@ -121,12 +121,14 @@ def for_json(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime) else value
 
 
-def say_moment(value: Moment | None) -> str:
+def say_moment(value: Moment | None, with_year: bool = True) -> str:
     """Write a moment for people. The end of a day is written as its date."""
     if not isinstance(value, datetime):
         return "" if value is None else pretty(value)
     whole_day = (value.hour, value.minute, value.second) == (23, 59, 59)
-    return value.strftime("%a %Y-%m-%d" + ("" if whole_day else " %H:%M" + (":%S" if value.second else "")))
+    return value.strftime(
+        "%a %d %b" + " %Y" * with_year + ("" if whole_day else " %H:%M" + (":%S" if value.second else ""))
+    )
 
 
 def say_span(instance: Instance, amount: float) -> str:

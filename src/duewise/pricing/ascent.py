@@ -49,7 +49,14 @@ class Ascent:
         self.sample = self.last.placement.copy()
         self.wavering = np.zeros(len(problem), bool)
 
-    def climb(self, rounds: int, first_step: float, last_step: float, max_levels: int = MAX_CHAIN_LEVELS, sampled: int = 0) -> None:
+    def climb(
+        self,
+        rounds: int,
+        first_step: float,
+        last_step: float,
+        max_levels: int = MAX_CHAIN_LEVELS,
+        sampled: int = 0,
+    ) -> None:
         """Take so many steps, shrinking geometrically. The last `sampled` of them make the sample."""
         climb = chain_kernels.climb.sized(1_000 * self.problem.rows)
         for turn, step in enumerate(np.geomspace(first_step, last_step, rounds).tolist(), sampled - rounds):

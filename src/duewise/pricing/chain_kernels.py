@@ -84,7 +84,9 @@ def tally(durations: Ints, penalties: Ints, due_rows: Ints, placement: Ints, wor
 
 
 @Kernel
-def climb(work: Ints, lengths: Floats, step: float, momentum: float, level: float, speed: Floats, rates: Floats) -> None:
+def climb(
+    work: Ints, lengths: Floats, step: float, momentum: float, level: float, speed: Floats, rates: Floats
+) -> None:
     """Move `rates` along the overload of each row, then pool neighbours until they no longer rise.
 
     A rate moves in proportion to its own size plus `level`, so prices of any spread settle together.

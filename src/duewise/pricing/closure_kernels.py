@@ -77,7 +77,9 @@ def answer_trees(
                     best, levels[job] = costs[index * count + slot], level
 
 
-def _drain(nodes: int, firsts: Ints, heads: Ints, twins: Ints, room: Ints, balance: Ints, distance: Ints, queue: Ints) -> None:
+def _drain(
+    nodes: int, firsts: Ints, heads: Ints, twins: Ints, room: Ints, balance: Ints, distance: Ints, queue: Ints
+) -> None:
     """Push surplus towards deficits, in waves, until none can reach any; those nodes end at distance -1."""
     while True:
         found = 0

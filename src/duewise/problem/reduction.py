@@ -66,7 +66,11 @@ def reduce(arrays: Arrays, prune: bool = True) -> Reduction:
     """
     graph, total = arrays.precedence, int(arrays.durations.sum())
     grain, coin = int(np.gcd.reduce(arrays.durations)) or 1, int(np.gcd.reduce(arrays.penalties)) or 1
-    doomed = _doomed(arrays, total) if prune else (arrays.dues < 0).astype(np.int64)
+    doomed = (
+        doomed_jobs(arrays, (arrays.dues < total) & (arrays.penalties > 0))
+        if prune
+        else (arrays.dues < 0).astype(np.int64)
+    )
     hard = np.where(arrays.deadlines < total, arrays.deadlines // grain, NEVER)
     hard = inherited(graph, hard) if (hard != NEVER).any() else hard
     at_stake = (doomed == 0) & (arrays.penalties > 0) & (arrays.dues < total) & (arrays.dues // grain < hard)
@@ -96,13 +100,14 @@ def reduce(arrays: Arrays, prune: bool = True) -> Reduction:
     return Reduction(arrays, problem, grain, coin, np.flatnonzero(doomed == 2))
 
 
-def _doomed(arrays: Arrays, total: int) -> Ints:
+def doomed_jobs(arrays: Arrays, among: Bools) -> Ints:
+    """Mark jobs whose own prerequisites overrun their due date, as `graph_kernels.mark_doomed` does."""
     graph = arrays.precedence
     if not len(graph.needs):
         return (arrays.durations > arrays.dues).astype(np.int64)
     doomed = np.zeros(len(arrays.dues), np.int64)
     users = np.bincount(graph.needs, minlength=len(doomed))
-    dues = np.where((arrays.dues < total) & (arrays.penalties > 0), arrays.dues, NEVER)
+    dues = np.where(among, arrays.dues, NEVER)
     mark = graph_kernels.mark_doomed.sized(len(doomed) * len(graph.needs) / 4)
     mark(graph.order, graph.starts, graph.needs, users, arrays.durations, dues, WALK_BUDGET, doomed)
     return doomed

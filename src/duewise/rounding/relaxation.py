@@ -144,11 +144,15 @@ def _most_deferred(chains: Chains, late: Floats) -> Floats:
     return deferred
 
 
-def _violated(chains: Chains, family: Family, capped: bool, deferred: Floats, variables: Ints, added: set[bytes]) -> Rows:
+def _violated(
+    chains: Chains, family: Family, capped: bool, deferred: Floats, variables: Ints, added: set[bytes]
+) -> Rows:
     """Return the family's worst rows, each divided by its Theta. No row is returned twice, so the loop ends."""
     weights, theta = cover_rows(chains, family, capped)
     missing = (theta - (weights * deferred).sum(axis=1)) / np.maximum(theta, 1)
-    keys = {date: family[:, date].tobytes() + b"%d" % date for date in np.flatnonzero(missing > TOLERANCE).tolist()}
+    keys = {
+        date: family[:, date].tobytes() + b"%d" % date for date in np.flatnonzero(missing > TOLERANCE).tolist()
+    }
     fresh = np.array([date for date, key in keys.items() if key not in added], np.int64)
     dates = [int(part[np.argmax(missing[part])]) for part in np.array_split(fresh, ROWS_PER_ROUND) if len(part)]
     added.update(keys[date] for date in dates)

@@ -1,6 +1,7 @@
 """The time limit of one solve."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,6 +20,11 @@ GRACE_SECONDS = 0.15
 """How long work that was told to stop is waited for. HiGHS can take far longer, and is left behind."""
 
 
+def available_cores() -> int:
+    """Return how many cores to use unless told otherwise: those at hand, up to four."""
+    return min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
 class OutOfTimeError(Exception):
     """Unwinds a search whose clock was stopped."""
 
@@ -35,6 +41,7 @@ class Clock:
         self.flag = np.zeros(1, np.int64)
         self.interrupted = False
         self._began = time.perf_counter()
+        self._excused = 0.0
         self._paused_at: float | None = None
         self._children = WeakSet[Clock]()
 
@@ -75,6 +82,18 @@ class Clock:
         finally:
             self._began += time.perf_counter() - self._paused_at
             self._paused_at = None
+
+    @contextmanager
+    def excusing(self, allowance: float) -> Iterator[None]:
+        """Leave the time inside this block uncounted, up to `allowance` seconds in the clock's life."""
+        before, excused = time.perf_counter(), max(allowance - self._excused, 0.0)
+        self._began += excused
+        try:
+            yield
+        finally:
+            used = min(excused, time.perf_counter() - before)
+            self._began -= excused - used
+            self._excused += used
 
     def supervise(self, work: Callable[[], None]) -> None:
         """Run `work` on a thread of its own until it ends, the time is up, or Ctrl-C is pressed."""

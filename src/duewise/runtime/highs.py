@@ -12,6 +12,8 @@ from duewise.runtime.clock import Clock
 TRUSTED_COEFFICIENT = 10**6
 TRUSTED_TOTAL = 10**8
 """Past these sizes HiGHS's tolerances can exceed one tick, so the bound of its search is not used."""
+INTERIOR_POINT_COLUMNS = 10_000
+"""From here on a first solve is several times quicker by interior point than by simplex."""
 
 
 @dataclass(frozen=True)
@@ -65,14 +67,18 @@ class Program:
         starts, entries = grouped(block.rows, np.arange(len(block.rows)), count)
         columns, values = block.columns[entries].astype(np.int32), block.values[entries]
         lower = np.full(count, -np.inf)
-        self._highs.addRows(count, lower, block.limits, len(entries), starts[:-1].astype(np.int32), columns, values)
+        self._highs.addRows(
+            count, lower, block.limits, len(entries), starts[:-1].astype(np.int32), columns, values
+        )
         self._blocks.append(block)
 
     def relax(self) -> Solution | None:
         """Solve the linear program; None if HiGHS fails on it."""
         if not len(self._costs):
             return Solution(np.zeros(0), np.zeros(sum(len(block.limits) for block in self._blocks)), 0.0)
-        self._run(self._highs.cbSimplexInterrupt)
+        cold = not self._highs.getBasis().valid and len(self._costs) > INTERIOR_POINT_COLUMNS
+        self._set(solver="ipm" if cold else "simplex")
+        self._run(self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt)
         self._clock.check()
         return self._solution() if self._status() == "kOptimal" else None
 
@@ -92,7 +98,9 @@ class Program:
         rounding = magnitude * (first + len(reduced) + 8) * 2.0**-52
         return float(np.minimum(reduced, 0) @ self._upper) - constant - rounding
 
-    def branch(self, whole: Bools, start: Floats | None, nodes: int | None, gap: float, offset: float) -> tuple[Solution | None, float]:
+    def branch(
+        self, whole: Bools, start: Floats | None, nodes: int | None, gap: float, offset: float
+    ) -> tuple[Solution | None, float]:
         """Search with the `whole` columns integral. Return the best point, and a bound with a margin.
 
         `start` may leave out the last columns. `offset` is added to the objective.
@@ -113,13 +121,15 @@ class Program:
         bound = float(info.mip_dual_bound) if sound and math.isfinite(info.mip_dual_bound) else -math.inf
         return self._solution() if info.primal_solution_status == 2 else None, bound - 1e-3 - 1e-9 * abs(bound)
 
-    def _run(self, interrupts: Any) -> None:
+    def _run(self, *interrupts: Any) -> None:
         self._clock.check()
-        interrupts.subscribe(self._poll)
+        for each in interrupts:
+            each.subscribe(self._poll)
         try:
             self._highs.run()
         finally:
-            interrupts.unsubscribe(self._poll)
+            for each in interrupts:
+                each.unsubscribe(self._poll)
 
     def _status(self) -> str:
         return str(self._highs.getModelStatus().name)

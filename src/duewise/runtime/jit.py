@@ -1,18 +1,21 @@
 """Compiles kernels with Numba, but only once an input is large enough to repay loading it.
 
 A kernel is a plain function over the array types below. It may call helpers of its own file and of
-no other, because Numba's cache does not notice a change in another file.
+no other, because Numba's cache does not notice a change in another file. Helpers allocate nothing.
 """
 
 import functools
+import gc
+import importlib
 import inspect
 import logging
 import os
+import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
@@ -20,7 +23,7 @@ from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from duewise.runtime.clock import running
+from duewise.runtime.clock import Clock, available_cores, running
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -29,7 +32,11 @@ IntTable: TypeAlias = NDArray[np.int64]
 """A two-dimensional array, where `Ints` has one dimension."""
 
 INTERPRETED_STEPS = 20_000
-"""Up to this many inner steps (some 30 ms), Python is quicker than loading Numba (some 400 ms)."""
+"""Up to this many inner steps (some 30 ms), Python is quicker than loading Numba (some 700 ms)."""
+
+LOAD_ALLOWANCE = 0.3
+"""The seconds of loading Numba that a solve's clock does not count, so that a short limit leaves time to search."""
+_QUICK_TO_COMPILE: dict[str, Any] = {"no_cfunc_wrapper": True, "no_rewrites": True, "error_model": "numpy"}
 
 log = logging.getLogger("duewise")
 _lock = threading.RLock()
@@ -37,6 +44,9 @@ _lock = threading.RLock()
 
 class Kernel(Generic[P, R]):
     """A function that gives the same answer interpreted and compiled. Compiled, it releases the GIL."""
+
+    any_loaded = False
+    """Once Numba is up, one more kernel takes only some 10 ms to load."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.interpreted = function
@@ -49,48 +59,89 @@ class Kernel(Generic[P, R]):
 
     def sized(self, steps: float) -> Callable[P, R]:
         """Return the form that is quicker for a task of about so many inner steps."""
-        return self._compiled or (self.interpreted if steps <= INTERPRETED_STEPS else self.load())
+        most = INTERPRETED_STEPS // 20 if Kernel.any_loaded else INTERPRETED_STEPS
+        return self._compiled or (self.interpreted if steps <= most else self.load())
 
     def load(self) -> Callable[P, R]:
         """Return the compiled form, from the cache on disk if it is there."""
         with _lock:
-            self._compiled = self._compiled or _compile(self.interpreted)
+            if not self._compiled:
+                clock = running.get() or Clock()
+                with clock.excusing(LOAD_ALLOWANCE):
+                    self._compiled = _dispatcher(self.interpreted, compiling=False)
+                if not self._compiled:
+                    with clock.paused():
+                        _fill_cache()
+                        self._compiled = _dispatcher(self.interpreted, compiling=True)
+            assert self._compiled
+            Kernel.any_loaded = True
             return self._compiled
 
 
-def _compile(function: Any) -> Any:
+class _CacheMissError(Exception):
+    """Stops Numba where it would begin to compile."""
+
+
+def _dispatcher(function: Any, compiling: bool) -> Any:
+    """Return the function compiled; or None, if it is not in the cache and `compiling` is off."""
     import numba
     from numba.core import event
 
-    clone = _with_compiled_helpers(function)
+    clone, options = _with_compiled_helpers(function), {"nogil": True, **_QUICK_TO_COMPILE}
     try:
-        dispatcher = numba.njit(clone, nogil=True, cache=True, no_cfunc_wrapper=True)
+        dispatcher = numba.njit(cache=True, **options)(clone)
     except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
         folder = _private_folder()
         if folder:
             numba.config.CACHE_DIR = folder  # type: ignore[attr-defined]
-        dispatcher = numba.njit(clone, nogil=True, cache=bool(folder), no_cfunc_wrapper=True)
-    with ExitStack() as pause:
+        dispatcher = numba.njit(cache=bool(folder), **options)(clone)
 
-        class OnCacheMiss(event.Listener):
-            def on_start(self, happening: Any) -> None:
-                if happening.data["dispatcher"] is dispatcher:
-                    _announce()
-                    clock = running.get()
-                    pause.enter_context(clock.paused() if clock else nullcontext())
+    class OnCompile(event.Listener):
+        def on_start(self, happening: Any) -> None:
+            if not compiling and happening.data["dispatcher"] is dispatcher:
+                raise _CacheMissError
 
-            def on_end(self, happening: Any) -> None:
-                """Keep the pause until the cache is written."""
+        def on_end(self, happening: Any) -> None:
+            """Do nothing; Numba requires the method."""
 
-        with event.install_listener("numba:compile", OnCacheMiss()):
+    try:
+        with event.install_listener("numba:compile", OnCompile()):
             dispatcher.compile(_signature(function))
+    except _CacheMissError:
+        return None
     dispatcher.disable_compile()
     return dispatcher
 
 
 @functools.cache
-def _announce() -> None:
+def _fill_cache() -> None:
+    """Compile every `*_kernels.py` into the cache, in a process a core: Numba uses one core a process.
+
+    If that fails, nothing is lost: the caller compiles what it needs.
+    """
     log.warning("compiling for this machine; this happens once, and does not count against the time limit")
+    if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
+        return
+    package = Path(__file__).parents[1]
+    shares: list[list[Path]] = [[] for _ in range(available_cores())]
+    for file in sorted(package.glob("*/*_kernels.py"), key=lambda file: -file.stat().st_size):
+        min(shares, key=lambda share: sum(each.stat().st_size for each in share)).append(file)
+    code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as jit; jit._compile(sys.argv[1:])"
+    with suppress(OSError), ExitStack() as waiting:
+        for share in shares:
+            modules = [f"{package.name}.{file.parent.name}.{file.stem}" for file in share]
+            command, quiet = [sys.executable, "-P", "-c", code, *modules], subprocess.DEVNULL
+            waiting.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+
+
+def _compile(modules: list[str]) -> None:
+    """Compile the modules' kernels, in a process that does nothing else."""
+    gc.disable()
+    for module in modules:
+        for kernel in vars(importlib.import_module(module)).values():
+            if isinstance(kernel, Kernel):
+                _dispatcher(kernel.interpreted, compiling=True)
+    os._exit(0)
 
 
 def _with_compiled_helpers(function: Any) -> Any:
@@ -106,7 +157,7 @@ def _with_compiled_helpers(function: Any) -> Any:
 def _helper(function: Any) -> Any:
     import numba
 
-    return numba.njit(_with_compiled_helpers(function), no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return numba.njit(no_cpython_wrapper=True, _nrt=False, **_QUICK_TO_COMPILE)(_with_compiled_helpers(function))
 
 
 def _signature(function: Any) -> tuple[Any, ...]:

@@ -32,14 +32,18 @@ def lowest(problem: Problem, scores: Floats, jobs: int) -> Bools:
     return chosen
 
 
-def priced(problem: Problem, part: Problem, rates: Floats, step: float, clock: Clock, rng: np.random.Generator) -> Ascent:
+def priced(
+    problem: Problem, part: Problem, rates: Floats, step: float, clock: Clock, rng: np.random.Generator
+) -> Ascent:
     """Return an ascent on a restriction, climbed from the prices of the whole."""
     ascent = Ascent(part, rates[problem.rows_of(part)[:-1]], clock, rng)
     ascent.climb(STAGE_ROUNDS, step, step / 4, sampled=STAGE_ROUNDS * 2 // 3)
     return ascent
 
 
-def dive(ascent: Ascent, step: float, width: int, clock: Clock, rng: np.random.Generator, jobs: int = CORE_JOBS) -> Ints:
+def dive(
+    ascent: Ascent, step: float, width: int, clock: Clock, rng: np.random.Generator, jobs: int = CORE_JOBS
+) -> Ints:
     """Fix most components at the ascent's sample, price the rest again, and so on down to so many jobs.
 
     Each stage makes up for the imbalance that the last one left. The answer may overfill a row slightly.
@@ -56,7 +60,9 @@ def dive(ascent: Ascent, step: float, width: int, clock: Clock, rng: np.random.G
     return polish(problem, ascent.best, Moves(problem, clock).repair(ascent.sample, rates), width, clock, rng)
 
 
-def polish(problem: Problem, pricing: Pricing, placement: Ints, width: int, clock: Clock, rng: np.random.Generator) -> Ints:
+def polish(
+    problem: Problem, pricing: Pricing, placement: Ints, width: int, clock: Clock, rng: np.random.Generator
+) -> Ints:
     """Return the better of a placement that fits and what a search of that `width` finds."""
     penalty = problem.penalty(placement)
     if penalty <= pricing.bound:
@@ -69,7 +75,16 @@ def polish(problem: Problem, pricing: Pricing, placement: Ints, width: int, cloc
     return found if found is not None and problem.penalty(found) < penalty else placement
 
 
-def recombine(problem: Problem, pricing: Pricing, placement: Ints, margins: Floats, jobs: int, width: int, clock: Clock, rng: np.random.Generator) -> Ints:
+def recombine(
+    problem: Problem,
+    pricing: Pricing,
+    placement: Ints,
+    margins: Floats,
+    jobs: int,
+    width: int,
+    clock: Clock,
+    rng: np.random.Generator,
+) -> Ints:
     """Search again some components: those that stray from the prices' answer, and others of low margin."""
     rates = pricing.real_rates
     scale = float(np.median(np.sort(margins)[: max(2, jobs * len(margins) // len(problem))]))
@@ -81,5 +96,3 @@ def recombine(problem: Problem, pricing: Pricing, placement: Ints, margins: Floa
     inside = part.place(placement[part.jobs] <= problem.due_rows[part.jobs])
     best = priced(problem, part, rates, 0.03, clock, rng).best
     return problem.extend(placement, part, polish(part, best, inside, width, clock, rng))
-
-

@@ -19,7 +19,9 @@ MIP_NODES = 100
 """Together these keep a core's MIP to about a second."""
 
 
-def explore(problem: Problem, pricing: Pricing, placement: Ints, tries: int, clock: Clock, rng: np.random.Generator) -> Ints:
+def explore(
+    problem: Problem, pricing: Pricing, placement: Ints, tries: int, clock: Clock, rng: np.random.Generator
+) -> Ints:
     """Return a placement that fits, no worse than the given one.
 
     A long step keeps the ascent circling the best prices, so the oracle proposes whole groups of jobs
@@ -39,7 +41,9 @@ def explore(problem: Problem, pricing: Pricing, placement: Ints, tries: int, clo
     return min(found, key=problem.penalty)
 
 
-def mip_core(problem: Problem, pricing: Pricing, placement: Ints, jobs: int, clock: Clock, rng: np.random.Generator) -> Ints:
+def mip_core(
+    problem: Problem, pricing: Pricing, placement: Ints, jobs: int, clock: Clock, rng: np.random.Generator
+) -> Ints:
     """Let HiGHS choose again for so many jobs of lowest margin, with the others as they are. Test the answer."""
     ranked = _ranked(Moves(problem, clock), pricing, placement, rng)
     while jobs:

@@ -60,7 +60,9 @@ def _toggle(jobs: IntTable, links: Ints, job: int, journal: IntTable, count: int
     return count
 
 
-def _effect(jobs: IntTable, journal: IntTable, first: int, count: int, rates: Floats, row: int) -> tuple[int, float, int]:
+def _effect(
+    jobs: IntTable, journal: IntTable, first: int, count: int, rates: Floats, row: int
+) -> tuple[int, float, int]:
     """Return what a move adds in penalty and in priced work, and the work that it takes out of `row`.
 
     With `row` below zero, the last is all the work that moved.
@@ -107,7 +109,14 @@ def _undo(jobs: IntTable, journal: IntTable, first: int, count: int, tree: IntTa
 
 @Kernel
 def appraise(
-    jobs: IntTable, links: Ints, journal: IntTable, rates: Floats, steps: int, stop: Ints, costs: Floats, works: Floats
+    jobs: IntTable,
+    links: Ints,
+    journal: IntTable,
+    rates: Floats,
+    steps: int,
+    stop: Ints,
+    costs: Floats,
+    works: Floats,
 ) -> None:
     """Write what toggling each job would cost at `rates`, and the work that it would move."""
     zero = np.int64(0)
@@ -175,7 +184,9 @@ def shed(
 
 
 @Kernel
-def fill(jobs: IntTable, links: Ints, journal: IntTable, wishes: Ints, tree: IntTable, steps: int, stop: Ints) -> None:
+def fill(
+    jobs: IntTable, links: Ints, journal: IntTable, wishes: Ints, tree: IntTable, steps: int, stop: Ints
+) -> None:
     """Put each late job of `wishes` on time, in that order, if it fits."""
     zero = np.int64(0)
     for job in wishes:

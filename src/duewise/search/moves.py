@@ -22,7 +22,9 @@ class Moves:
         self.problem, self._clock = problem, clock
         user_starts, users = problem.users
         self._jobs = np.zeros((len(problem) + 1, 8), np.int64)
-        for column, values in enumerate((problem.durations, problem.penalties, problem.due_rows, problem.hard_rows)):
+        for column, values in enumerate(
+            (problem.durations, problem.penalties, problem.due_rows, problem.hard_rows)
+        ):
             self._jobs[:-1, column] = values
         self._jobs[:, move_kernels.NEEDS] = problem.starts
         self._jobs[:, move_kernels.USERS] = user_starts + len(users)
@@ -54,14 +56,18 @@ class Moves:
         move_kernels.fill(*self._tables, wishes, self._tree(shed), self._steps, self._clock.flag)
         return self._jobs[:-1, ROW].copy()
 
-    def anneal(self, placement: Ints, rates: Floats, core: Ints, moves: int, heat: float, credit: float, seed: int) -> Ints:
+    def anneal(
+        self, placement: Ints, rates: Floats, core: Ints, moves: int, heat: float, credit: float, seed: int
+    ) -> Ints:
         """Return a placement that fits, after so many exchanges among the `core` jobs. It may be worse."""
         self._load(placement)
         rows = self.problem.due_rows[core]
         due_by = offsets(np.bincount(rows, minlength=self.problem.rows))[1:]
         core, state = core[np.argsort(rows, kind="stable")], np.array([1 + seed % (2**31 - 2)])
         tree, rates = self._tree(placement), np.append(rates, 0)
-        move_kernels.anneal(*self._tables, core, due_by, tree, rates, moves, heat, credit, self._steps, state, self._clock.flag)
+        move_kernels.anneal(
+            *self._tables, core, due_by, tree, rates, moves, heat, credit, self._steps, state, self._clock.flag
+        )
         return self._jobs[:-1, ROW].copy()
 
     def _load(self, placement: Ints) -> None:

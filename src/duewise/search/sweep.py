@@ -9,7 +9,18 @@ from duewise.pricing.oracle import Pricing
 from duewise.problem.problem import Problem
 from duewise.runtime.clock import Clock
 from duewise.search import sweep_kernels as kernels
-from duewise.search.sweep_kernels import BACKWARD, EVENT, EVENT_JOB, EVENT_LATE, EVENT_ROW, EVENT_WIDTH, FORWARD, INFINITE, SOURCE, TARGET
+from duewise.search.sweep_kernels import (
+    BACKWARD,
+    EVENT,
+    EVENT_JOB,
+    EVENT_LATE,
+    EVENT_ROW,
+    EVENT_WIDTH,
+    FORWARD,
+    INFINITE,
+    SOURCE,
+    TARGET,
+)
 
 MAX_CHAIN = 3_000
 MAX_CELLS = 200_000_000
@@ -74,20 +85,29 @@ class Sweep:
             firsts = offsets(np.bincount(nodes, minlength=first_nodes[-1]))
             words = int(layers[:, kernels.WORD].max(initial=0)) + 1
             width = min(width, MAX_STATE_WORDS // (2 * words + 44))
-            trail, chosen = np.empty(min(MAX_TRAIL, width * self.layers + 2), np.int64), np.zeros(len(moves), np.int64)
+            trail, chosen = (
+                np.empty(min(MAX_TRAIL, width * self.layers + 2), np.int64),
+                np.zeros(len(moves), np.int64),
+            )
             steps = np.ascontiguousarray(moves[:, [target, kernels.WORK, cost]])
-            found, dropped = kernels.sweep(layers, firsts, steps, words, width, cutoff, pull, trail, clock.flag, chosen)
+            found, dropped = kernels.sweep(
+                layers, firsts, steps, words, width, cutoff, pull, trail, clock.flag, chosen
+            )
             clock.check()
             if found < INFINITE:
                 order = self._order[::-1] if backward else self._order
-                placement = self._replay(order, layers[:, kernels.FIRST_NODE], firsts, moves[:, [target, kernels.LATE]], chosen)
+                placement = self._replay(
+                    order, layers[:, kernels.FIRST_NODE], firsts, moves[:, [target, kernels.LATE]], chosen
+                )
         least = min(min(found, dropped) + idle, self._threshold + 1)
         return Outcome(placement, min(to_beat, -(-(pricing.value + least) // pricing.scale)))
 
     def _layers(self, backward: bool) -> tuple[Ints, int]:
         """Return the layers in running order, and the price of the time that stays idle whatever is chosen."""
         problem, events, rates = self._problem, self._events, self._pricing.rates
-        left = problem.capacities - np.cumsum(totals(events[:, EVENT_ROW], events[:, kernels.EVENT_WORK], problem.rows))
+        left = problem.capacities - np.cumsum(
+            totals(events[:, EVENT_ROW], events[:, kernels.EVENT_WORK], problem.rows)
+        )
         rows, chains = events[self._order, EVENT_ROW], self._chains[self._order]
         room, own_rate, next_rate = suffix_min(left)[rows], rates[rows], rates[np.append(rows, problem.rows)[1:]]
         idle = int(-np.diff(rates) @ left) - int((own_rate - next_rate) @ room) if (left >= 0).all() else INFINITE
@@ -119,7 +139,9 @@ class Sweep:
         marked = np.flatnonzero(chosen)
         special = dict(zip((np.searchsorted(firsts, marked, "right") - 1).tolist(), marked.tolist(), strict=True))
         at: dict[int, int] = {}
-        for event, chain, first in zip(order.tolist(), self._chains[order].tolist(), first_nodes.tolist(), strict=True):
+        for event, chain, first in zip(
+            order.tolist(), self._chains[order].tolist(), first_nodes.tolist(), strict=True
+        ):
             node = first + at.get(chain, 0)
             at[chain], late[event] = moves[special.get(node, firsts[node])].tolist()
         on_time = np.ones(len(self._problem), bool)
@@ -138,5 +160,9 @@ def _events(problem: Problem, scale: int) -> Ints:
     stakes = np.concatenate([problem.penalties[soft] * scale, np.full(len(hard), INFINITE)])
     order = len(jobs) - 1 - np.argsort((problem.components[jobs] * problem.rows + rows)[::-1], kind="stable")
     events = np.zeros((len(jobs), 6), np.int64)
-    events[:, EVENT_JOB], events[:, EVENT_ROW], events[:, kernels.EVENT_PENALTY] = jobs[order], rows[order], stakes[order]
+    events[:, EVENT_JOB], events[:, EVENT_ROW], events[:, kernels.EVENT_PENALTY] = (
+        jobs[order],
+        rows[order],
+        stakes[order],
+    )
     return events

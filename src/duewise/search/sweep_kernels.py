@@ -43,7 +43,11 @@ def unfold(
     or -1 if there is no room for them.
     """
     used, size = 0, table.shape[1]
-    places, costs, slots = np.zeros(2 * size + 2, np.int64), np.zeros(2 * size + 2, np.int64), np.zeros(size, np.int64)
+    places, costs, slots = (
+        np.zeros(2 * size + 2, np.int64),
+        np.zeros(2 * size + 2, np.int64),
+        np.zeros(size, np.int64),
+    )
     reach = np.zeros(len(table), np.int64)
     for chain in range(len(bounds) - 1):
         first, base, count = bounds[chain], event_starts[chain], event_starts[chain + 1] - event_starts[chain]
@@ -98,6 +102,94 @@ def unfold(
                 moves[move, BACKWARD] = moves[move, FORWARD] - gain
             used, width, here = used if is_layer else begin, fresh, there
     return used
+
+
+def _expand(
+    layers: IntTable,
+    layer: int,
+    firsts: Ints,
+    moves: IntTable,
+    states: IntTable,
+    alive: int,
+    cutoff: int,
+    steps: IntTable,
+) -> tuple[int, int]:
+    """Write each state's steps through a layer; return their number, and the least cost that found no room."""
+    word, shift, mask = KEY + layers[layer, WORD], layers[layer, SHIFT], layers[layer, MASK]
+    floor, room, count, dropped = layers[layer, FLOOR], layers[layer, ROOM], 0, INFINITE
+    for state in range(alive):
+        node, start = states[state, word] >> shift & mask, max(states[state, LOAD], floor)
+        paid = states[state, COST] + layers[layer, FLOOR_RATE] * (start - states[state, LOAD])
+        paid += layers[layer, FLOOR_PRICE] * (start - floor)
+        first = firsts[layers[layer, FIRST_NODE] + node]
+        for move in range(first, firsts[layers[layer, FIRST_NODE] + node + 1]):
+            load, change = start + moves[move, 1], moves[move, 0] - node
+            cost = paid + moves[move, 2] + layers[layer, ROOM_PRICE] * (room - load)
+            if load > room or cost > cutoff:
+                continue
+            if count == len(steps):
+                dropped = min(dropped, cost)
+                continue
+            steps[count, LOAD], steps[count, COST], steps[count, TRAIL] = load, cost, state
+            steps[count, HASH] = states[state, HASH] + change * layers[layer, SALT] & HASH_MASK
+            steps[count, KEY], steps[count, MOVE] = states[state, word] + (change << shift), move * (move > first)
+            count += 1
+    return count, dropped
+
+
+def _sort(steps: IntTable, count: int, order: Ints, other: Ints, counts: Ints) -> None:
+    """Write the steps' numbers to `order` by rising load, with a radix sort."""
+    low, high, bits, digit = INFINITE, 0, 0, 11 if count > 512 else 7
+    for index in range(count):
+        order[index], low, high = index, min(low, steps[index, LOAD]), max(high, steps[index, LOAD])
+    while high - low >> bits:
+        digits = min(high - low >> bits, (1 << digit) - 1) + 1
+        for value in range(digits + 1):
+            counts[value] = 0
+        for index in range(count):
+            other[index] = order[index]
+            counts[(steps[index, LOAD] - low >> bits & (1 << digit) - 1) + 1] += 1
+        for value in range(digits):
+            counts[value + 1] += counts[value]
+        for index in range(count):
+            value = steps[other[index], LOAD] - low >> bits & (1 << digit) - 1
+            order[counts[value]] = other[index]
+            counts[value] += 1
+        bits += digit
+
+
+def _undominated(
+    steps: IntTable, order: Ints, count: int, states: IntTable, word: int, rate: int, seen: Ints
+) -> int:
+    """Drop from `order` each step that another at the same nodes matches in load and penalty; return how many stay.
+
+    At the same nodes, reduced costs differ by the penalties and by `rate` times the loads.
+    """
+    size, kept = 4, 0
+    while size < 2 * count:
+        size *= 2
+    for slot in range(size):
+        seen[slot] = -1
+    for index in range(count):
+        step = order[index]
+        slot, place = (steps[step, HASH] ^ steps[step, HASH] >> 20) & size - 1, kept
+        while seen[slot] >= 0:
+            rival = order[seen[slot]]
+            same = steps[rival, HASH] == steps[step, HASH] and steps[rival, KEY] == steps[step, KEY]
+            for column in range(KEY, states.shape[1] if same else KEY):
+                if column != word and states[steps[rival, TRAIL], column] != states[steps[step, TRAIL], column]:
+                    same = False
+            if same:
+                extra = steps[step, LOAD] - steps[rival, LOAD]
+                place = (
+                    -1 if steps[step, COST] - rate * extra >= steps[rival, COST] else kept if extra else seen[slot]
+                )
+                break
+            slot = slot + 1 & size - 1
+        if place >= 0:
+            order[place], seen[slot] = step, place
+            kept += place == kept
+    return kept
 
 
 def _thin(steps: IntTable, order: Ints, count: int, width: int, pull: float, scores: Ints, counts: Ints) -> int:
@@ -170,71 +262,17 @@ def sweep(
     steps = np.zeros((3 * width, 6), np.int64)  # Here TRAIL is the parent, and KEY the word that changes.
     order, other = np.zeros(3 * width, np.int64), np.zeros(3 * width, np.int64)
     seen, counts = np.zeros(12 * width, np.int64), np.zeros(2049, np.int64)
-    alive, marks, dropped = 1, 1, INFINITE
+    alive, marks, dropped = min(width, 1), 1, INFINITE
     for layer in range(len(layers)):
-        word, shift, mask = KEY + layers[layer, WORD], layers[layer, SHIFT], layers[layer, MASK]
-        floor, room, count, low, high = layers[layer, FLOOR], layers[layer, ROOM], 0, INFINITE, 0
-        for state in range(alive):
-            node, start = states[state, word] >> shift & mask, max(states[state, LOAD], floor)
-            paid = states[state, COST] + layers[layer, FLOOR_RATE] * (start - states[state, LOAD])
-            paid += layers[layer, FLOOR_PRICE] * (start - floor)
-            first = firsts[layers[layer, FIRST_NODE] + node]
-            for move in range(first, firsts[layers[layer, FIRST_NODE] + node + 1]):
-                load, change = start + moves[move, 1], moves[move, 0] - node
-                cost = paid + moves[move, 2] + layers[layer, ROOM_PRICE] * (room - load)
-                if load > room or cost > cutoff:
-                    continue
-                if count == len(steps):
-                    dropped = min(dropped, cost)
-                    continue
-                steps[count, LOAD], steps[count, COST], steps[count, TRAIL] = load, cost, state
-                steps[count, HASH] = states[state, HASH] + change * layers[layer, SALT] & HASH_MASK
-                steps[count, KEY], steps[count, MOVE] = states[state, word] + (change << shift), move * (move > first)
-                order[count], low, high = count, min(low, load), max(high, load)
-                count += 1
+        count, spilled = _expand(layers, layer, firsts, moves, states, alive, cutoff, steps)
+        word, dropped = KEY + layers[layer, WORD], min(dropped, spilled)
         if stop[0] or marks + min(count, width) > len(trail):
             return INFINITE, 0
         if not count:
             return INFINITE, dropped
 
-        bits, digit = 0, 11 if count > 512 else 7
-        while high - low >> bits:
-            digits = min(high - low >> bits, (1 << digit) - 1) + 1
-            for value in range(digits + 1):
-                counts[value] = 0
-            for index in range(count):
-                counts[(steps[index, LOAD] - low >> bits & (1 << digit) - 1) + 1] += 1
-            for value in range(digits):
-                counts[value + 1] += counts[value]
-            for index in range(count):
-                value = steps[order[index], LOAD] - low >> bits & (1 << digit) - 1
-                other[counts[value]] = order[index]
-                counts[value] += 1
-            order, other, bits = other, order, bits + digit
-
-        # Of two states at the same nodes, one with no more load and no more penalty is as good.
-        size, kept, rate = 4, 0, layers[layer, RATE]
-        while size < 2 * count:
-            size *= 2
-        for slot in range(size):
-            seen[slot] = -1
-        for index in range(count):
-            step = order[index]
-            slot, place = (steps[step, HASH] ^ steps[step, HASH] >> 20) & size - 1, kept
-            while seen[slot] >= 0:
-                rival = order[seen[slot]]
-                same = steps[rival, HASH] == steps[step, HASH] and steps[rival, KEY] == steps[step, KEY]
-                for column in range(KEY, KEY + words if same else KEY):
-                    if column != word and states[steps[rival, TRAIL], column] != states[steps[step, TRAIL], column]:
-                        same = False
-                if same:
-                    extra = steps[step, LOAD] - steps[rival, LOAD]
-                    place = -1 if steps[step, COST] - rate * extra >= steps[rival, COST] else kept if extra else seen[slot]
-                    break
-                slot = slot + 1 & size - 1
-            if place >= 0:
-                order[place], seen[slot] = step, place
-                kept += place == kept
+        _sort(steps, count, order, other, counts)
+        kept = _undominated(steps, order, count, states, word, layers[layer, RATE], seen)
         if kept > width:
             dropped = min(dropped, _thin(steps, order, kept, width, pull, other, counts))
 

@@ -27,8 +27,11 @@ PATIENT_STATES = 1_500_000
 QUICK_NODES = 3_000
 FIRST_TABLE_STEPS = 100_000_000
 """A table of this many steps takes about as long as the first round of search. It grows with the rounds."""
-COVER_LP_ROUND, COVER_LP_CELLS = 4, 100_000
-"""A small problem that is still open after so many rounds gets the cover LP's bound too."""
+COVER_LP_ROUND, COVER_LP_SIZE = 6, 4_000
+"""A small problem that is still open after so many rounds gets the cover LP's bound too.
+
+Its size is the sum of the chains' squared lengths. Up to this, it takes about a second.
+"""
 DIVE_STEP = 0.03
 
 
@@ -55,7 +58,9 @@ def search(ledger: Ledger, seed: int) -> None:
         factor = paper_factor(problem)
         if factor and not rounded:
             unproven = ledger.now.penalty > factor * ledger.now.bound
-            rounded = unproven or (turn == COVER_LP_ROUND and len(problem) * problem.rows <= COVER_LP_CELLS)
+            rounded = unproven or (
+                turn == COVER_LP_ROUND and (np.diff(problem.bounds) ** 2).sum() <= COVER_LP_SIZE
+            )
             if rounded:
                 _round(ledger)
         rounds.play(turn)
@@ -88,11 +93,15 @@ def _price(ledger: Ledger, rng: np.random.Generator) -> Ascent:
         ledger.offer_prices(ascent.best)
         ledger.offer_plan(moves.repair(ascent.sample, ascent.best.real_rates), "prices")
     if problem.is_chains:
-        ledger.offer_plan(moves.repair(cores.dive(ascent, DIVE_STEP, 30, clock, rng, 400), ascent.best.real_rates), "prices")
+        ledger.offer_plan(
+            moves.repair(cores.dive(ascent, DIVE_STEP, 30, clock, rng, 400), ascent.best.real_rates), "prices"
+        )
     for first, last in ((0.1, 0.05), (0.05, 0.02)):
         ascent.climb(15, first, last, sampled=15)
         ledger.offer_prices(ascent.best)
-    ledger.offer_plan(moves.repair(cores.dive(ascent, DIVE_STEP, 300, clock, rng), ascent.best.real_rates), "prices")
+    ledger.offer_plan(
+        moves.repair(cores.dive(ascent, DIVE_STEP, 300, clock, rng), ascent.best.real_rates), "prices"
+    )
     return ascent
 
 
@@ -103,7 +112,11 @@ def _tables(ledger: Ledger, steps: int) -> None:
     if problem.is_chains and states <= few_chains.MAX_STATES and 2 * states * len(problem.shapes) <= steps:
         ledger.offer_optimum(few_chains.few_chains(problem, clock), "few-chains")
     one_date = problem.rows == 1 and not problem.has_deadlines
-    if one_date and common_due.cells(problem) <= min(steps, common_due.MAX_CELLS) and (forest := common_due.as_forest(problem)):
+    if (
+        one_date
+        and common_due.cells(problem) <= min(steps, common_due.MAX_CELLS)
+        and (forest := common_due.as_forest(problem))
+    ):
         ledger.offer_optimum(common_due.common_due(problem, forest, clock), "common-due")
 
 

@@ -52,6 +52,14 @@ def describe_conflict(instance: Instance, jobs: list[int]) -> str:
         return f"The deadline of {names} is before the start."
     needed = arrays.precedence.closure(jobs)
     one = len(jobs) == 1
-    with_needs = f" and what {'it needs' if one else 'they need'} take" if len(needed) > len(jobs) else " takes" if one else " take"
-    work, room = (say_span(instance, instance._time(ticks)) for ticks in (int(arrays.durations[needed].sum()), date))
+    with_needs = (
+        f" and what {'it needs' if one else 'they need'} take"
+        if len(needed) > len(jobs)
+        else " takes"
+        if one
+        else " take"
+    )
+    work, room = (
+        say_span(instance, instance._time(ticks)) for ticks in (int(arrays.durations[needed].sum()), date)
+    )
     return f"{names}{with_needs} {work}; only {room} can be done by {say_moment(moment(instance, date))}."

@@ -13,7 +13,10 @@ from duewise.search.moves import Moves
 def all_on_time(instance: Instance) -> Timing:
     """Return the order by earliest inherited date. If any plan has no late job, this one has none."""
     arrays = instance._arrays
-    return Timing(instance, by_date(arrays.precedence.order, inherited(arrays.precedence, np.minimum(arrays.dues, arrays.deadlines))))
+    return Timing(
+        instance,
+        by_date(arrays.precedence.order, inherited(arrays.precedence, np.minimum(arrays.dues, arrays.deadlines))),
+    )
 
 
 def placement_of(reduction: Reduction, timing: Timing) -> Ints:
@@ -40,5 +43,9 @@ def mended(instance: Instance, reduction: Reduction, ids: list[str]) -> Ints:
     rows = np.array([instance._rows[id] for id in dict.fromkeys(ids) if id in instance._rows], np.int64)
     positions = np.full(len(instance), NEVER)
     positions[rows] = np.arange(len(rows))
-    placement = placement_of(reduction, Timing(instance, by_date(reduction.due_order, inherited(graph, positions))))
-    return placement if problem.fits(placement) else Moves(problem, Clock()).repair(placement, np.zeros(problem.rows))
+    placement = placement_of(
+        reduction, Timing(instance, by_date(reduction.due_order, inherited(graph, positions)))
+    )
+    return (
+        placement if problem.fits(placement) else Moves(problem, Clock()).repair(placement, np.zeros(problem.rows))
+    )

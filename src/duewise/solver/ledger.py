@@ -42,7 +42,14 @@ class Ledger:
     Once the gap is at most `target` it ends the search, by raising `OutOfTimeError` from the offer.
     """
 
-    def __init__(self, reduction: Reduction, first: Standing, clock: Clock, target: float, report: Callable[[Progress], None] | None) -> None:
+    def __init__(
+        self,
+        reduction: Reduction,
+        first: Standing,
+        clock: Clock,
+        target: float,
+        report: Callable[[Progress], None] | None,
+    ) -> None:
         self.reduction, self.problem, self.clock, self.target = reduction, reduction.problem, clock, target
         self.now = first
         self.history: list[Progress] = []
@@ -56,7 +63,11 @@ class Ledger:
 
     def offer_plan(self, placement: Ints | None, method: str) -> None:
         """Keep a placement if it is cheaper and fits."""
-        if placement is not None and (penalty := self.problem.penalty(placement)) < self.now.penalty and self.problem.fits(placement):
+        if (
+            placement is not None
+            and (penalty := self.problem.penalty(placement)) < self.now.penalty
+            and self.problem.fits(placement)
+        ):
             self.settle(replace(self.now, placement=placement, penalty=penalty, method=method, order=None))
 
     def offer_prices(self, pricing: Pricing) -> None:
@@ -82,7 +93,9 @@ class Ledger:
         """Make `standing` the present one."""
         if standing.bound > standing.penalty:
             if standing.basis != HIGHS:
-                raise AssertionError(f"a bound from {standing.basis} is above a plan's penalty; please report this")
+                raise AssertionError(
+                    f"a bound from {standing.basis} is above a plan's penalty; please report this"
+                )
             log.warning("HiGHS gave a bound above a plan's penalty, so its bound is not used")
             certified = max(standing.pricing.bound if standing.pricing else 0, self.problem.sunk)
             standing = replace(standing, bound=certified, basis=PRICES)
@@ -95,7 +108,9 @@ class Ledger:
 
     def _note(self) -> None:
         scale, coin = self.reduction.arrays.penalty_scale, self.reduction.coin
-        step = Progress(self.clock.elapsed, plain(self.now.penalty * coin, scale), plain(self.now.bound * coin, scale))
+        step = Progress(
+            self.clock.elapsed, plain(self.now.penalty * coin, scale), plain(self.now.bound * coin, scale)
+        )
         self.history.append(step)
         log.debug("%.3f s: penalty %s, bound %s", *step)
         if self._report:

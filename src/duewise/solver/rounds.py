@@ -23,6 +23,7 @@ from duewise.solver.ledger import HIGHS, PROGRAM, Ledger
 FIRST_SWEEP_STEPS = 600_000
 """Layers times width in the first round, about 50 ms. It triples each round, up to the last below."""
 LAST_SWEEP_ROUND = 6
+STALLED_ROUND = 3
 BOTH_WAYS_LAYERS = 400
 """Up to here a proof by sweep is likely, and both directions are tried."""
 WHOLE_MIP_VARIABLES = 3_000
@@ -74,7 +75,11 @@ class Rounds:
 
     def _penalty(self, finding: Finding) -> int:
         fits = finding.placement is not None and self._problem.fits(finding.placement)
-        own = self._problem.penalty(finding.placement) if finding.placement is not None and fits else self._ledger.now.penalty
+        own = (
+            self._problem.penalty(finding.placement)
+            if finding.placement is not None and fits
+            else self._ledger.now.penalty
+        )
         return min(own, self._ledger.now.penalty)
 
     def _sharpen(self, turn: int) -> None:
@@ -99,15 +104,21 @@ class Rounds:
     def _chain_tasks(self, turn: int) -> list[Task]:
         margins, steps = self._margins, FIRST_SWEEP_STEPS * 3 ** min(turn, LAST_SWEEP_ROUND)
         recombine = partial(self._recombine, margins, 2 + min(turn, 4) ** 2, 1_000)
-        if turn > LAST_SWEEP_ROUND:
-            return [partial(self._whole_mip, 2 * turn) if self._model else recombine, recombine]
         now, pricing, problem = self._ledger.now, self._ascent.best, self._problem
+        # Where ties leave the sweeps unable to lift the bound, HiGHS's branching is the better proof.
+        stalled = turn == STALLED_ROUND and now.bound <= pricing.bound and len(problem) <= BOTH_WAYS_LAYERS
+        if (stalled or turn > LAST_SWEEP_ROUND) and self._model:
+            return [recombine, partial(self._whole_mip, max(turn - LAST_SWEEP_ROUND, 0))]
+        if turn > LAST_SWEEP_ROUND:
+            return [recombine, recombine]
         threshold = (now.penalty - 1) * pricing.scale - pricing.value
         core = cores.lowest(problem, margins, cores.CORE_JOBS * 2**turn)
         if not core.all():
             threshold = min(threshold, int(margins[~core].min().clip(max=now.penalty) * pricing.scale))
         sweep = Sweep(problem, pricing, threshold, self._ledger.clock)
-        if sweep.layers > 8 * cores.CORE_JOBS * 2**turn:  # Very many chains tie, and only a sample can be searched.
+        if (
+            sweep.layers > 8 * cores.CORE_JOBS * 2**turn
+        ):  # Very many chains tie, and only a sample can be searched.
             return [partial(self._dive, 300 * (turn + 1)), recombine]
 
         def cross(backward: bool, clock: Clock, rng: np.random.Generator) -> Finding:
@@ -120,10 +131,15 @@ class Rounds:
         many = len(self._problem.shapes) > 8
         explore = partial(self._recombine, self._margins, 4, 1_000) if many else self._explore
         if turn >= FIRST_MIP_ROUND and turn % 2 == 0 and self._model:
-            return [partial(self._whole_mip, turn), partial(self._patiently, explore)]
-        return [explore, self._mip_core if turn % 4 == 3 else self._explore if len(self._problem) < 2_000 else explore]
+            return [partial(self._whole_mip, turn - FIRST_MIP_ROUND), partial(self._patiently, explore)]
+        return [
+            explore,
+            self._mip_core if turn % 4 == 3 else self._explore if len(self._problem) < 2_000 else explore,
+        ]
 
-    def _recombine(self, margins: Floats, times: int, width: int, clock: Clock, rng: np.random.Generator) -> Finding:
+    def _recombine(
+        self, margins: Floats, times: int, width: int, clock: Clock, rng: np.random.Generator
+    ) -> Finding:
         problem, pricing, placement = self._problem, self._ascent.best, self._ledger.now.placement
         for _ in range(times):
             jobs = int(min(len(problem) / 2, cores.CORE_JOBS) * rng.uniform(0.3, 1.2))
@@ -139,7 +155,9 @@ class Rounds:
 
     def _explore(self, clock: Clock, rng: np.random.Generator) -> Finding:
         tries = max(3, min(60, 100_000 // self._problem.size))
-        return Finding(local.explore(self._problem, self._ascent.best, self._ledger.now.placement, tries, clock, rng))
+        return Finding(
+            local.explore(self._problem, self._ascent.best, self._ledger.now.placement, tries, clock, rng)
+        )
 
     def _patiently(self, task: Task, clock: Clock, rng: np.random.Generator) -> Finding:
         """Keep the best of several runs of a task, beside one that takes seconds."""
@@ -153,10 +171,14 @@ class Rounds:
 
     def _mip_core(self, clock: Clock, rng: np.random.Generator) -> Finding:
         now = self._ledger.now
-        return Finding(local.mip_core(self._problem, self._ascent.best, now.placement, 50, clock, rng), method="core-search")
+        return Finding(
+            local.mip_core(self._problem, self._ascent.best, now.placement, 50, clock, rng), method="core-search"
+        )
 
-    def _whole_mip(self, turn: int, clock: Clock, rng: np.random.Generator) -> Finding:
+    def _whole_mip(self, effort: int, clock: Clock, rng: np.random.Generator) -> Finding:
         assert self._model
-        nodes = 2_000 * 3 ** min(turn - FIRST_MIP_ROUND, 10)
-        found = self._model.search(clock, int(rng.integers(2**31)), self._ledger.now.placement, nodes, self._ledger.target)
+        nodes = 2_000 * 3 ** min(effort, 10)
+        found = self._model.search(
+            clock, int(rng.integers(2**31)), self._ledger.now.placement, nodes, self._ledger.target
+        )
         return Finding(*found, HIGHS, "mip")

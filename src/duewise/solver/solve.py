@@ -1,7 +1,6 @@
 """The entry point."""
 
 import math
-import os
 from collections.abc import Callable
 from contextvars import copy_context
 from fractions import Fraction
@@ -18,13 +17,11 @@ from duewise.model.saved import Plan, plan_ids
 from duewise.model.schedule import Timing
 from duewise.pricing.oracle import Pricing
 from duewise.problem.reduction import Reduction, reduce
-from duewise.runtime.clock import Clock, running
+from duewise.runtime.clock import Clock, available_cores, running
 from duewise.solver import auto, named
 from duewise.solver.conflict import describe_conflict, find_conflict
 from duewise.solver.first_plan import all_on_time, first_placement, mended
 from duewise.solver.ledger import HIGHS, PRICES, Ledger, Standing
-
-MAX_DEFAULT_THREADS = 4
 
 
 def solve(
@@ -57,15 +54,16 @@ def solve(
     validate_options(time_limit, method, seed, gap, threads)
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not a {type(instance).__name__}; see Instance() and read()")
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    clock = Clock(math.inf if time_limit is None else time_limit, threads or min(cores, MAX_DEFAULT_THREADS))
+    clock = Clock(math.inf if time_limit is None else time_limit, threads or available_cores())
     context = copy_context()
     context.run(running.set, clock)
     old = None if warm_start is None else plan_ids(warm_start)
     return context.run(_solve, instance, clock, method, int(seed) % 2**63, gap, old, on_progress)
 
 
-def validate_options(time_limit: float | None, method: str, seed: int, gap: float = 0, threads: int | None = None) -> None:
+def validate_options(
+    time_limit: float | None, method: str, seed: int, gap: float = 0, threads: int | None = None
+) -> None:
     """Raise an `InputError` for an option that `solve` cannot use."""
     if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
         raise InputError(f"the time limit is a number of seconds, zero or more, not {quoted(time_limit)}")
@@ -79,7 +77,15 @@ def validate_options(time_limit: float | None, method: str, seed: int, gap: floa
         raise InputError(f"threads is a whole number, 1 or more, not {quoted(threads)}")
 
 
-def _solve(instance: Instance, clock: Clock, method: str, seed: int, gap: float, old: list[str] | None, report: Callable[[Progress], None] | None) -> Result:
+def _solve(
+    instance: Instance,
+    clock: Clock,
+    method: str,
+    seed: int,
+    gap: float,
+    old: list[str] | None,
+    report: Callable[[Progress], None] | None,
+) -> Result:
     reduction = reduce(instance._arrays)
     problem = reduction.problem
     algorithm = None if method == "auto" else named.prepare(method, instance, reduction)

@@ -1,0 +1,6 @@
+"""`python -m duewise`."""
+
+from duewise.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,88 @@
+"""The `duewise` command."""
+
+import logging
+import os
+import sys
+import threading
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from duewise.cli import batch, capacity, check, diffusion, explain, generate, quote, reproduce, solve, template
+from duewise.cli.output import tell
+from duewise.model.errors import InputError
+from duewise.planning.common import InfeasibleError
+from duewise.version import __version__
+
+app = typer.Typer(
+    help="Order jobs on one resource so that lateness costs least, with a proven bound.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    solve.solve,
+    check.check,
+    explain.explain,
+    capacity.capacity,
+    quote.quote,
+    template.template,
+    batch.batch,
+    diffusion.seeds,
+    diffusion.cascade,
+    generate.generate,
+    reproduce.reproduce,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"duewise {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Hold the options that come before a command."""
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(f"note: {record.getMessage()}")
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    log, handler = logging.getLogger("duewise"), _Notes()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        app(arguments, prog_name="duewise")
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except InputError as error:
+        tell("\n".join(f"error: {line}" for line in str(error).splitlines()))
+        return 1 if isinstance(error, InfeasibleError) else 2
+    finally:
+        log.removeHandler(handler)
+    return 0
+
+
+def main() -> None:
+    """Run the process's command and exit."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    status = run()
+    if any(thread.name == "duewise-search" for thread in threading.enumerate()):
+        with suppress(OSError):  # HiGHS is still busy past the time limit, and a normal exit would wait for it.
+            sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

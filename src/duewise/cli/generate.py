@@ -1,0 +1,46 @@
+"""`duewise generate`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from duewise import families, rounding
+from duewise.export import refuse_output
+from duewise.files.atomic import write_atomically
+from duewise.model.columns import MAX_JOBS
+from duewise.model.errors import InputError
+
+_HELP = "; ".join(f"{name}: {family.summary}" for name, family in families.FAMILIES.items())
+
+
+def generate(
+    family: Annotated[
+        str, typer.Argument(metavar="FAMILY", help=f"{_HELP}; gap and tightness: the paper's examples.")
+    ],
+    numbers: Annotated[
+        list[int] | None, typer.Argument(metavar="[JOBS [SEED]]", help="Short for --jobs and --seed.")
+    ] = None,
+    jobs: Annotated[int, typer.Option(metavar="N", help="How many jobs.")] = 100,
+    seed: Annotated[int, typer.Option(metavar="N", help="Which instance of the family.")] = 0,
+    dates: Annotated[int, typer.Option(metavar="K", help="With tightness: how many due dates.")] = 5,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="OUT", help="Write this .csv file.")
+    ] = None,
+) -> None:
+    """Print a seeded benchmark instance as CSV."""
+    numbers = numbers or []
+    if len(numbers) > 2:
+        raise InputError("generate takes a family, then at most the number of jobs and the seed")
+    jobs, seed = numbers + [jobs, seed][len(numbers) :]
+    if output:
+        refuse_output(output, (".csv",))
+    rows: Iterable[tuple[Any, ...]]
+    if family in ("gap", "tightness") and jobs <= MAX_JOBS:
+        example = rounding.gap_example(jobs) if family == "gap" else rounding.tightness_example(jobs, dates)
+        rows = ((job.id, job.duration, job.due, job.penalty, ";".join(job.after)) for job in example)
+    else:
+        rows = families.generate(family, jobs, seed)
+    text = "id,duration,due,penalty,after\n" + "".join("{},{},{},{},{}\n".format(*row) for row in rows)
+    write_atomically(output, text.encode()) if output else print(text, end="")

@@ -1,0 +1,103 @@
+"""Arguments and flags that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+from duewise.files.settings import ReadOptions
+from duewise.model.errors import InputError, quoted
+
+File = Annotated[
+    str, typer.Argument(metavar="FILE", help="The job table: CSV, JSON or a workbook; - for standard input.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="How long to search.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="The seed of the search's random choices.")]
+Gap = Annotated[float, typer.Option(metavar="SHARE", help="Stop once this near the bound; 0.01 is 1%.")]
+Method = Annotated[
+    str, typer.Option(metavar="NAME", help="auto, rounding, two-chains, few-chains, common-due or mip.")
+]
+Threads = Annotated[
+    int | None, typer.Option(metavar="N", help="Cores to use; by default those at hand, up to four.")
+]
+SavedPlan = Annotated[
+    Path | None,
+    typer.Option("--plan", metavar="PLAN", help="Ask about this saved plan, and do not search for another."),
+]
+
+_INPUT, _CALENDAR = "Reading the table", "Calendar"
+_FLAGS: dict[str, tuple[Any, str, str, str]] = {
+    "column": (list[str] | None, "FIELD=HEADER", 'Say which column is which, such as due="Ship by".', _INPUT),
+    "unit": (str | None, "UNIT", "The unit of plain numbers: seconds, minutes, hours, days or weeks.", _INPUT),
+    "sheet": (str | None, "NAME", "The sheet of a workbook.", _INPUT),
+    "only": (list[str] | None, "COLUMN=VALUE", "Plan only these rows, such as Machine=Lathe.", _INPUT),
+    "ignore": (bool, "", "Go on without lags, SS, FF and SF links and release dates.", _INPUT),
+    "date_order": (str | None, "ORDER", "dmy, mdy or ymd, where the dates do not show it.", _INPUT),
+    "decimal": (str | None, "MARK", "The decimal mark, where the numbers do not show it.", _INPUT),
+    "encoding": (str | None, "NAME", "The encoding of a text file, such as cp1250.", _INPUT),
+    "format": (str | None, "NAME", "csv, json, workbook or orlib; by default told from the content.", _INPUT),
+    "jobs": (int | None, "N", "With orlib: the jobs in each instance.", _INPUT),
+    "instance": (int | None, "I", "With orlib: which instance, from 1.", _INPUT),
+    "start": (str | None, "WHEN", "When work begins; by default now.", _CALENDAR),
+    "hours": (str | None, "SPEC", 'Working hours; by default "Mon-Fri 09:00-17:00".', _CALENDAR),
+    "holidays": (str | None, "X", "A file of dates, or a country such as DE or US-CA.", _CALENDAR),
+    "timezone": (str | None, "ZONE", "Such as Europe/Berlin; by default this machine's.", _CALENDAR),
+}
+
+
+def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags of `read`, which it receives together as `reading`."""
+    own = [
+        parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "reading"
+    ]
+    flags = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=False if kind is bool else None,
+            annotation=Annotated[
+                kind,
+                typer.Option(
+                    f"--{name.replace('_', '-')}", metavar=metavar or None, help=text, rich_help_panel=panel
+                ),
+            ],
+        )
+        for name, (kind, metavar, text, panel) in _FLAGS.items()
+    ]
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        given = {name: arguments.pop(name) for name in _FLAGS}
+        given |= {
+            "columns": _pairs(given.pop("column"), "column"),
+            "only": _pairs(given["only"], "only"),
+            "ignore": given["ignore"] or None,
+        }
+        command(**arguments, reading=cast(ReadOptions, given))
+
+    with_flags.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in own + flags}
+    return with_flags
+
+
+def _pairs(texts: list[str] | None, flag: str) -> dict[str, str] | None:
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        key, equals, value = text.partition("=")
+        key = key.strip().lower() if flag == "column" else key.strip()
+        if not equals or key in pairs:
+            raise InputError(f"--{flag} takes {_FLAGS[flag][1]}, each name once, not {quoted(text)}")
+        pairs[key] = value.strip()
+    return pairs or None
+
+
+def split_ids(texts: list[str] | None, known: Collection[str]) -> list[str]:
+    """Split lists of ids at semicolons and commas, unless the whole is an id."""
+    ids = list(texts or ())
+    for mark in ";,":
+        ids = [part.strip() for text in ids for part in ([text] if text in known else text.split(mark))]
+    return [id for id in ids if id]

@@ -1,0 +1,33 @@
+"""`duewise quote`."""
+
+from typing import Annotated
+
+import typer
+
+import duewise
+from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs, split_ids
+from duewise.cli.subject import answer
+from duewise.files.settings import ReadOptions
+
+
+@reads_jobs
+def quote(
+    file: File,
+    duration: Annotated[str, typer.Option(metavar="D", help="The new job's working time, such as 3 or 90m.")],
+    after: Annotated[
+        list[str] | None, typer.Option(metavar="IDS", help="The jobs that it needs, such as cut,weld.")
+    ] = None,
+    plan: SavedPlan = None,
+    time_limit: TimeLimit = 10,
+    seed: Seed = 0,
+    as_json: Json = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Give the earliest due date for a new job that makes no other job late."""
+
+    def ask(subject: duewise.Instance | duewise.Result) -> duewise.Quote:
+        instance = subject.instance if isinstance(subject, duewise.Result) else subject
+        return duewise.quote(subject, duration, split_ids(after, instance._rows), time_limit, seed)
+
+    answer(file, plan, reading, as_json, ask)

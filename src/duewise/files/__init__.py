@@ -1,0 +1,1 @@
+"""Bytes to rows to jobs, and results to files."""

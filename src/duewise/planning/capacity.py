@@ -1,0 +1,139 @@
+"""What extra working time would buy."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Ints
+from duewise.model.errors import InputError
+from duewise.model.instance import Instance
+from duewise.model.numbers import Number
+from duewise.model.result import Result
+from duewise.model.schedule import Moment, for_json, moment
+from duewise.planning.common import solved, ticks_of
+from duewise.problem.reduction import by_date, inherited
+
+TABLE_STEPS = 6
+MAX_BOTTLENECKS = 5
+
+
+class Scenario(NamedTuple):
+    """The best plan found with so much extra time. Its figures are None if the deadlines still cannot be met."""
+
+    extra_time: int | float
+    status: str
+    penalty: int | float | None
+    lower_bound: int | float | None
+    late_jobs: int | None
+
+
+class Bottleneck(NamedTuple):
+    """A date that time runs short before. `price` estimates the penalty that one more unit of time by then saves."""
+
+    date: Moment
+    price: float
+    working_time: int | float
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """The answer of `capacity`.
+
+    Attributes:
+        enough: The least extra time with which no job is late, the `overdue` ones apart. It is exact.
+        overdue: Jobs that were due before the start, which no extra time can save.
+        unit: The unit of time, if known.
+    """
+
+    table: list[Scenario]
+    enough: int | float
+    overdue: list[str]
+    bottlenecks: list[Bottleneck]
+    unit: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the answer as `duewise capacity --json` prints it."""
+        return {
+            "table": [scenario._asdict() for scenario in self.table],
+            "enough": self.enough,
+            "overdue": self.overdue,
+            "bottlenecks": [
+                {"date": for_json(each.date), "estimated_price": each.price} for each in self.bottlenecks
+            ],
+            "unit": self.unit or None,
+        }
+
+
+def capacity(
+    instance: Instance, extra: Iterable[Number | str] | None = None, time_limit: float | None = 10, seed: int = 0
+) -> Capacity:
+    """Solve again with extra working time added now, ahead of every date. The solves share `time_limit`."""
+    arrays, graph = instance._arrays, instance._arrays.precedence
+    dates = inherited(
+        graph, np.minimum(*(np.where(own < 0, NEVER, own) for own in (arrays.dues, arrays.deadlines)))
+    )
+    order = by_date(graph.order, dates)
+    enough = int((np.cumsum(arrays.durations[order]) - dates[order]).max(initial=0))
+    asked = (
+        [ticks_of(instance, amount, "--extra") for amount in extra]
+        if extra is not None
+        else _steps(instance, enough)
+    )
+    if any(amount.denominator > 1 for amount in asked):
+        raise InputError("--extra: an amount has more decimals than the jobs' own times. Round it")
+    amounts = sorted({0, *map(int, asked)})
+    results: list[Result] = []
+    for done, amount in enumerate(amounts):
+        left = time_limit and max(time_limit - sum(result.seconds for result in results), 0) / (
+            len(amounts) - done
+        )
+        shifted = instance._with(dues=_later(arrays.dues, amount), deadlines=_later(arrays.deadlines, amount))
+        results.append(solved(shifted, left, seed=seed, warm_start=results[-1] if results else None))
+    table = [
+        Scenario(
+            instance._time(amount),
+            r.status,
+            r.penalty,
+            r.lower_bound,
+            None if r.conflict else int(r._timing.late.sum()),
+        )
+        for amount, r in zip(amounts, results, strict=True)
+    ]
+    overdue = [instance.ids[job] for job in np.flatnonzero((arrays.dues < 0) | (arrays.deadlines < 0)).tolist()]
+    return Capacity(table, instance._time(enough), overdue, bottlenecks(results[0]), instance._context.unit)
+
+
+def bottlenecks(result: Result) -> list[Bottleneck]:
+    """Return the dates whose prices are highest, in date order."""
+    instance, prices = result.instance, result.certificate.prices
+    rates = list(accumulate(price for _, price in reversed(prices)))[::-1]
+    chosen = sorted(range(len(prices)), key=lambda index: -prices[index][1])[:MAX_BOTTLENECKS]
+    found = []
+    for index in sorted(index for index in chosen if prices[index][1] * 100 >= rates[0]):
+        # The solver rounds dates down to a time at which a job can end; the user knows the due date itself.
+        ticks = int(prices[index][0] * instance._arrays.time_scale)
+        ticks = min(
+            int(own[own >= ticks].min(initial=NEVER))
+            for own in (instance._arrays.dues, instance._arrays.deadlines)
+        )
+        found.append(
+            Bottleneck(moment(instance, ticks), float(f"{float(rates[index]):.3g}"), instance._time(ticks))
+        )
+    return found
+
+
+def _later(dates: Ints, amount: int) -> Ints:
+    return np.where((dates < 0) | (dates == NEVER), dates, dates + amount)
+
+
+def _steps(instance: Instance, enough: int) -> list[int]:
+    """Return round amounts up to `enough`, and `enough` itself."""
+    scale = instance._arrays.time_scale
+    rough = max(enough / scale / TABLE_STEPS, 1e-18)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = max(round(next(each * power for each in (1, 2, 5, 10) if each * power >= rough) * scale), 1)
+    return [*range(step, enough, step)[:TABLE_STEPS], enough]

@@ -1,0 +1,1 @@
+"""Pictures of a plan: the HTML page and the plots."""

@@ -1,0 +1,226 @@
+"use strict";
+const data = JSON.parse(document.getElementById("data").textContent);
+const everyJob = data.id.map((_, job) => job);
+const SHOWN_WHOLE = 250, PRINTED_WHOLE = 2000, PAGE = 50, HOUR = 3600, DAY = 24 * HOUR;
+const redraws = [];
+let printing = false;
+
+// Users' text enters the page only through append(), which makes text nodes.
+function make(tag, className, ...children) {
+  const node = document.createElement(tag);
+  if (className) node.className = className;
+  node.append(...children);
+  return node;
+}
+
+const numbers = new Intl.NumberFormat("en", { maximumFractionDigits: 6 });
+const number = (value) => (value === null ? "" : numbers.format(value));
+const span = (value) => number(value !== null && data.unit && Math.abs(value) > 0.01 ? +value.toFixed(2) : value);
+const nameOf = (job) => (data.name ? data.name[job] : "");
+const isLate = (job) => data.reason[job] > 0;
+
+// Dates are wall-clock seconds, so reading them as UTC shows the planner's own clock in any browser.
+function dateParts(seconds) {
+  const [weekday, day, month, year, clock] = new Date(seconds * 1000).toUTCString().split(" ");
+  return { day: `${weekday.slice(0, 3)} ${+day} ${month}`, short: `${+day} ${month}`, year, clock };
+}
+
+function moment(value) {
+  if (value === null || !data.dated) return number(value);
+  const { day, year, clock } = dateParts(value);
+  return `${day} ${year}${clock === "23:59:59" ? "" : " " + clock.slice(0, 5)}`;
+}
+
+function roundStep(rough) {
+  const power = 10 ** Math.floor(Math.log10(rough));
+  return [1, 2, 5, 10].map((each) => each * power).find((each) => each >= rough);
+}
+
+function ticks(from, to, count, dated) {
+  const rough = (to - from) / count;
+  const dateSteps = [60, 600, 1800, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY, 2 * DAY, 7 * DAY, 14 * DAY];
+  const step = dated ? dateSteps.find((each) => each >= rough) || DAY * roundStep(rough / DAY) : roundStep(rough);
+  const monday = dated ? 4 * DAY : 0, found = [];
+  for (let n = Math.ceil((from - monday) / step); n * step + monday <= to; n++) {
+    const at = n * step + monday, parts = dated && dateParts(at);
+    const day = dated && (step > 14 * DAY ? `${parts.short} ${parts.year}` : parts.day);
+    found.push([at, !dated ? number(at) : at % DAY ? parts.clock.slice(0, 5) : day]);
+  }
+  return found;
+}
+
+// Shows a list a page at a time, so that the page stays light at any size. Returns a function that sets the list.
+function paged(section, whole, draw) {
+  const bar = section.querySelector(".pager"), where = make("span");
+  const back = make("button", "", "Previous"), next = make("button", "", "Next"), slider = make("input");
+  Object.assign(slider, { type: "range", min: 0, ariaLabel: "Page" });
+  let jobs = [], page = 0;
+  function show(wanted) {
+    const size = jobs.length <= (printing ? PRINTED_WHOLE : whole) ? Math.max(jobs.length, 1) : PAGE;
+    const last = Math.max(Math.ceil(jobs.length / size) - 1, 0), now = Math.min(Math.max(wanted, 0), last);
+    const some = jobs.slice(now * size, (now + 1) * size);
+    if (!printing) page = now;
+    Object.assign(slider, { max: last, value: now });
+    back.disabled = now === 0;
+    next.disabled = now === last;
+    where.textContent = jobs.length ? `${number(now * size + 1)} to ${number(now * size + some.length)} of ${number(jobs.length)}` : "No jobs.";
+    if (!last || !bar.contains(slider)) bar.replaceChildren(...(last ? [back, slider, next, where] : jobs.length ? [] : [where]));
+    draw(some);
+  }
+  back.onclick = () => show(page - 1);
+  next.onclick = () => show(page + 1);
+  slider.oninput = () => show(+slider.value);
+  redraws.push(() => show(page));
+  return (list) => { jobs = list; show(0); };
+}
+
+function prerequisites(job) {
+  const found = new Set(data.needs[job]);
+  for (const need of found) for (const other of data.needs[need]) found.add(other);
+  return found;
+}
+
+function describe(job, needed) {
+  const direct = data.needs[job].slice(0, 6).map((need) => data.id[need]), more = needed.size - direct.length;
+  return [
+    `${data.id[job]} ${nameOf(job)}`.trim() + `: ${moment(data.start[job])} to ${moment(data.finish[job])}.`,
+    data.due[job] === null ? "" : `Due ${moment(data.due[job])}.`,
+    isLate(job) ? `Late, at ${number(data.penalty[job])}. ${data.wordings[data.reason[job]]}.` : "",
+    direct.length ? `Needs ${direct.join(", ")}${more ? ` and ${number(more)} more` : ""}.` : "",
+  ].join(" ");
+}
+
+function drawGantt(jobs) {
+  const chart = document.querySelector("#gantt .chart"), detail = document.querySelector("#gantt .detail");
+  if (!jobs.length) return;
+  let from = data.start[jobs[0]], to = data.finish[jobs.at(-1)];
+  const reach = (to - from || 1) / 4, last = to;
+  for (const job of jobs) if (data.due[job] !== null && data.due[job] <= last + reach) to = Math.max(to, data.due[job]);
+  const margin = (to - from || (data.dated ? HOUR : 1)) / 60;
+  from -= margin;
+  to += margin;
+  const at = (value) => (100 * (Math.min(Math.max(value, from), to) - from)) / (to - from);
+  function placed(node, left, right) {
+    node.style.left = `${at(left)}%`;
+    if (right !== undefined) node.style.width = `${Math.max(at(right) - at(left), 0)}%`;
+    return node;
+  }
+  const rows = new Map(jobs.map((job) => {
+    const due = data.due[job], track = make("div", "track");
+    if (isLate(job)) track.append(placed(make("div", "overrun"), due, data.finish[job]));
+    track.append(placed(make("div", isLate(job) ? "bar late" : "bar"), data.start[job], data.finish[job]));
+    if (due !== null && due >= from && due <= to) track.append(placed(make("div", "diamond"), due));
+    else if (due !== null) {
+      const arrow = track.appendChild(make("span", "beyond", due < from ? "\u25C1" : "\u25B7"));
+      arrow.style[due < from ? "left" : "right"] = 0;
+    }
+    const label = make("div", "label", make("b", "", isLate(job) ? "! " : "", data.id[job]), " ", make("span", "", nameOf(job)));
+    const row = make("div", isLate(job) ? "row is-late" : "row", label, track);
+    row.tabIndex = 0;
+    row.onmouseenter = row.onfocus = () => light(job);
+    row.onmouseleave = row.onblur = () => light(null);
+    return [job, row];
+  }));
+  function light(job) {
+    const needed = job === null ? new Set() : prerequisites(job);
+    for (const [other, row] of rows) row.classList.toggle("needed", needed.has(other));
+    detail.textContent = job === null ? "Point at a job for its details. An arrow means that the due date is off the chart." : describe(job, needed);
+  }
+  const count = printing ? 5 : Math.max(2, (chart.clientWidth * 0.75) / 95);
+  const marks = ticks(from, to, count, data.dated).filter(([value]) => at(value) < 100 - 60 / count);
+  const axis = make("div", "track", ...marks.map(([value, text]) => placed(make("span", "", text), value)));
+  const breaks = data.breaks.filter(([begin, end]) => end > from && begin < to && at(end) - at(begin) > 0.15);
+  const shade = make("div", "shade", ...breaks.map(([begin, end]) => placed(make("div", "off"), begin, end)));
+  chart.replaceChildren(make("div", "axis", make("div", "", data.dated ? `From ${dateParts(from + margin).short} ${dateParts(from + margin).year}` : ""), axis), ...rows.values(), shade);
+  light(null);
+}
+
+function drawLoad() {
+  const chart = document.querySelector("#load .chart"), { times, demanded, planned } = data.load;
+  const width = printing ? 700 : Math.max(chart.clientWidth, 280), height = 260, end = times.at(-1) || 1;
+  const top = Math.max(end, demanded.at(-1)) * 1.04, left = 14 + 7 * number(Math.round(top)).length;
+  const x = (value) => left + ((width - left - 8) * value) / end, y = (value) => 20 + (height - 44) * (1 - value / top);
+  chart.innerHTML = '<svg role="img" aria-label="Work due by each date, against the time available"></svg>';
+  const svg = chart.firstChild;
+  svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  function add(tag, attributes, text = "") {
+    const node = svg.appendChild(document.createElementNS(svg.namespaceURI, tag));
+    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+    node.textContent = text;
+  }
+  add("text", { x: 0, y: 11 }, data.unit);
+  for (const [value, text] of ticks(0, top, 5, false)) {
+    add("path", { class: "grid", d: `M${left} ${y(value)}H${width}` });
+    add("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, text);
+  }
+  const dateMarks = data.loadMarks.filter((_, index) => width > 600 || index % 2 === 0);
+  const marks = data.dated ? dateMarks.map(([value, at]) => [value, moment(at).slice(0, -6)]) : ticks(0, end, width / 130, false);
+  for (const [value, text] of marks) {
+    add("text", { x: x(value), y: height - 6, "text-anchor": value === 0 ? "start" : value > 0.93 * end ? "end" : "middle" }, text);
+  }
+  let lastNumber = -Infinity;
+  data.bottlenecks.forEach((value, index) => {
+    lastNumber = Math.max(x(value) - 4, lastNumber + 10);
+    add("path", { class: "neck", d: `M${x(value)} 18V${y(0)}` });
+    add("text", { class: "number", x: Math.min(lastNumber, width - 9 * (data.bottlenecks.length - index)), y: 13 }, index + 1);
+  });
+  add("path", { class: "available", d: `M${x(0)} ${y(0)}L${x(end)} ${y(end)}` });
+  for (const [name, values] of Object.entries({ planned, demanded })) {
+    add("path", { class: name, d: `M${x(0)} ${y(0)}` + times.map((time, n) => `H${x(time)}V${y(values[n])}`).join("") });
+  }
+}
+
+const inUnit = (title) => (data.unit ? `${title} (${data.unit})` : title);
+const timeKind = data.dated ? "" : "figure";
+const columns = {
+  position: ["#", "figure", (job) => job + 1, number],
+  id: ["Job", "text", (job) => data.id[job]],
+  name: ["Name", "text", nameOf],
+  start: ["Start", timeKind, (job) => data.start[job], moment],
+  finish: ["Finish", timeKind, (job) => data.finish[job], moment],
+  due: ["Due", timeKind, (job) => data.due[job], moment],
+  slack: [inUnit("Slack"), "figure", (job) => data.slack[job], span],
+  lateBy: [inUnit("Late by"), "figure", (job) => -data.slack[job], span],
+  penalty: ["Penalty", "figure", (job) => data.penalty[job], number],
+  status: ["Late", "is-late", (job) => (isLate(job) ? "late" : "")],
+  reason: ["Why", "", (job) => data.wordings[data.reason[job]]],
+};
+const collator = new Intl.Collator("en", { numeric: true });
+const compare = (a, b) => (typeof a === "string" ? collator.compare(a, b) : (a ?? Infinity) - (b ?? Infinity) || 0);
+
+function sortableTable(section, keys, jobs, sortKey, direction) {
+  const shown = keys.filter((key) => key !== "name" || data.name), search = section.querySelector("input[type=search]");
+  const body = make("tbody"), heads = shown.map((key) => {
+    const head = make("th", columns[key][1] === "figure" ? "figure" : "", make("button", "", columns[key][0]));
+    head.onclick = () => { direction = key === sortKey ? -direction : 1; sortKey = key; update(); };
+    return head;
+  });
+  section.querySelector("table").append(make("thead", "", make("tr", "", ...heads)), body);
+  const setList = paged(section, 100, (some) => body.replaceChildren(...some.map((job) => make("tr", "", ...shown.map((key) => {
+    const [, kind, value, format = String] = columns[key];
+    return make("td", kind, format(value(job)));
+  })))));
+  function update() {
+    const wanted = search ? search.value.trim().toLowerCase() : "", value = columns[sortKey][2];
+    heads.forEach((head, index) => { head.ariaSort = shown[index] !== sortKey ? "none" : direction > 0 ? "ascending" : "descending"; });
+    const found = jobs.filter((job) => `${data.id[job]} ${nameOf(job)}`.toLowerCase().includes(wanted));
+    setList(found.sort((a, b) => direction * compare(value(a), value(b))));
+  }
+  if (search) search.oninput = update;
+  update();
+}
+
+paged(document.getElementById("gantt"), SHOWN_WHOLE, drawGantt)(everyJob);
+drawLoad();
+const lateSection = document.getElementById("late");
+if (lateSection) sortableTable(lateSection, ["id", "name", "due", "lateBy", "penalty", "reason"], everyJob.filter(isLate), "penalty", -1);
+sortableTable(document.getElementById("jobs"), ["position", "id", "name", "start", "finish", "due", "slack", "penalty", "status"], everyJob, "position", 1);
+
+let drawnWidth = innerWidth;
+function redraw() {
+  drawnWidth = innerWidth;
+  for (const each of [...redraws, drawLoad]) each();
+}
+addEventListener("resize", () => innerWidth !== drawnWidth && redraw());
+addEventListener("beforeprint", () => { printing = true; redraw(); });
+addEventListener("afterprint", () => { printing = false; redraw(); });
