@@ -124,9 +124,7 @@ def test_decimals_give_the_answer_of_whole_numbers(instance):
         return None if value is None else value / 10
 
     scaled = Instance(
-        replace(
-            j, duration=tenth(j.duration), due=tenth(j.due), deadline=tenth(j.deadline), penalty=j.penalty / 100
-        )
+        replace(j, duration=tenth(j.duration), due=tenth(j.due), deadline=tenth(j.deadline), penalty=j.penalty / 100)
         for j in instance
     )
     result, best = solve(scaled, None), optimum(instance)

@@ -40,9 +40,7 @@ def _on_tree(jobs: list[Demand], arcs: list[tuple[int, int]]) -> int:
     below: dict[int, list[int]] = {}
     for job, parent in reversed(walk):
         duration, penalty, wanted, least = jobs[job]
-        costs = [
-            forbidden if rate < least else duration * rate + (penalty if rate < wanted else 0) for rate in rates
-        ]
+        costs = [forbidden if rate < least else duration * rate + (penalty if rate < wanted else 0) for rate in rates]
         if job in below:
             costs = list(map(add, costs, below.pop(job)))
         best = list(accumulate(costs[::-1], min))[::-1] if job < parent else list(accumulate(costs, min))

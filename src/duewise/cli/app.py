@@ -1,5 +1,6 @@
 """The `duewise` command."""
 
+import importlib
 import logging
 import os
 import sys
@@ -9,33 +10,38 @@ from typing import Annotated
 
 import typer
 
-from duewise.cli import batch, capacity, check, diffusion, explain, generate, quote, reproduce, solve, template
 from duewise.cli.output import tell
 from duewise.model.errors import InputError
-from duewise.planning.common import InfeasibleError
 from duewise.version import __version__
 
-app = typer.Typer(
-    help="Order jobs on one resource so that lateness costs least, with a proven bound.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (
-    solve.solve,
-    check.check,
-    explain.explain,
-    capacity.capacity,
-    quote.quote,
-    template.template,
-    batch.batch,
-    diffusion.seeds,
-    diffusion.cascade,
-    generate.generate,
-    reproduce.reproduce,
-):
-    app.command()(command)
+_MODULES = {
+    "solve": "solve",
+    "check": "check",
+    "explain": "explain",
+    "capacity": "capacity",
+    "quote": "quote",
+    "template": "template",
+    "batch": "batch",
+    "seeds": "diffusion",
+    "cascade": "diffusion",
+    "generate": "generate",
+    "reproduce": "reproduce",
+}
+
+
+def _app(first: str) -> typer.Typer:
+    """Build the program. If the `first` argument is a command, only that is loaded, for a quicker start."""
+    app = typer.Typer(
+        help="Order jobs on one resource so that lateness costs least, with a proven bound.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for name in [first] if first in _MODULES else _MODULES:
+        app.command()(getattr(importlib.import_module(f"duewise.cli.{_MODULES[name]}"), name))
+    return app
 
 
 def _print_version(wanted: bool) -> None:
@@ -44,7 +50,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
@@ -58,18 +63,18 @@ class _Notes(logging.Handler):
         tell(f"note: {record.getMessage()}")
 
 
-def run(arguments: list[str] | None = None) -> int:
+def run(arguments: list[str]) -> int:
     """Run one command, and return its exit status."""
     log, handler = logging.getLogger("duewise"), _Notes()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        app(arguments, prog_name="duewise")
+        _app(arguments[0] if arguments else "")(arguments, prog_name="duewise")
     except SystemExit as ending:
         return int(ending.code or 0)
     except InputError as error:
         tell("\n".join(f"error: {line}" for line in str(error).splitlines()))
-        return 1 if isinstance(error, InfeasibleError) else 2
+        return 2
     finally:
         log.removeHandler(handler)
     return 0
@@ -80,7 +85,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    status = run()
+    status = run(sys.argv[1:])
     if any(thread.name == "duewise-search" for thread in threading.enumerate()):
         with suppress(OSError):  # HiGHS is still busy past the time limit, and a normal exit would wait for it.
             sys.stdout.flush()

@@ -75,9 +75,7 @@ def batch(
             row = rows[todo[number]]
             row |= {"skipped": False} | _record(outcome, plans[todo[number]])
             tell(f"[{done}/{len(todo)}] {row['file']}: {row.get('error') or row['status']}")
-    write_atomically(
-        folder / "summary.csv", csv_bytes(_COLUMNS, ([row.get(key) for key in _COLUMNS] for row in rows))
-    )
+    write_atomically(folder / "summary.csv", csv_bytes(_COLUMNS, ([row.get(key) for key in _COLUMNS] for row in rows)))
     print_json([{key: row.get(key) for key in _COLUMNS} for row in rows]) if as_json else _print(rows, folder)
     statuses = {row["status"] for row in rows}
     raise typer.Exit(2 if "error" in statuses else int("infeasible" in statuses))
@@ -152,13 +150,9 @@ def _cluster(address: str | None) -> Iterator[Any]:
 
 
 def _print(rows: list[dict[str, Any]], folder: Path) -> None:
-    tallies = ", ".join(
-        f"{number:,} {status}" for status, number in Counter(row["status"] for row in rows).items()
-    )
+    tallies = ", ".join(f"{number:,} {status}" for status, number in Counter(row["status"] for row in rows).items())
     skipped = sum(row["skipped"] for row in rows)
-    print(
-        f"{counted(len(rows), 'file')}: {tallies}; {skipped:,} skipped as unchanged. See {folder / 'summary.csv'}.\n"
-    )
+    print(f"{counted(len(rows), 'file')}: {tallies}; {skipped:,} skipped as unchanged. See {folder / 'summary.csv'}.\n")
     cells = [
         [
             Path(row["file"]).name,

@@ -41,7 +41,8 @@ def _print(instance: duewise.Instance, found: duewise.Capacity) -> None:
         print(f"Already overdue, whatever is added: {listed(found.overdue)}.")
     if found.enough:
         print(
-            f"With {say_span(instance, found.enough)} of extra working time now, {nothing} is late; with any less, something is."
+            f"With {say_span(instance, found.enough)} of extra working time now, {nothing} is late; "
+            "with any less, something is."
         )
     else:
         print(f"No extra time is needed: {nothing} is late.")
@@ -56,7 +57,8 @@ def _print(instance: duewise.Instance, found: duewise.Capacity) -> None:
     print_table(["Extra time", "Late jobs", "Penalty", ""], rows, [0, 1, 2])
     if found.bottlenecks:
         print(
-            f"\nAn estimate of what one more {found.unit.removesuffix('s') or 'unit of time'} would save, if it comes before:\n"
+            f"\nAn estimate of what one more {found.unit.removesuffix('s') or 'unit of time'} would save, "
+            "if it comes before:\n"
         )
         print_table(
             ["Bottleneck", "Saves about"],

@@ -34,11 +34,13 @@ def check(
         lines = ["The conflict is real: no plan meets every hard deadline."]
     elif isinstance(saved, dict) and "certificate" in saved:
         lines = [
-            f"The plan is valid. It costs {pretty(verdict.penalty)}, and its prices prove that no plan costs less than {pretty(verdict.certified_bound)}."
+            f"The plan is valid. It costs {pretty(verdict.penalty)}, "
+            f"and its prices prove that no plan costs less than {pretty(verdict.certified_bound)}."
         ]
         if saved.get("lower_bound", 0) > verdict.certified_bound:
             lines.append(
-                f"Its lower bound of {pretty(saved['lower_bound'])} rests on: {saved.get('bound_basis')}. That part is not proven again here."
+                f"Its lower bound of {pretty(saved['lower_bound'])} rests on: {saved.get('bound_basis')}. "
+                "That part is not proven again here."
             )
     else:
         with status_line("Looking for a better order"):

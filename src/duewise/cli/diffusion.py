@@ -29,12 +29,8 @@ Uniform = Annotated[
         help="One threshold for all, such as 5 or 20%; beside --thresholds, for those it leaves out.",
     ),
 ]
-Attribute = Annotated[
-    str, typer.Option(metavar="NAME", help="Otherwise, the node attribute that holds thresholds.")
-]
-Outputs = Annotated[
-    list[Path] | None, typer.Option("--output", "-o", metavar="OUT", help="Write .json, .svg or .png.")
-]
+Attribute = Annotated[str, typer.Option(metavar="NAME", help="Otherwise, the node attribute that holds thresholds.")]
+Outputs = Annotated[list[Path] | None, typer.Option("--output", "-o", metavar="OUT", help="Write .json, .svg or .png.")]
 
 MAX_NAMES, MAX_ROUNDS = 30, 15
 
@@ -115,9 +111,7 @@ def _deliver(graph: Any, found: diffusion.SeedSet | diffusion.Cascade, outputs: 
 
     def names(vertices: list[Hashable]) -> str:
         labels = ((vertex, graph.nodes[vertex].get("label", vertex)) for vertex in vertices[:MAX_NAMES])
-        shown = ", ".join(
-            f"{vertex}" if str(label) == vertex else f"{vertex} ({label})" for vertex, label in labels
-        )
+        shown = ", ".join(f"{vertex}" if str(label) == vertex else f"{vertex} ({label})" for vertex, label in labels)
         return printable(shown or "none") + (
             f" and {len(vertices) - MAX_NAMES:,} more" if len(vertices) > MAX_NAMES else ""
         )

@@ -16,18 +16,14 @@ _HELP = "; ".join(f"{name}: {family.summary}" for name, family in families.FAMIL
 
 
 def generate(
-    family: Annotated[
-        str, typer.Argument(metavar="FAMILY", help=f"{_HELP}; gap and tightness: the paper's examples.")
-    ],
+    family: Annotated[str, typer.Argument(metavar="FAMILY", help=f"{_HELP}; gap and tightness: the paper's examples.")],
     numbers: Annotated[
         list[int] | None, typer.Argument(metavar="[JOBS [SEED]]", help="Short for --jobs and --seed.")
     ] = None,
     jobs: Annotated[int, typer.Option(metavar="N", help="How many jobs.")] = 100,
     seed: Annotated[int, typer.Option(metavar="N", help="Which instance of the family.")] = 0,
     dates: Annotated[int, typer.Option(metavar="K", help="With tightness: how many due dates.")] = 5,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="OUT", help="Write this .csv file.")
-    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="OUT", help="Write this .csv file.")] = None,
 ) -> None:
     """Print a seeded benchmark instance as CSV."""
     numbers = numbers or []

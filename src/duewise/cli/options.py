@@ -18,12 +18,8 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="How long to search.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="The seed of the search's random choices.")]
 Gap = Annotated[float, typer.Option(metavar="SHARE", help="Stop once this near the bound; 0.01 is 1%.")]
-Method = Annotated[
-    str, typer.Option(metavar="NAME", help="auto, rounding, two-chains, few-chains, common-due or mip.")
-]
-Threads = Annotated[
-    int | None, typer.Option(metavar="N", help="Cores to use; by default those at hand, up to four.")
-]
+Method = Annotated[str, typer.Option(metavar="NAME", help="auto, rounding, two-chains, few-chains, common-due or mip.")]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default those at hand, up to four.")]
 SavedPlan = Annotated[
     Path | None,
     typer.Option("--plan", metavar="PLAN", help="Ask about this saved plan, and do not search for another."),
@@ -51,9 +47,7 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
 
 def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the flags of `read`, which it receives together as `reading`."""
-    own = [
-        parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "reading"
-    ]
+    own = [parameter for parameter in inspect.signature(command).parameters.values() if parameter.name != "reading"]
     flags = [
         inspect.Parameter(
             name,
@@ -61,9 +55,7 @@ def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
             default=False if kind is bool else None,
             annotation=Annotated[
                 kind,
-                typer.Option(
-                    f"--{name.replace('_', '-')}", metavar=metavar or None, help=text, rich_help_panel=panel
-                ),
+                typer.Option(f"--{name.replace('_', '-')}", metavar=metavar or None, help=text, rich_help_panel=panel),
             ],
         )
         for name, (kind, metavar, text, panel) in _FLAGS.items()

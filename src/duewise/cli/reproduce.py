@@ -34,9 +34,7 @@ def reproduce(
         return
     for name, rows in tables.items():
         print(_TITLES[name], end="\n\n")
-        cells = [
-            [f"{value:.3f}" if isinstance(value, float) else str(value) for value in row.values()] for row in rows
-        ]
+        cells = [[f"{value:.3f}" if isinstance(value, float) else str(value) for value in row.values()] for row in rows]
         print_table(
             list(rows[0]),
             cells,

@@ -24,9 +24,7 @@ def solve(
     file: File,
     output: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--output", "-o", metavar="OUT", help=f"Write {', '.join(export.SUFFIXES)}; may be repeated."
-        ),
+        typer.Option("--output", "-o", metavar="OUT", help=f"Write {', '.join(export.SUFFIXES)}; may be repeated."),
     ] = None,
     time_limit: TimeLimit = 10,
     gap: Gap = 0,
@@ -55,7 +53,8 @@ def solve(
 
         def report(step: Progress) -> None:
             show(
-                f"Penalty {pretty(step.penalty)}, bound {pretty(step.lower_bound)}, gap {percent(step.gap)}. Ctrl-C takes this plan."
+                f"Penalty {pretty(step.penalty)}, bound {pretty(step.lower_bound)}, gap {percent(step.gap)}. "
+                "Ctrl-C takes this plan."
             )
 
         result = duewise.solve(
@@ -106,7 +105,8 @@ def _print_plan(result: Result) -> None:
         print(f"\n{count - HEAD - TAIL:,} jobs are not shown. For all of them, use -o plan.csv.")
     if result.bound_basis != "prices":
         print(
-            f"\nThe bound rests on: {result.bound_basis}. Prices alone, which check can verify, prove {pretty(result.certificate.bound)}."
+            f"\nThe bound rests on: {result.bound_basis}. Prices alone, which check can verify, "
+            f"prove {pretty(result.certificate.bound)}."
         )
     if result.guarantee and result.status != "optimal" and result.method in ("rounding", "two-chains"):
         print(f"This method never costs more than {pretty(result.guarantee)} times the optimum.")

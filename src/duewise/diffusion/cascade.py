@@ -25,9 +25,7 @@ def cascade(graph: Any, thresholds: Thresholds, seeds: Iterable[Hashable]) -> Ca
         if seed not in graph:
             raise InputError(f"the seed {quoted(seed)} is not a vertex of the graph")
         chosen.add(seed)
-    return cascade_of(
-        vertices, network, np.fromiter((vertex in chosen for vertex in vertices), bool, len(vertices))
-    )
+    return cascade_of(vertices, network, np.fromiter((vertex in chosen for vertex in vertices), bool, len(vertices)))
 
 
 def cascade_of(vertices: list[Hashable], network: Network, seeded: Bools) -> Cascade:

@@ -25,7 +25,7 @@ class Openings(Protocol):
         """Return its vertices in order."""
 
     def bounds(self, rates: Floats) -> Floats:
-        """Return a bound on the seeds of each. `rates[t]` prices a job that ends at t; it never rises, and ends at 0."""
+        """Return a bound on the seeds of each. `rates[t]` prices a job that ends at t; it falls to a last 0."""
 
 
 class _Messages:

@@ -19,7 +19,7 @@ from duewise.rounding.chains import Chains
 
 
 class SpiderChains(NamedTuple):
-    """A spider's legs as chains. With the centre first, the seeds are the late jobs, and the centre if `centre_is_seed`.
+    """A spider's legs as chains. With the centre first, the seeds are the late jobs, and perhaps the centre.
 
     Attributes:
         vertices: The vertex of each job's id.
@@ -47,9 +47,7 @@ def as_jobs(network: Network, outer: Ints, parents: Ints, ids: list[str] | None 
     count, number = len(outer), np.full(len(network), -1)
     number[outer] = np.arange(count)
     above = number[parents[outer]]
-    graph = Precedence.from_arcs(
-        count, np.flatnonzero(above >= 0), above[above >= 0], np.arange(count)[::-1].copy()
-    )
+    graph = Precedence.from_arcs(count, np.flatnonzero(above >= 0), above[above >= 0], np.arange(count)[::-1].copy())
     ones, dues = np.ones(count, np.int64), len(network) + 1 - network.thresholds[outer]
     arrays = Arrays(ones, dues, np.full(count, NEVER), ones, graph, 1, 1)
     return Instance._assemble(ids or list(map(str, range(count))), arrays, Context())
@@ -62,7 +60,7 @@ def is_tree(network: Network) -> bool:
 
 def is_spider(network: Network) -> bool:
     """Say whether a connected network is a tree with at most one vertex of degree above 2."""
-    return is_tree(network) and np.count_nonzero(network.degrees > 2) <= 1
+    return is_tree(network) and int((network.degrees > 2).sum()) <= 1
 
 
 def spider_to_chains(graph: Any, thresholds: Thresholds, centre: Hashable | None = None) -> SpiderChains:

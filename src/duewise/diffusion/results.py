@@ -41,7 +41,8 @@ class Cascade:
     def __str__(self) -> str:
         everyone = counted(len(self.rounds) + len(self.inactive), "vertex", "vertices")
         reached = f"all {everyone}" if self.complete else f"{len(self.rounds):,} of {everyone}"
-        return f"From {counted(len(self.seeds), 'seed')}, {reached} adopt, in {counted(max(self.rounds.values(), default=0), 'round')}."
+        rounds = counted(max(self.rounds.values(), default=0), "round")
+        return f"From {counted(len(self.seeds), 'seed')}, {reached} adopt, in {rounds}."
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,6 @@ class SeedSet:
     def __str__(self) -> str:
         form = " in an order that stays connected" if self.problem == "connected" else ""
         verb = "converts" if len(self.seeds) == 1 else "convert"
-        proof = (
-            "This is proven fewest" if self.status == "optimal" else f"At least {self.lower_bound:,} are needed"
-        )
-        return f"{counted(len(self.seeds), 'seed')} {verb} all {counted(len(self.order), 'vertex', 'vertices')}{form}. {proof}."
+        proof = "This is proven fewest" if self.status == "optimal" else f"At least {self.lower_bound:,} are needed"
+        everyone = counted(len(self.order), "vertex", "vertices")
+        return f"{counted(len(self.seeds), 'seed')} {verb} all {everyone}{form}. {proof}."

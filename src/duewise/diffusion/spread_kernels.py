@@ -142,9 +142,7 @@ def spread(starts: Ints, links: Ints, thresholds: Ints, seeded: Bools, order: In
         done, round = active, round + 1
         for vertex in dirty[:waiting]:
             vertices[vertex, DIRTY], stamp = 0, stamp + 1
-            if thresholds[vertex] <= 1 or _recount(
-                vertices, alarms, vertex, starts[vertex], thresholds[vertex], stamp
-            ):
+            if thresholds[vertex] <= 1 or _recount(vertices, alarms, vertex, starts[vertex], thresholds[vertex], stamp):
                 order[active], rounds[vertex] = vertex, round
                 active += 1
         waiting = 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from heapq import heappop, heappush, heappushpop
+from typing import Any
 
 import numpy as np
 
@@ -72,7 +73,7 @@ def lawler_moore(problem: Problem, clock: Clock) -> Ints:
     `saved[t]` is the most penalty that the jobs so far can avoid with at most t of work.
     """
     top = min(int(problem.capacities.max(initial=0)), int(problem.durations.sum()))
-    saved = np.zeros(top + 1, np.int32 if problem.penalties.sum() < 2**31 else np.int64)
+    saved: Any = np.zeros(top + 1, np.int32 if problem.penalties.sum() < 2**31 else np.int64)
     steps, reach = [], 0
     for job, duration, capacity in _by_due(problem, clock):
         clock.check()

@@ -46,9 +46,7 @@ class Model:
     implied: Ints
 
     @classmethod
-    def of(
-        cls, problem: Problem, limit: int, free: Bools | None = None, kept: Bools | None = None
-    ) -> "Model | None":
+    def of(cls, problem: Problem, limit: int, free: Bools | None = None, kept: Bools | None = None) -> "Model | None":
         """Model the choice for the `free` jobs, with the `kept` ones on time; None past `limit` variables."""
         kept = np.zeros(len(problem), bool) if kept is None else kept
         floor = problem.place(kept)
@@ -100,9 +98,7 @@ class Model:
         if not len(self.jobs):
             return self.floor, ceiling
         used = self._used
-        dense = (
-            int((np.searchsorted(used, self.nexts) - np.searchsorted(used, self.rows)).sum()) <= MAX_DENSE_ENTRIES
-        )
+        dense = int((np.searchsorted(used, self.nexts) - np.searchsorted(used, self.rows)).sum()) <= MAX_DENSE_ENTRIES
         program, _, _ = self._program(clock, seed, dense)
         whole = np.ones(len(self.jobs), bool) if dense else self.gains > 0
         values = None if start is None else (start[self.jobs] <= self.rows).astype(float)

@@ -8,10 +8,10 @@ from typing import Any
 from duewise.model.errors import quoted
 from duewise.model.numbers import Exact, exact
 
-_CURRENCY = r"(?:[A-Z]{0,2}[$\u00a3\u00a5\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|CNY|kr\.?|z\u0142|Fr\.)"
-_AMOUNT = re.compile(
-    rf"([+-]?) ?({_CURRENCY})? ?([+-]?)([\d.,][\d.,' ]*?)([eE][+-]?\d+)?(?:[.,]-)? ?({_CURRENCY})?"
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}[$\u00a3\u00a5\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|CNY|kr\.?|z\u0142|Fr\.)"
 )
+_AMOUNT = re.compile(rf"([+-]?) ?({_CURRENCY})? ?([+-]?)([\d.,][\d.,' ]*?)([eE][+-]?\d+)?(?:[.,]-)? ?({_CURRENCY})?")
 _TIDY = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u2212": "-"})
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"\d{1,3}(?:_\d{2,3})*_\d{3}")
@@ -84,10 +84,10 @@ class Amounts:
         if not self._shown and "." in digits and self._separator != ";" and not currency:
             return "."
         if not self._shown and "," in digits and (self._separator == "," or currency in ("$", "\u00a3")):
-            note = 'A comma before three digits is read as a thousands mark. If it is a decimal comma, use --decimal ",".'
+            note = (
+                'A comma before three digits is read as a thousands mark. If it is a decimal comma, use --decimal ",".'
+            )
             if note not in self._notes:
                 self._notes.append(note)
             return "."
-        raise ValueError(
-            f'{quoted(cell)} may have a decimal or a thousands mark. Say --decimal "." or --decimal ","'
-        )
+        raise ValueError(f'{quoted(cell)} may have a decimal or a thousands mark. Say --decimal "." or --decimal ","')

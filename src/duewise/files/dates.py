@@ -84,13 +84,9 @@ class Dates:
             year, month, day = (third, first, second) if self.order == "mdy" else (third, second, first)
         elif len(self._witnesses) == 2:
             shown = " and ".join(map(quoted, self._witnesses.values()))
-            raise ValueError(
-                f"{quoted(cell)}: the dates mix both orders of day and month, as in {shown}. {_SPELLING}"
-            )
+            raise ValueError(f"{quoted(cell)}: the dates mix both orders of day and month, as in {shown}. {_SPELLING}")
         else:
-            raise ValueError(
-                f"{quoted(cell)} may be day-month or month-day. Say --date-order dmy or --date-order mdy"
-            )
+            raise ValueError(f"{quoted(cell)} may be day-month or month-day. Say --date-order dmy or --date-order mdy")
         try:
             return date(year + 2000 if year < 100 else year, month, day)
         except ValueError:
@@ -106,8 +102,7 @@ def _spelled(text: str) -> date | None:
     try:
         with warnings.catch_warnings(action="error"):
             one, other = (
-                parser.parse(text, default=datetime(2000 + n, n, n), dayfirst=not text[:4].isdigit())
-                for n in (1, 3)
+                parser.parse(text, default=datetime(2000 + n, n, n), dayfirst=not text[:4].isdigit()) for n in (1, 3)
             )
     except (ValueError, ArithmeticError, Warning):
         return None

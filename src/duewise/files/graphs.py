@@ -47,9 +47,7 @@ def read_graph(source: Source) -> Any:
                 declared = re.sub(r"(?m)^\s*graph\s*\[", "graph [ multigraph 1 ", declared, count=1)
                 found = nx.parse_gml(declared.encode("ascii", "xmlcharrefreplace").decode(), label="id")
         except Exception as error:
-            raise InputError(
-                f"{name}: it is not {'GraphML' if is_xml else 'GML'} that can be read: {error}"
-            ) from None
+            raise InputError(f"{name}: it is not {'GraphML' if is_xml else 'GML'} that can be read: {error}") from None
         directed, defaults = found.is_directed(), found.graph.get("node_default", {})
         graph = nx.Graph()
         graph.add_nodes_from((str(vertex), {**defaults, **data}) for vertex, data in found.nodes(data=True))
@@ -117,9 +115,7 @@ def vertices_named(graph: Any, names: Iterable[str]) -> list[Hashable | None]:
 
 def unknown_vertex(graph: Any, name: str) -> str:
     """Word the fault of a name that no vertex has."""
-    return (
-        f"no vertex is called {quoted(name)}.{suggestion(name, [str(vertex) for vertex in islice(graph, 5_000)])}"
-    )
+    return f"no vertex is called {quoted(name)}.{suggestion(name, [str(vertex) for vertex in islice(graph, 5_000)])}"
 
 
 def read_thresholds(source: Source, graph: Any) -> dict[Hashable, Any]:
@@ -143,9 +139,7 @@ def read_thresholds(source: Source, graph: Any) -> dict[Hashable, Any]:
     id_column = next(headers.index(key) for key in _VERTEX_HEADERS if key in headers)
     value_column = next(column for column, key in enumerate(headers) if key.startswith("threshold"))
     names, faults, found = table.texts(id_column), Faults(table.place), dict[Hashable, Any]()
-    for row, (vertex, value) in enumerate(
-        zip(vertices_named(graph, names), table.texts(value_column), strict=True)
-    ):
+    for row, (vertex, value) in enumerate(zip(vertices_named(graph, names), table.texts(value_column), strict=True)):
         if vertex is None:
             faults.add(row, table.headers[id_column], partial(unknown_vertex, graph, names[row]))
         elif value and not re.fullmatch(r"\+?\d{1,30}([.,]0{1,2})?|\d{1,30}([.,]\d{1,30})? ?%", value):

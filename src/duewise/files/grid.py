@@ -46,9 +46,7 @@ class Grid:
 
 def find_header(rows: Iterable[Row], score: HeaderScore) -> tuple[int, int]:
     """Return the best score among the first rows, and the first row that has it."""
-    best, negated = max(
-        ((score(row), -index) for index, row in enumerate(islice(rows, HEADER_ROWS))), default=(0, 0)
-    )
+    best, negated = max(((score(row), -index) for index, row in enumerate(islice(rows, HEADER_ROWS))), default=(0, 0))
     return best, -negated
 
 
@@ -108,9 +106,7 @@ def parse_json(name: str, text: str, exact: bool) -> Any:
             object_pairs_hook=without_repeats,
         )
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"{name}, line {error.lineno}, column {error.colno}: this is not JSON: {error.msg}"
-        ) from None
+        raise InputError(f"{name}, line {error.lineno}, column {error.colno}: this is not JSON: {error.msg}") from None
     except RecursionError:
         raise InputError(f"{name}: it is nested more than {MAX_NESTING} levels deep") from None
     except (ValueError, ArithmeticError) as error:
@@ -152,9 +148,7 @@ def from_frame(frame: Any) -> Grid:
         frame = frame if unnamed else frame.reset_index()
         rows = frame.itertuples(index=False, name=None)
     name = "the data frame"
-    return Grid(
-        name, [list(map(str, frame.columns)), *([_cell(name, cell, True) for cell in row] for row in rows)]
-    )
+    return Grid(name, [list(map(str, frame.columns)), *([_cell(name, cell, True) for cell in row] for row in rows)])
 
 
 def _cell(name: str, value: Any, missing_is_nan: bool, depth: int = 3) -> Any:

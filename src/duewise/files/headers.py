@@ -186,14 +186,10 @@ def _describe(layout: Layout, notes: list[str]) -> None:
     headers = layout.table.headers
     used = [(field, column) for field in FIELDS for column in layout.columns.get(field, ())]
     if any(headers[column] != field for field, column in used):
-        notes.append(
-            "Columns: " + ", ".join(f"{field} = {quoted(headers[column])}" for field, column in used) + "."
-        )
+        notes.append("Columns: " + ", ".join(f"{field} = {quoted(headers[column])}" for field, column in used) + ".")
     others = [header for column, header in enumerate(headers) if header and column not in {c for _, c in used}]
     if others:
         missing = [field for field in ("due", "deadline", "penalty", "after") if field not in layout.columns]
-        near = [
-            (header, field) for header in others[:50] for field in get_close_matches(_key(header), missing, 1, 0.7)
-        ]
+        near = [(header, field) for header in others[:50] for field in get_close_matches(_key(header), missing, 1, 0.7)]
         hints = "".join(f" For {field}, use --column {field}={quoted(header)}." for header, field in near)
         notes.append(f"Not used in planning: {listed(others, 20)}.{hints}")

@@ -108,9 +108,7 @@ def read_links(
             for id in set(waiting) - reader.known:
                 faults.add(row, "before", partial(unknown_job, id, rows))
     if reader.ignored:
-        notes.append(
-            f"Ignored: {counted(reader.ignored, 'lag or SS, FF or SF link', 'lags or SS, FF or SF links')}."
-        )
+        notes.append(f"Ignored: {counted(reader.ignored, 'lag or SS, FF or SF link', 'lags or SS, FF or SF links')}.")
     if len(lists) == 1 and not arcs:
         return lists[0]
     after: list[list[str]] = [[id for own in lists for id in own[row]] for row in range(len(ids))]
@@ -125,9 +123,7 @@ def _steps(layout: Layout, faults: Faults) -> list[tuple[int, int]]:
     steps = table.texts(layout.columns["step"][0])
     for row, order in enumerate(table.texts(layout.columns["order"][0])):
         if bool(order) != bool(steps[row]):
-            faults.add(
-                row, "step" if order else "order", "it is empty. A step needs both its order and its number"
-            )
+            faults.add(row, "step" if order else "order", "it is empty. A step needs both its order and its number")
         elif order:
             orders.setdefault(order, []).append(row)
     arcs: list[tuple[int, int]] = []

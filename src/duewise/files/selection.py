@@ -48,8 +48,8 @@ def is_total(layout: Layout, duration: Callable[[Any], Exact]) -> bool:
     if (own == "" or not label) and any(map(_TOTAL.fullmatch, last)):
         return True
     try:
-        total = sum(duration(cell) * count for cell, count in Counter(cells).items() if not is_nothing(cell))
-        return len(cells) > 1 and abs(duration(own) - total) * 200 <= total
+        total: Exact = sum(duration(cell) * count for cell, count in Counter(cells).items() if not is_nothing(cell))
+        return len(cells) > 1 and total * 199 <= duration(own) * 200 <= total * 201
     except ValueError:
         return not label.islower() and any(map(_TOTAL.fullmatch, last))
 
@@ -91,7 +91,8 @@ def chosen_rows(layout: Layout, only: Mapping[str, str] | None, notes: list[str]
         matches = [text.casefold() == wanted for text in texts]
         if not any(matches):
             raise InputError(
-                f"{table.grid.name}: no row has {quoted(value)} under {quoted(header)}. It has {listed(dict.fromkeys(texts))}"
+                f"{table.grid.name}: no row has {quoted(value)} under {quoted(header)}. "
+                f"It has {listed(dict.fromkeys(texts))}"
             )
         chosen = [was and match for was, match in zip(chosen, matches, strict=True)]
     if not all(chosen):
@@ -163,5 +164,6 @@ def refuse_unplannable(layout: Layout, ignore: bool, faults: Faults, notes: list
         if len({name.casefold() for name in names}) > 1:
             notes.append(
                 f"{quoted(table.headers[column])} names several ({listed(names)}), but this plan is for one resource "
-                f"that does every job. To plan for one of them, use --only {quoted(f'{table.headers[column]}={names[0]}')}."
+                "that does every job. To plan for one of them, "
+                f"use --only {quoted(f'{table.headers[column]}={names[0]}')}."
             )

@@ -77,9 +77,7 @@ class Settings:
         """Return what was said, for a plan to keep. The format and encoding belong to one file, not to the jobs."""
         kept = {field.name: getattr(self, field.name) for field in fields(self)}
         kept |= {"encoding": None, "format": self.format if self.format == "orlib" else None}
-        return {
-            name: dict(value) if isinstance(value, Mapping) else value for name, value in kept.items() if value
-        }
+        return {name: dict(value) if isinstance(value, Mapping) else value for name, value in kept.items() if value}
 
 
 FORMATS = ("csv", "json", "workbook", "orlib")

@@ -100,8 +100,8 @@ def _content_rows(table: Table, notes: list[str]) -> list[bool]:
     while end and width > 1 and blanks[end - 1] >= width - 1:
         end -= 1
     gap = next((row for row in range(end, len(kept)) if blanks[row] == width), len(kept))
-    for row in range(gap, len(kept)):
-        if kept[row]:
-            kept[row] = False
-            notes.append(f"Row {table.numbers[row]} is taken for a footer, and left out.")
+    for index in range(gap, len(kept)):
+        if kept[index]:
+            kept[index] = False
+            notes.append(f"Row {table.numbers[index]} is taken for a footer, and left out.")
     return kept

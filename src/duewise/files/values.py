@@ -78,7 +78,9 @@ class ValueReader:
 
         per_unit = unit_seconds(unit, self._week)
         for field in columns.keys() - {"penalty"}:
-            seconds = {value: round(value * per_unit) for value in set(columns[field]) if value is not None}
+            seconds: dict[Any, int] = {
+                value: round(value * per_unit) for value in set(columns[field]) if value is not None
+            }
             columns[field] = list(map(seconds.get, columns[field]))
         dates = Dates({cell for own in cells.values() for cell in own}, settings.date_order)
         moments = {field: self._moments(field, dates) for field in cells if cells[field]}
@@ -152,7 +154,8 @@ class ValueReader:
         padded = all(not isinstance(cell, str) or cell.rstrip(" AMam.0").endswith(":00:") for cell in stamps)
         if stamps and padded and all(str(moments[cell]).endswith(" 00:00:00") for cell in stamps):
             self._notes.append(
-                f"Every time under {quoted(self._layout.header(field))} is 00:00:00, so each is read as a date, due by the end of that day."
+                f"Every time under {quoted(self._layout.header(field))} is 00:00:00, so each is read as a date, "
+                "due by the end of that day."
             )
             return {cell: date.fromordinal(moment.toordinal()) for cell, moment in moments.items()}
         return moments
@@ -197,8 +200,6 @@ def _day_number(cell: Any) -> date | None:
         moment = datetime(1899, 12, 30) + timedelta(seconds=round(number * 86_400))
         return moment if number % 1 else moment.date()
     try:
-        return (
-            date.fromisoformat(str(int(number))) if 20_000_101 <= number < 21_000_000 and not number % 1 else None
-        )
+        return date.fromisoformat(str(int(number))) if 20_000_101 <= number < 21_000_000 and not number % 1 else None
     except ValueError:
         return None

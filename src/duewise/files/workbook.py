@@ -40,15 +40,12 @@ def from_workbook(name: str, content: bytes, sheet: str | None, score: HeaderSco
             raise InputError(f"{name}: there is no sheet {quoted(sheet)}. It has {listed(titles)}")
         if len(chosen) > 1:
             heads = (
-                book.get_sheet_by_name(title).to_python(skip_empty_area=False, nrows=HEADER_ROWS)
-                for title in chosen
+                book.get_sheet_by_name(title).to_python(skip_empty_area=False, nrows=HEADER_ROWS) for title in chosen
             )
             scores = [find_header(head, score)[0] for head in heads]
             chosen = [title for title, own in zip(chosen, scores, strict=True) if own >= min(max(scores), 3)]
             if len(chosen) > 1 and max(scores) > 1:
-                raise InputError(
-                    f"{name}: the sheets {listed(chosen)} could each be meant. Choose one with --sheet"
-                )
+                raise InputError(f"{name}: the sheets {listed(chosen)} could each be meant. Choose one with --sheet")
         found = book.get_sheet_by_name(chosen[0])
         rows: list[list[Any]] = found.to_python(skip_empty_area=False)
         # Calamine gives an error as an empty cell, and an empty due date would mean "never late".
@@ -81,9 +78,7 @@ def _opened(name: str, content: bytes) -> zipfile.ZipFile | None:
             filled = re.findall(rb' r="([A-Z]{2,3})\d+"[^<>/]*>', xml)
             rows = max(map(int, re.findall(rb'<row [^<>]*?r="(\d+)"[^<>/]*>', xml)), default=0)
             if rows * max(map(_column, set(filled)), default=26) > MAX_CELLS:
-                raise InputError(
-                    f"{name}: a sheet spans more than {MAX_CELLS:,} cells. Delete its stray far cells"
-                )
+                raise InputError(f"{name}: a sheet spans more than {MAX_CELLS:,} cells. Delete its stray far cells")
     return archive
 
 
@@ -101,9 +96,7 @@ def _xlsx_errors(archive: zipfile.ZipFile, title: str) -> Iterator[tuple[int, in
         return [{key: unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', each)} for each in found]
 
     link = next(each["id"] for each in tags("xl/workbook.xml", "sheet") if each["name"] == title)
-    target = next(
-        each["Target"] for each in tags("xl/_rels/workbook.xml.rels", "Relationship") if each["Id"] == link
-    )
+    target = next(each["Target"] for each in tags("xl/_rels/workbook.xml.rels", "Relationship") if each["Id"] == link)
     xml = archive.read(posixpath.join("/xl", target).lstrip("/"))
     for pattern, hint in ((_ERROR_CELL, b't="e"'), (_NO_VALUE, b"<f")):
         for match in pattern.finditer(xml) if hint in xml else ():

@@ -91,13 +91,11 @@ def _holidays(settings: Settings, order: str | None) -> tuple[Container[date], s
         name, content = load(given)
         rows = parse(name, content, Settings(), lambda row: sum(map(looks_like_date, row[:1])), []).rows
         lines = [
-            (f"{name}, row {number}", row)
-            for number, row in enumerate(rows, 1)
-            if not str(row[:1]).startswith("['#")
+            (f"{name}, row {number}", row) for number, row in enumerate(rows, 1) if not str(row[:1]).startswith("['#")
         ]
     else:
         name, lines = "--holidays", [("--holidays", [day]) for day in given]
-    cells = []
+    cells: list[tuple[str, object]] = []
     for place, row in lines:
         row = [_without_label(cell) for cell in row if cell != ""]
         found = [cell for cell in row if looks_like_date(cell) and re.search(r"\d", str(cell))]

@@ -42,9 +42,7 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
         [instance.ids[need] for need in arrays.precedence.needs.tolist()],
     )
     table["after"] = [";".join(needs[starts[row] : starts[row + 1]]) for row in rows]
-    headers = [
-        f"{name} ({context.unit})" if context.unit and name in ("slack", "duration") else name for name in table
-    ]
+    headers = [f"{name} ({context.unit})" if context.unit and name in ("slack", "duration") else name for name in table]
     headers += [f"{header} (input)" if header.lower() in table else header for header, _ in context.extras]
     return headers, [*table.values(), *([cells[row] for row in rows] for _, cells in context.extras)]
 
@@ -58,9 +56,7 @@ def csv_bytes(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
             return "'" + text if _FORMULA.match(text) and not re.fullmatch(r"-\d+(\.\d+)?", text) else text
         if isinstance(value, bool):
             return "true" if value else "false"
-        return (
-            value.isoformat() if isinstance(value, date) else text_of(value) if isinstance(value, float) else value
-        )
+        return value.isoformat() if isinstance(value, date) else text_of(value) if isinstance(value, float) else value
 
     text = io.StringIO()
     writer = csv.writer(text)

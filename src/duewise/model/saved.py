@@ -18,8 +18,7 @@ def plan_ids(plan: Plan) -> list[str]:
     if isinstance(plan, Mapping):
         if plan.get("format", FORMAT) != FORMAT:
             raise InputError(
-                f"the plan has format {quoted(plan['format'])}, and this release reads format {FORMAT}. "
-                "Upgrade duewise"
+                f"the plan has format {quoted(plan['format'])}, and this release reads format {FORMAT}. Upgrade duewise"
             )
         lines = plan.get("schedule")
         if not isinstance(lines, list):

@@ -61,9 +61,7 @@ class Capacity:
             "table": [scenario._asdict() for scenario in self.table],
             "enough": self.enough,
             "overdue": self.overdue,
-            "bottlenecks": [
-                {"date": for_json(each.date), "estimated_price": each.price} for each in self.bottlenecks
-            ],
+            "bottlenecks": [{"date": for_json(each.date), "estimated_price": each.price} for each in self.bottlenecks],
             "unit": self.unit or None,
         }
 
@@ -73,24 +71,18 @@ def capacity(
 ) -> Capacity:
     """Solve again with extra working time added now, ahead of every date. The solves share `time_limit`."""
     arrays, graph = instance._arrays, instance._arrays.precedence
-    dates = inherited(
-        graph, np.minimum(*(np.where(own < 0, NEVER, own) for own in (arrays.dues, arrays.deadlines)))
-    )
+    dates = inherited(graph, np.minimum(*(np.where(own < 0, NEVER, own) for own in (arrays.dues, arrays.deadlines))))
     order = by_date(graph.order, dates)
     enough = int((np.cumsum(arrays.durations[order]) - dates[order]).max(initial=0))
     asked = (
-        [ticks_of(instance, amount, "--extra") for amount in extra]
-        if extra is not None
-        else _steps(instance, enough)
+        [ticks_of(instance, amount, "--extra") for amount in extra] if extra is not None else _steps(instance, enough)
     )
     if any(amount.denominator > 1 for amount in asked):
         raise InputError("--extra: an amount has more decimals than the jobs' own times. Round it")
     amounts = sorted({0, *map(int, asked)})
     results: list[Result] = []
     for done, amount in enumerate(amounts):
-        left = time_limit and max(time_limit - sum(result.seconds for result in results), 0) / (
-            len(amounts) - done
-        )
+        left = time_limit and max(time_limit - sum(result.seconds for result in results), 0) / (len(amounts) - done)
         shifted = instance._with(dues=_later(arrays.dues, amount), deadlines=_later(arrays.deadlines, amount))
         results.append(solved(shifted, left, seed=seed, warm_start=results[-1] if results else None))
     table = [
@@ -117,12 +109,9 @@ def bottlenecks(result: Result) -> list[Bottleneck]:
         # The solver rounds dates down to a time at which a job can end; the user knows the due date itself.
         ticks = int(prices[index][0] * instance._arrays.time_scale)
         ticks = min(
-            int(own[own >= ticks].min(initial=NEVER))
-            for own in (instance._arrays.dues, instance._arrays.deadlines)
+            int(own[own >= ticks].min(initial=NEVER)) for own in (instance._arrays.dues, instance._arrays.deadlines)
         )
-        found.append(
-            Bottleneck(moment(instance, ticks), float(f"{float(rates[index]):.3g}"), instance._time(ticks))
-        )
+        found.append(Bottleneck(moment(instance, ticks), float(f"{float(rates[index]):.3g}"), instance._time(ticks)))
     return found
 
 

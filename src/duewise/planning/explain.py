@@ -77,9 +77,7 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
     )
     if not line.late:
         holder, text = _holder(result, row, line)
-        return Explanation(
-            **facts, extra_penalty=0, extra_penalty_range=(0, 0), held_by=holder, text=opening + text
-        )
+        return Explanation(**facts, extra_penalty=0, extra_penalty_range=(0, 0), held_by=holder, text=opening + text)
 
     needed = arrays.precedence.closure([row])
     soonest = int(earliest_finish(arrays.durations, inherited(arrays.precedence, arrays.deadlines), needed))
@@ -89,9 +87,7 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
             soonest > arrays.durations[needed].sum()
         )
         first = f"right after {' and '.join(before)}" if before else "first"
-        text = (
-            f" No plan can have it on time: even done {first}, it ends at {say_moment(facts['earliest_finish'])}."
-        )
+        text = f" No plan can have it on time: even done {first}, it ends at {say_moment(facts['earliest_finish'])}."
         return Explanation(**facts, reason="unreachable", text=opening + text)
 
     deadlines = arrays.deadlines.copy()
@@ -107,7 +103,8 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
     text += (
         ""
         if low == high
-        else f" in the best plan found, and between {pretty(instance._money(low))} and {pretty(instance._money(high))} more at the optimum"
+        else " in the best plan found, "
+        f"and between {pretty(instance._money(low))} and {pretty(instance._money(high))} more at the optimum"
     )
     text += f"; {listed(victims)} would be late instead." if victims else "; no other job turns late."
     span = instance._money(low), instance._money(high)
@@ -128,9 +125,7 @@ def _holder(result: Result, row: int, line: ScheduledJob) -> tuple[str | None, s
     text = "" if line.slack is None else f" Its slack is {say_span(instance, line.slack)}."
     if date == timing.promises[row]:
         own_deadline = date < instance._arrays.dues[row]
-        return None, text + (
-            f" Its own hard deadline is {say_moment(line.effective_due)}." if own_deadline else ""
-        )
+        return None, text + (f" Its own hard deadline is {say_moment(line.effective_due)}." if own_deadline else "")
     tight = timing.effective_dues[graph.dependants] == date
     following = dict(zip(graph.needs[tight].tolist(), graph.dependants[tight].tolist(), strict=True))
     while timing.promises[row] != date:
@@ -138,5 +133,6 @@ def _holder(result: Result, row: int, line: ScheduledJob) -> tuple[str | None, s
     holder = instance.ids[row]
     return (
         holder,
-        f"{text} It is held early by {quoted(holder)}, which needs it and must end by {say_moment(line.effective_due)}.",
+        f"{text} It is held early by {quoted(holder)}, "
+        f"which needs it and must end by {say_moment(line.effective_due)}.",
     )

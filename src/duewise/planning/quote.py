@@ -51,11 +51,7 @@ def quote(
 
     def at(ticks: Any) -> Moment:
         whole = ticks.denominator == 1
-        return (
-            moment(instance, int(ticks))
-            if whole
-            else plain(ticks.numerator, ticks.denominator * arrays.time_scale)
-        )
+        return moment(instance, int(ticks)) if whole else plain(ticks.numerator, ticks.denominator * arrays.time_scale)
 
     due, first = (
         at(earliest_finish(arrays.durations, dates, needed, work)),

@@ -85,9 +85,7 @@ class Oracle:
         self._clock.check()
         work = np.empty(problem.rows + 1, np.int64)
         tally = chain_kernels.tally.sized(self._steps)
-        penalty = problem.sunk + int(
-            tally(problem.durations, problem.penalties, problem.due_rows, placement, work)
-        )
+        penalty = problem.sunk + int(tally(problem.durations, problem.penalties, problem.due_rows, placement, work))
         value = penalty * scale + int(rates[:-1] @ (work[:-1] - self.lengths))
         return Pricing(rates, scale, value, placement, work)
 

@@ -18,9 +18,7 @@ ON_TIME, LATE, LIT, INK, IDLE = "#2f6fb0", "#c2401f", "#f0b400", "#1c2733", "#e2
 def require_matplotlib() -> None:
     """Raise an `InputError` that says how to get Matplotlib, if it is missing."""
     if not importlib.util.find_spec("matplotlib"):
-        raise InputError(
-            'pictures need Matplotlib. Install duewise with its "plot" extra, or pip install matplotlib'
-        )
+        raise InputError('pictures need Matplotlib. Install duewise with its "plot" extra, or pip install matplotlib')
 
 
 def new_figure(width: float, height: float) -> Figure:

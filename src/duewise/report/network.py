@@ -39,9 +39,7 @@ def plot_seeds(graph: Any, result: SeedSet | Cascade, ax: Axes | None = None) ->
 
     places, size = _places(graph), 110 if len(graph) <= MAX_LABELS else 22
     ax.add_collection(
-        LineCollection(
-            [[places[a], places[b]] for a, b in graph.edges()], colors="#b4bdc7", linewidths=0.8, zorder=1
-        )
+        LineCollection([[places[a], places[b]] for a, b in graph.edges()], colors="#b4bdc7", linewidths=0.8, zorder=1)
     )
 
     def dots(vertices: list[Hashable], **style: Any) -> Any:
@@ -57,9 +55,7 @@ def plot_seeds(graph: Any, result: SeedSet | Cascade, ax: Axes | None = None) ->
         dots(result.seeds, color=LATE, edgecolors="white", marker="*", s=4 * size, label="seed")
     for vertex, label in graph.nodes(data="label") if len(graph) <= MAX_LABELS else ():
         text = printable(str(vertex if label in (None, "None") else label))[:24]
-        ax.annotate(
-            text, places[vertex], (7, 5), textcoords="offset points", fontsize=7, color=INK, parse_math=False
-        )
+        ax.annotate(text, places[vertex], (7, 5), textcoords="offset points", fontsize=7, color=INK, parse_math=False)
     if never or result.seeds:
         ax.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=2, frameon=False)
     ax.set_aspect("equal", "datalim")

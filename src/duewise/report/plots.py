@@ -49,9 +49,7 @@ def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
             if own == is_late
         ]
         face = "#f3b9a9" if is_late else colour
-        ax.add_collection(
-            PolyCollection(bars, facecolor=face, edgecolor=colour, hatch="////" * is_late, label=label)
-        )
+        ax.add_collection(PolyCollection(bars, facecolor=face, edgecolor=colour, hatch="////" * is_late, label=label))
     ax.scatter(dues, places + 1, s=18 if few else 2, marker="D", color=INK, zorder=3, label="due", linewidths=0)
     if count:
         width = finishes[-1] - starts[0] or 1

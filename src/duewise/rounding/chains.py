@@ -88,6 +88,4 @@ def refuse_branches(instance: Instance, problem: Problem) -> None:
     for job in range(problem.bounds[component] + 1, problem.bounds[component + 1]):
         if job - 1 not in problem.needs[problem.starts[job] : problem.starts[job + 1]]:
             one, other = (quoted(instance.ids[row]) for row in problem.jobs[job - 1 : job + 1])
-            raise InputError(
-                f"it needs precedences that form chains, but {one} and {other} are on different branches"
-            )
+            raise InputError(f"it needs precedences that form chains, but {one} and {other} are on different branches")

@@ -21,9 +21,7 @@ def gap_example(jobs: int) -> Instance:
 def tightness_example(jobs: int, dates: int) -> Instance:
     """Return n / k equal paths of k unit jobs, with exactly one job too many before each of k dates."""
     if dates < 1 or jobs < 1 or jobs % dates**2:
-        raise InputError(
-            f"the tightness example needs a multiple of dates squared as its jobs, not {jobs} for {dates}"
-        )
+        raise InputError(f"the tightness example needs a multiple of dates squared as its jobs, not {jobs} for {dates}")
     paths = jobs // dates
     return Instance(
         Job(f"P{path}.{i}", 1, i * paths - 1, after=[f"P{path}.{i - 1}"] * (i > 1))

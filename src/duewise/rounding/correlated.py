@@ -20,6 +20,4 @@ def round_two_chains(boosted: Boosted) -> Family:
     breaks = np.unique(np.concatenate([[0.0, 1.0], *sums[:1], *(1 - each for each in sums[1:])]).clip(0, 1))
     candidates = [boosted.at([alpha, 1 - alpha][: len(sums)]) for alpha in (breaks[1:] + breaks[:-1]) / 2]
     # Rounding errors can leave a sliver between two breakpoints that should be one, and it need not cover.
-    return boosted.family(
-        min(candidates, key=lambda choices: (not boosted.covers(choices), boosted.cost(choices)))
-    )
+    return boosted.family(min(candidates, key=lambda choices: (not boosted.covers(choices), boosted.cost(choices))))

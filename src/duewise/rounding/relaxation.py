@@ -93,7 +93,7 @@ def solve_relaxation(chains: Chains, boost: float, capped: bool = True, clock: C
     own = variables[chains.levels[dated], dated]
     coin = max(1.0, chains.penalties.max(initial=0) / 1e6)
     clock = clock or Clock()
-    program = Program(np.bincount(own, chains.penalties[dated] / coin, count), np.ones(count), clock)
+    program = Program(np.bincount(own, chains.penalties[dated] / coin, count).astype(float), np.ones(count), clock)
     program.add(Rows.ordering(smaller, larger))
     original, added = canonical_family(chains), set[bytes]()
     late, bound, rounds = np.zeros(len(chains.levels)), 0.0, 0
@@ -150,9 +150,7 @@ def _violated(
     """Return the family's worst rows, each divided by its Theta. No row is returned twice, so the loop ends."""
     weights, theta = cover_rows(chains, family, capped)
     missing = (theta - (weights * deferred).sum(axis=1)) / np.maximum(theta, 1)
-    keys = {
-        date: family[:, date].tobytes() + b"%d" % date for date in np.flatnonzero(missing > TOLERANCE).tolist()
-    }
+    keys = {date: family[:, date].tobytes() + b"%d" % date for date in np.flatnonzero(missing > TOLERANCE).tolist()}
     fresh = np.array([date for date, key in keys.items() if key not in added], np.int64)
     dates = [int(part[np.argmax(missing[part])]) for part in np.array_split(fresh, ROWS_PER_ROUND) if len(part)]
     added.update(keys[date] for date in dates)

@@ -67,9 +67,7 @@ class Program:
         starts, entries = grouped(block.rows, np.arange(len(block.rows)), count)
         columns, values = block.columns[entries].astype(np.int32), block.values[entries]
         lower = np.full(count, -np.inf)
-        self._highs.addRows(
-            count, lower, block.limits, len(entries), starts[:-1].astype(np.int32), columns, values
-        )
+        self._highs.addRows(count, lower, block.limits, len(entries), starts[:-1].astype(np.int32), columns, values)
         self._blocks.append(block)
 
     def relax(self) -> Solution | None:

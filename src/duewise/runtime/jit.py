@@ -126,7 +126,7 @@ def _fill_cache() -> None:
     shares: list[list[Path]] = [[] for _ in range(available_cores())]
     for file in sorted(package.glob("*/*_kernels.py"), key=lambda file: -file.stat().st_size):
         min(shares, key=lambda share: sum(each.stat().st_size for each in share)).append(file)
-    code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as jit; jit._compile(sys.argv[1:])"
+    code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as j; j._compile(sys.argv[1:])"
     with suppress(OSError), ExitStack() as waiting:
         for share in shares:
             modules = [f"{package.name}.{file.parent.name}.{file.stem}" for file in share]
@@ -157,13 +157,14 @@ def _with_compiled_helpers(function: Any) -> Any:
 def _helper(function: Any) -> Any:
     import numba
 
-    return numba.njit(no_cpython_wrapper=True, _nrt=False, **_QUICK_TO_COMPILE)(_with_compiled_helpers(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False, **_QUICK_TO_COMPILE}
+    return numba.njit(**options)(_with_compiled_helpers(function))
 
 
 def _signature(function: Any) -> tuple[Any, ...]:
     from numba import boolean, float64, int64
 
-    types = {"int": int64, "float": float64, "bool": boolean}
+    types: dict[str, Any] = {"int": int64, "float": float64, "bool": boolean}
     types |= {"Ints": int64[::1], "Floats": float64[::1], "Bools": boolean[::1], "IntTable": int64[:, ::1]}
     return tuple(types[parameter.annotation] for parameter in inspect.signature(function).parameters.values())
 

@@ -50,9 +50,7 @@ def run_all(
                 idle.append(None if broken else pool)
                 yield (
                     index,
-                    RuntimeError("its worker process was killed, perhaps for lack of memory")
-                    if broken
-                    else outcome,
+                    RuntimeError("its worker process was killed, perhaps for lack of memory") if broken else outcome,
                 )
     finally:
         for future in busy:

@@ -31,7 +31,7 @@ def explore(
     noise = rng.normal(1, rng.choice([0, 0.05, 0.15, 0.3]), len(problem)).clip(0.2, 1.8)
     shaken = replace(problem, penalties=np.ceil(8 * problem.penalties * noise).astype(np.int64))
     ascent, step = Ascent(shaken, 8 * rates, clock, rng), 0.03 * 10 ** rng.random()
-    repairs = []
+    repairs: list[Ints] = []
     for _ in range(tries):
         ascent.climb(1, step, step)
         repairs = [min([*repairs, moves.repair(ascent.last.placement, rates)], key=problem.penalty)]

@@ -25,6 +25,11 @@ SAMPLES = 5
 """Jobs compared for each one that is let go."""
 
 
+def _zero() -> int:
+    """Return a 0 that Numba does not take for a literal, for which it would compile each helper again."""
+    return int(np.int64(0))
+
+
 def _toggle(jobs: IntTable, links: Ints, job: int, journal: IntTable, count: int, steps: int) -> int:
     """Pin a late job or release a pinned one. Return the journal's length, negated if `steps` ran out."""
     index, old = count, jobs[job, ROW]
@@ -119,7 +124,7 @@ def appraise(
     works: Floats,
 ) -> None:
     """Write what toggling each job would cost at `rates`, and the work that it would move."""
-    zero = np.int64(0)
+    zero = _zero()
     for job in range(len(costs)):
         costs[job], works[job] = NEVER_WORTH, 1.0
         if jobs[job, PENALTY] and not stop[0]:
@@ -146,14 +151,12 @@ def _sift(heap: Ints, size: int, keys: Floats, job: int) -> None:
 
 
 @Kernel
-def shed(
-    jobs: IntTable, links: Ints, journal: IntTable, by_due: Ints, keys: Floats, spare: Ints, stop: Ints
-) -> None:
+def shed(jobs: IntTable, links: Ints, journal: IntTable, by_due: Ints, keys: Floats, spare: Ints, stop: Ints) -> None:
     """Go through the rows, and where one is overfull, release the jobs of least key that are due by it.
 
     `spare` is each row's own capacity less its own work, and is kept up to date.
     """
-    zero, heap = np.int64(0), np.zeros(len(by_due), np.int64)
+    zero, heap = _zero(), np.zeros(len(by_due), np.int64)
     size, cursor, slack = zero, 0, 0
     for row in range(len(spare) - 1):
         slack += spare[row]
@@ -184,11 +187,9 @@ def shed(
 
 
 @Kernel
-def fill(
-    jobs: IntTable, links: Ints, journal: IntTable, wishes: Ints, tree: IntTable, steps: int, stop: Ints
-) -> None:
+def fill(jobs: IntTable, links: Ints, journal: IntTable, wishes: Ints, tree: IntTable, steps: int, stop: Ints) -> None:
     """Put each late job of `wishes` on time, in that order, if it fits."""
-    zero = np.int64(0)
+    zero = _zero()
     for job in wishes:
         if jobs[job, ROW] > jobs[job, DUE] and not stop[0]:
             count = _toggle(jobs, links, job, journal, zero, steps)
@@ -224,7 +225,7 @@ def anneal(
     `core` is sorted by due row, and `due_by[r]` of its jobs are due by row r. At first, freed time
     counts at `first_credit` times its price, which smooths the landscape; at the end only the penalty counts.
     """
-    zero = np.int64(0)
+    zero = _zero()
     for move in range(moves):
         job = core[_draw(state, len(core))]
         if stop[0]:
@@ -251,7 +252,8 @@ def anneal(
             row, best, best_score = node - len(tree) // 2, -1, NEVER_WORTH
             tried = 0
             for _ in range(4 * SAMPLES if due_by[row] else 0):
-                other = core[due_by[row] - 1 - _draw(state, 1 + (due_by[row] - 1 >> _draw(state, zero + 4)))]
+                near = int(due_by[row]) - 1  # Jobs due just before the row are drawn more often.
+                other = core[near - _draw(state, 1 + (near >> _draw(state, zero + 4)))]
                 if other == job or jobs[other, ROW] != jobs[other, DUE] or tried == SAMPLES:
                     continue
                 tried += 1

@@ -22,9 +22,7 @@ class Moves:
         self.problem, self._clock = problem, clock
         user_starts, users = problem.users
         self._jobs = np.zeros((len(problem) + 1, 8), np.int64)
-        for column, values in enumerate(
-            (problem.durations, problem.penalties, problem.due_rows, problem.hard_rows)
-        ):
+        for column, values in enumerate((problem.durations, problem.penalties, problem.due_rows, problem.hard_rows)):
             self._jobs[:-1, column] = values
         self._jobs[:, move_kernels.NEEDS] = problem.starts
         self._jobs[:, move_kernels.USERS] = user_starts + len(users)

@@ -90,9 +90,7 @@ class Sweep:
                 np.zeros(len(moves), np.int64),
             )
             steps = np.ascontiguousarray(moves[:, [target, kernels.WORK, cost]])
-            found, dropped = kernels.sweep(
-                layers, firsts, steps, words, width, cutoff, pull, trail, clock.flag, chosen
-            )
+            found, dropped = kernels.sweep(layers, firsts, steps, words, width, cutoff, pull, trail, clock.flag, chosen)
             clock.check()
             if found < INFINITE:
                 order = self._order[::-1] if backward else self._order
@@ -105,9 +103,7 @@ class Sweep:
     def _layers(self, backward: bool) -> tuple[Ints, int]:
         """Return the layers in running order, and the price of the time that stays idle whatever is chosen."""
         problem, events, rates = self._problem, self._events, self._pricing.rates
-        left = problem.capacities - np.cumsum(
-            totals(events[:, EVENT_ROW], events[:, kernels.EVENT_WORK], problem.rows)
-        )
+        left = problem.capacities - np.cumsum(totals(events[:, EVENT_ROW], events[:, kernels.EVENT_WORK], problem.rows))
         rows, chains = events[self._order, EVENT_ROW], self._chains[self._order]
         room, own_rate, next_rate = suffix_min(left)[rows], rates[rows], rates[np.append(rows, problem.rows)[1:]]
         idle = int(-np.diff(rates) @ left) - int((own_rate - next_rate) @ room) if (left >= 0).all() else INFINITE
@@ -139,9 +135,7 @@ class Sweep:
         marked = np.flatnonzero(chosen)
         special = dict(zip((np.searchsorted(firsts, marked, "right") - 1).tolist(), marked.tolist(), strict=True))
         at: dict[int, int] = {}
-        for event, chain, first in zip(
-            order.tolist(), self._chains[order].tolist(), first_nodes.tolist(), strict=True
-        ):
+        for event, chain, first in zip(order.tolist(), self._chains[order].tolist(), first_nodes.tolist(), strict=True):
             node = first + at.get(chain, 0)
             at[chain], late[event] = moves[special.get(node, firsts[node])].tolist()
         on_time = np.ones(len(self._problem), bool)

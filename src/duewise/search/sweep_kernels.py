@@ -158,9 +158,7 @@ def _sort(steps: IntTable, count: int, order: Ints, other: Ints, counts: Ints) -
         bits += digit
 
 
-def _undominated(
-    steps: IntTable, order: Ints, count: int, states: IntTable, word: int, rate: int, seen: Ints
-) -> int:
+def _undominated(steps: IntTable, order: Ints, count: int, states: IntTable, word: int, rate: int, seen: Ints) -> int:
     """Drop from `order` each step that another at the same nodes matches in load and penalty; return how many stay.
 
     At the same nodes, reduced costs differ by the penalties and by `rate` times the loads.
@@ -181,9 +179,7 @@ def _undominated(
                     same = False
             if same:
                 extra = steps[step, LOAD] - steps[rival, LOAD]
-                place = (
-                    -1 if steps[step, COST] - rate * extra >= steps[rival, COST] else kept if extra else seen[slot]
-                )
+                place = -1 if steps[step, COST] - rate * extra >= steps[rival, COST] else kept if extra else seen[slot]
                 break
             slot = slot + 1 & size - 1
         if place >= 0:

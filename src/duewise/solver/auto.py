@@ -58,9 +58,7 @@ def search(ledger: Ledger, seed: int) -> None:
         factor = paper_factor(problem)
         if factor and not rounded:
             unproven = ledger.now.penalty > factor * ledger.now.bound
-            rounded = unproven or (
-                turn == COVER_LP_ROUND and (np.diff(problem.bounds) ** 2).sum() <= COVER_LP_SIZE
-            )
+            rounded = unproven or (turn == COVER_LP_ROUND and (np.diff(problem.bounds) ** 2).sum() <= COVER_LP_SIZE)
             if rounded:
                 _round(ledger)
         rounds.play(turn)
@@ -99,9 +97,7 @@ def _price(ledger: Ledger, rng: np.random.Generator) -> Ascent:
     for first, last in ((0.1, 0.05), (0.05, 0.02)):
         ascent.climb(15, first, last, sampled=15)
         ledger.offer_prices(ascent.best)
-    ledger.offer_plan(
-        moves.repair(cores.dive(ascent, DIVE_STEP, 300, clock, rng), ascent.best.real_rates), "prices"
-    )
+    ledger.offer_plan(moves.repair(cores.dive(ascent, DIVE_STEP, 300, clock, rng), ascent.best.real_rates), "prices")
     return ascent
 
 

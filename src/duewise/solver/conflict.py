@@ -59,7 +59,5 @@ def describe_conflict(instance: Instance, jobs: list[int]) -> str:
         if one
         else " take"
     )
-    work, room = (
-        say_span(instance, instance._time(ticks)) for ticks in (int(arrays.durations[needed].sum()), date)
-    )
+    work, room = (say_span(instance, instance._time(ticks)) for ticks in (int(arrays.durations[needed].sum()), date))
     return f"{names}{with_needs} {work}; only {room} can be done by {say_moment(moment(instance, date))}."

@@ -43,9 +43,5 @@ def mended(instance: Instance, reduction: Reduction, ids: list[str]) -> Ints:
     rows = np.array([instance._rows[id] for id in dict.fromkeys(ids) if id in instance._rows], np.int64)
     positions = np.full(len(instance), NEVER)
     positions[rows] = np.arange(len(rows))
-    placement = placement_of(
-        reduction, Timing(instance, by_date(reduction.due_order, inherited(graph, positions)))
-    )
-    return (
-        placement if problem.fits(placement) else Moves(problem, Clock()).repair(placement, np.zeros(problem.rows))
-    )
+    placement = placement_of(reduction, Timing(instance, by_date(reduction.due_order, inherited(graph, positions))))
+    return placement if problem.fits(placement) else Moves(problem, Clock()).repair(placement, np.zeros(problem.rows))

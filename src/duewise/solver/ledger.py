@@ -93,9 +93,7 @@ class Ledger:
         """Make `standing` the present one."""
         if standing.bound > standing.penalty:
             if standing.basis != HIGHS:
-                raise AssertionError(
-                    f"a bound from {standing.basis} is above a plan's penalty; please report this"
-                )
+                raise AssertionError(f"a bound from {standing.basis} is above a plan's penalty; please report this")
             log.warning("HiGHS gave a bound above a plan's penalty, so its bound is not used")
             certified = max(standing.pricing.bound if standing.pricing else 0, self.problem.sunk)
             standing = replace(standing, bound=certified, basis=PRICES)
@@ -108,9 +106,7 @@ class Ledger:
 
     def _note(self) -> None:
         scale, coin = self.reduction.arrays.penalty_scale, self.reduction.coin
-        step = Progress(
-            self.clock.elapsed, plain(self.now.penalty * coin, scale), plain(self.now.bound * coin, scale)
-        )
+        step = Progress(self.clock.elapsed, plain(self.now.penalty * coin, scale), plain(self.now.bound * coin, scale))
         self.history.append(step)
         log.debug("%.3f s: penalty %s, bound %s", *step)
         if self._report:

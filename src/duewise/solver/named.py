@@ -70,7 +70,8 @@ def _few_chains(instance: Instance, reduction: Reduction) -> Algorithm:
     refuse_branches(instance, reduce(instance._arrays, prune=False).problem)
     if few_chains.states(problem) > few_chains.MAX_STATES:
         raise InputError(
-            f"{len(problem.shapes):,} chains of these lengths need more than its limit of {few_chains.MAX_STATES:,} states"
+            f"{len(problem.shapes):,} chains of these lengths need more than its limit of "
+            f"{few_chains.MAX_STATES:,} states"
         )
     return _exact(reduction, lambda clock: few_chains.few_chains(problem, clock))
 

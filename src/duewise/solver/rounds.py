@@ -116,9 +116,7 @@ class Rounds:
         if not core.all():
             threshold = min(threshold, int(margins[~core].min().clip(max=now.penalty) * pricing.scale))
         sweep = Sweep(problem, pricing, threshold, self._ledger.clock)
-        if (
-            sweep.layers > 8 * cores.CORE_JOBS * 2**turn
-        ):  # Very many chains tie, and only a sample can be searched.
+        if sweep.layers > 8 * cores.CORE_JOBS * 2**turn:  # Very many chains tie, and only a sample can be searched.
             return [partial(self._dive, 300 * (turn + 1)), recombine]
 
         def cross(backward: bool, clock: Clock, rng: np.random.Generator) -> Finding:
@@ -137,9 +135,7 @@ class Rounds:
             self._mip_core if turn % 4 == 3 else self._explore if len(self._problem) < 2_000 else explore,
         ]
 
-    def _recombine(
-        self, margins: Floats, times: int, width: int, clock: Clock, rng: np.random.Generator
-    ) -> Finding:
+    def _recombine(self, margins: Floats, times: int, width: int, clock: Clock, rng: np.random.Generator) -> Finding:
         problem, pricing, placement = self._problem, self._ascent.best, self._ledger.now.placement
         for _ in range(times):
             jobs = int(min(len(problem) / 2, cores.CORE_JOBS) * rng.uniform(0.3, 1.2))
@@ -155,13 +151,11 @@ class Rounds:
 
     def _explore(self, clock: Clock, rng: np.random.Generator) -> Finding:
         tries = max(3, min(60, 100_000 // self._problem.size))
-        return Finding(
-            local.explore(self._problem, self._ascent.best, self._ledger.now.placement, tries, clock, rng)
-        )
+        return Finding(local.explore(self._problem, self._ascent.best, self._ledger.now.placement, tries, clock, rng))
 
     def _patiently(self, task: Task, clock: Clock, rng: np.random.Generator) -> Finding:
         """Keep the best of several runs of a task, beside one that takes seconds."""
-        findings = []
+        findings: list[Finding] = []
         try:
             while len(findings) < 25:
                 findings.append(task(clock, rng))
