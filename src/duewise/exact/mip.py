@@ -82,12 +82,13 @@ class Model:
 
     def rates(self, clock: Clock) -> Floats:
         """Return the LP's optimal rates; zeros if HiGHS fails."""
-        program, used, per_unit = self._program(clock, 0, dense=False)
-        solution = program.relax()
-        rates = np.zeros(self.problem.rows + 1)
+        program, per_unit = self._program(clock, 0, dense=True)
+        solution, slack = program.relax(), self.problem.slack(self.floor)
+        prices = np.zeros(self.problem.rows)
         if solution:
-            rates[used] = solution.prices[: len(used)] * per_unit
-        return np.maximum.accumulate(rates[::-1])[:0:-1].copy()
+            for index, (first, end) in enumerate(pairwise([*self._used.tolist(), len(prices)])):
+                prices[first + np.argmin(slack[first:end])] = solution.prices[index] * per_unit
+        return np.cumsum(prices[::-1])[::-1].copy()
 
     def search(
         self, clock: Clock, seed: int, start: Ints | None, nodes: int | None, gap: float = 0.0
@@ -99,7 +100,7 @@ class Model:
             return self.floor, ceiling
         used = self._used
         dense = int((np.searchsorted(used, self.nexts) - np.searchsorted(used, self.rows)).sum()) <= MAX_DENSE_ENTRIES
-        program, _, _ = self._program(clock, seed, dense)
+        program, _ = self._program(clock, seed, dense)
         whole = np.ones(len(self.jobs), bool) if dense else self.gains > 0
         values = None if start is None else (start[self.jobs] <= self.rows).astype(float)
         solution, bound = program.branch(whole, values, nodes, gap, ceiling if is_trusted(problem) else 0)
@@ -110,8 +111,8 @@ class Model:
         on_time[self.jobs[(self.gains > 0) & (solution.values[: len(self.jobs)] > 0.5)]] = True
         return problem.place(on_time), proven
 
-    def _program(self, clock: Clock, seed: int, dense: bool) -> tuple[Program, Ints, float]:
-        """Return the program, the rows that it has, and what turns its prices into rates."""
+    def _program(self, clock: Clock, seed: int, dense: bool) -> tuple[Program, float]:
+        """Return the program, and what turns its prices into the problem's."""
         problem, count = self.problem, len(self.jobs)
         trusted = is_trusted(problem)
         time_unit = 1.0 if trusted else max(1.0, problem.durations.max() / 1e4)
@@ -137,7 +138,7 @@ class Model:
         program = Program(costs, np.concatenate([np.ones(count), room[loads]]), clock, seed)
         program.add(capacity)
         program.add(Rows.ordering(self.implied[:, 0], self.implied[:, 1]))
-        return program, used, coin / time_unit
+        return program, coin / time_unit
 
 
 def _gains(problem: Problem, jobs: Ints, rows: Ints) -> Ints:

@@ -12,7 +12,8 @@ _CURRENCY = (
     r"(?:[A-Z]{0,2}[$\u00a3\u00a5\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|CNY|kr\.?|z\u0142|Fr\.)"
 )
 _AMOUNT = re.compile(rf"([+-]?) ?({_CURRENCY})? ?([+-]?)([\d.,][\d.,' ]*?)([eE][+-]?\d+)?(?:[.,]-)? ?({_CURRENCY})?")
-_TIDY = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u2212": "-"})
+_TIDY = str.maketrans({"\u2019": "'", "\u2212": "-"})
+_WIDE = re.compile("[\uff01-\uff5e]")  # The full-width forms of East Asian keyboards.
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"\d{1,3}(?:_\d{2,3})*_\d{3}")
 _NOTHING = frozenset(["", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null"])
@@ -58,7 +59,7 @@ class Amounts:
             return exact(f"{cell:.15g}")
         if not isinstance(cell, str) or len(cell) > MAX_LENGTH:
             return exact(cell)
-        text = " ".join(cell.translate(_TIDY).split())
+        text = " ".join(_WIDE.sub(lambda wide: chr(ord(wide[0]) - 0xFEE0), cell).translate(_TIDY).split())
         match = _AMOUNT.fullmatch("-" + text[1:-1].strip() if text[:1] + text[-1:] == "()" else text)
         if not match or (match[1] and match[3]):
             if re.fullmatch("[+-]?(nan|inf|infinity)", text, re.IGNORECASE):

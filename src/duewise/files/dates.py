@@ -16,6 +16,8 @@ _TIME = re.compile(
 )
 _NUMERIC = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.IGNORECASE)
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
+SERIALS = (36_526, 73_051)
+"""The numbers by which spreadsheets know the days of the years 2000 to 2099."""
 _SPELLING = "Write it like 2027-01-14 or 2027-01-14 15:30"
 
 
@@ -26,6 +28,22 @@ def looks_like_date(cell: Any) -> bool:
     day = _split(cell)[0]
     numeric = _NUMERIC.fullmatch(day)
     return bool((numeric and len(numeric[1]) != 3 and len(numeric[4]) != 3) or _MONTH.search(day))
+
+
+def day_number(cell: Any) -> date | None:
+    """Return the date of a spreadsheet's serial number, or of digits such as 20270114."""
+    if not isinstance(cell, int | float) and not (
+        isinstance(cell, str) and re.fullmatch(r"\d{8}|\d{5}([.,]\d+)?", cell)
+    ):
+        return None
+    number = float(cell.replace(",", ".")) if isinstance(cell, str) else cell
+    if SERIALS[0] <= number < SERIALS[1]:
+        moment = datetime(1899, 12, 30) + timedelta(seconds=round(number * 86_400))
+        return moment if number % 1 else moment.date()
+    try:
+        return date.fromisoformat(str(int(number))) if 20_000_101 <= number < 21_000_000 and not number % 1 else None
+    except ValueError:
+        return None
 
 
 def _split(cell: str) -> tuple[str, re.Match[str] | None]:

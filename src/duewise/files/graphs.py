@@ -5,12 +5,14 @@ import io
 import logging
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from functools import partial
 from itertools import islice
 from typing import Any
+from unicodedata import normalize
 
-from duewise.files.grid import Row
+from duewise.files.amounts import Amounts
+from duewise.files.grid import Row, find_header, from_text
 from duewise.files.headers import plain_words
 from duewise.files.settings import Settings
 from duewise.files.source import Source, decode, load
@@ -19,14 +21,7 @@ from duewise.model.errors import Faults, InputError, quoted, suggestion
 
 log = logging.getLogger("duewise")
 
-_ENDS = {
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("node1", "node2"),
-    ("id1", "id2"),
-    ("fromnodeid", "tonodeid"),
-}
+_ENDS = (("source", "target"), ("from", "to"), ("src", "dst"), ("node1", "node2"), ("id1", "id2"))
 _VERTEX_HEADERS = ("id", "vertex", "node", "nodeid", "label", "name")
 
 
@@ -37,8 +32,9 @@ def read_graph(source: Source) -> Any:
     name, content = load(source)
     notes: list[str] = []
     text = decode(name, content, None, notes)
-    is_xml, opening = text.lstrip().startswith("<"), re.search(r"(?m)^\s*graph\s*\[", text[:10_000])
-    if is_xml or opening or name.lower().endswith((".gml", ".graphml")):
+    is_xml = text.lstrip().startswith("<") or name.lower().endswith(".graphml")
+    opening = re.search(r"(?m)^\s*graph\s*\[", text[:10_000])
+    if is_xml or opening or name.lower().endswith(".gml"):
         try:
             if is_xml:
                 found = nx.read_graphml(io.StringIO(re.sub(r"^\s*<\?xml[^>]*>", "", text)))
@@ -61,46 +57,54 @@ def read_graph(source: Source) -> Any:
     return graph
 
 
-def _add_edge_list(graph: Any, name: str, text: str) -> None:
-    """Read two ids a line; further fields are ignored, and one id alone is a vertex."""
-    lines = [(number, line.strip()) for number, line in enumerate(text.splitlines(), 1)]
-    lines = [
-        (number, line.partition(" #")[0])
-        for number, line in lines
-        if line and line[0] not in "#%" and line.strip(",;\t")
-    ]
-    declared = re.fullmatch(r"sep=(.)", lines[0][1]) if lines else None
-    lines = lines[1:] if declared or text.startswith("%%MatrixMarket") else lines
+def _keys(row: Row) -> list[str]:
+    return ["".join(plain_words(str(cell))) for cell in row[:500]]
+
+
+def _end_columns(row: Row) -> list[int]:
+    """Return the two columns that a header names as an edge's ends, or nothing."""
+    keys = _keys(row)
+    return next(([keys.index(one), keys.index(other)] for one, other in _ENDS if one in keys and other in keys), [])
+
+
+def _edges(name: str, text: str) -> Iterator[tuple[str, list[str]]]:
+    """Yield each line's place and its one or two ids. Under a header, other columns may stand anywhere."""
+
+    def score(row: Row) -> int:
+        return len(_end_columns(row))
+
+    head = text[:10_000].replace('"', "")
+    if find_header(from_text(name, head, score).rows, score)[0]:
+        table = tabulate(from_text(name, text, score), score, [])
+        for row, ends in enumerate(zip(*map(table.texts, _end_columns(table.headers)), strict=True)):
+            yield table.place(row), list(ends)
+        return
+    lines = [(number, line.strip().partition(" #")[0]) for number, line in enumerate(text.splitlines(), 1)]
+    lines = [(number, line) for number, line in lines if line.strip(",;") and line[0] not in "#%"]
+    if lines and (text.startswith("%%MatrixMarket") or _end_columns(lines[0][1].split()) or lines[0][1][:4] == "sep="):
+        del lines[0]
     sample = [re.sub(r'"[^"]*"|\{.*', "", line) for _, line in lines[:200]]
-    separator = (
-        declared[1]
-        if declared
-        else next((s for s in "\t;,|" if sum(s in line for line in sample) * 2 > len(sample)), " ")
-    )
-    for index, (number, line) in enumerate(lines):
-        try:
-            cells = (
-                next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-                if '"' in line
-                else line.split(separator if separator in line and separator != " " else None)
-            )
-        except csv.Error as error:
-            raise InputError(f"{name}, line {number}: {error}") from None
-        ends = [cell.strip() for cell in cells[:2]]
-        if index < 5 and tuple("".join(plain_words(end)) for end in ends) in _ENDS:
-            graph.clear()  # Whatever stands above a header is a title.
-        elif not ends[0]:
-            raise InputError(f"{name}, line {number}: the edge has no first vertex")
-        elif len(ends) == 2 and ends[1]:
-            graph.add_edge(*ends)
-        else:
-            graph.add_node(ends[0])
+    separator = next((mark for mark in "\t;,|" if sum(mark in line for line in sample) * 2 >= len(sample)), " ")
+    for number, line in lines:
+        cells = line.split(separator if separator in line and separator != " " else None)
+        if '"' in line:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        yield f"{name}, line {number}", [cell.strip() for cell in cells[:2]]
+
+
+def _add_edge_list(graph: Any, name: str, text: str) -> None:
+    for place, ends in _edges(name, text):
+        if not ends[0]:
+            raise InputError(f"{place}: the edge has no first vertex")
+        graph.add_edge(ends[0], ends[-1] or ends[0])  # One id alone is a loop, which leaves just the vertex.
+    if not len(graph):
+        raise InputError(f"{name}: it lists no edges")
 
 
 def vertices_named(graph: Any, names: Iterable[str]) -> list[Hashable | None]:
     """Return the vertex of each name, or None: by id, or by label if that fits more of the names."""
-    names = list(names)
-    ids = {str(vertex): vertex for vertex in graph}
+    names = [normalize("NFC", name) for name in names]
+    ids = {normalize("NFC", str(vertex)): vertex for vertex in graph}
     if all(name in ids for name in names):
         return [ids[name] for name in names]
     counts = Counter(str(label) for _, label in graph.nodes(data="label"))
@@ -121,17 +125,14 @@ def unknown_vertex(graph: Any, name: str) -> str:
 def read_thresholds(source: Source, graph: Any) -> dict[Hashable, Any]:
     """Read a table with the columns `id` and `threshold`, for the vertices of `graph`."""
 
-    def keys(row: Row) -> list[str]:
-        return ["".join(plain_words(str(cell))) for cell in row[:500]]
-
     def score(row: Row) -> int:
-        return 2 * any(key.startswith("threshold") for key in keys(row)) + any(
-            key in _VERTEX_HEADERS for key in keys(row)
+        return 2 * any(key.startswith("threshold") for key in _keys(row)) + any(
+            key in _VERTEX_HEADERS for key in _keys(row)
         )
 
     name, content = load(source)
     table = tabulate(parse(name, content, Settings(), score, []), score, [])
-    headers = keys(table.headers)
+    headers = _keys(table.headers)
     if score(table.headers) < 3:
         raise InputError(
             f'{name}, row {table.header_number}: a table of thresholds needs the columns "id" and "threshold"'
@@ -139,16 +140,25 @@ def read_thresholds(source: Source, graph: Any) -> dict[Hashable, Any]:
     id_column = next(headers.index(key) for key in _VERTEX_HEADERS if key in headers)
     value_column = next(column for column, key in enumerate(headers) if key.startswith("threshold"))
     names, faults, found = table.texts(id_column), Faults(table.place), dict[Hashable, Any]()
-    for row, (vertex, value) in enumerate(zip(vertices_named(graph, names), table.texts(value_column), strict=True)):
+    cells = table.columns[value_column]
+    number = Amounts(cells, [], None, table.grid.separator, [])
+    for row, (vertex, cell) in enumerate(zip(vertices_named(graph, names), cells, strict=True)):
         if vertex is None:
             faults.add(row, table.headers[id_column], partial(unknown_vertex, graph, names[row]))
-        elif value and not re.fullmatch(r"\+?\d{1,30}([.,]0{1,2})?|\d{1,30}([.,]\d{1,30})? ?%", value):
-            faults.add(
-                row,
-                table.headers[value_column],
-                f"{quoted(value)} is neither a whole number, zero or more, nor a share such as 30%",
-            )
-        elif found.setdefault(vertex, value.replace(",", ".")) != value.replace(",", "."):
-            faults.add(row, table.headers[id_column], f"{quoted(names[row])} has two thresholds")
+        elif cell != "":
+            try:
+                value = _threshold(cell, number)
+                if found.setdefault(vertex, value) != value:
+                    raise ValueError(f"{quoted(names[row])} has two thresholds")
+            except ValueError as error:
+                faults.add(row, table.headers[value_column], str(error))
     faults.raise_any()
-    return {vertex: int(value) if value.isdigit() else value for vertex, value in found.items()}
+    return found
+
+
+def _threshold(cell: Any, number: Amounts) -> int | str:
+    is_share = isinstance(cell, str) and cell.endswith("%")
+    value = number(cell.rstrip(" %") if is_share else cell)
+    if value < 0 or (value.denominator > 1 and not is_share):
+        raise ValueError(f"{quoted(cell)} is neither a whole number, zero or more, nor a share such as 30%")
+    return f"{float(value):.15g}%" if is_share else int(value)

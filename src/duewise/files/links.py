@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
+from unicodedata import normalize
 
 from duewise.files.amounts import is_nothing
 from duewise.files.grid import text_of
@@ -91,7 +92,7 @@ class LinkReader:
 
 def _loosely(label: str) -> str:
     whole = _WHOLE.fullmatch(label)
-    return whole[1] if whole else " ".join(label.casefold().split())
+    return whole[1] if whole else " ".join(normalize("NFKC", label).casefold().split())
 
 
 def read_links(

@@ -21,6 +21,7 @@ from duewise.files.settings import ReadOptions, Settings
 from duewise.files.source import Source, decode, load
 from duewise.files.table import parse, tabulate
 from duewise.files.values import ValueReader
+from duewise.model.arrays import NEVER
 from duewise.model.columns import MAX_JOBS, Columns, validate
 from duewise.model.errors import Faults, InputError
 from duewise.model.instance import Context, Instance
@@ -137,6 +138,8 @@ def _instance(layout: Layout, settings: Settings, notes: list[str]) -> Instance:
     )
     if values.calendar:  # Refuse now, not after the solve, work that outruns the calendar.
         values.calendar.starts(np.array([arrays.durations.sum()]))
+    if len(ids) and (arrays.dues == NEVER).all() and (arrays.deadlines == NEVER).all():
+        notes.append("No job has a due date, so none can be late.")
     shown = {
         layout.columns[field][0]
         for field in ("id", "name", "duration", "due", "deadline", "penalty", "after")

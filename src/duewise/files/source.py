@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import sys
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -36,14 +37,13 @@ _CODE_PAGES = [
 
 def load(source: Source) -> tuple[str, bytes]:
     """Return a name for messages, and the content. `-` is standard input."""
-    is_path = isinstance(source, str | os.PathLike)
     label = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "the input")
     name = "standard input" if label == "-" else printable(str(label))
     too_large = InputError(f"{name}: it is larger than the limit of {MAX_BYTES // 10**6} MB")
     try:
         if not isinstance(source, str | os.PathLike):
             content = source.read(MAX_BYTES + 1)
-        elif is_path and label == "-":
+        elif label == "-":
             content = sys.stdin.buffer.read(MAX_BYTES + 1)
         elif Path(source).stat().st_size > MAX_BYTES:
             raise too_large
@@ -67,14 +67,21 @@ def decode(name: str, content: bytes, encoding: str | None, notes: list[str]) ->
         text = content.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(f"--encoding: there is no text encoding called {quoted(encoding)}") from None
-    except UnicodeError:
+    except UnicodeError as error:
+        lenient = content[:2_000_000].decode(errors="replace")
+        if not encoding and len(re.findall("[\xa0-\u024f\u2010-\u20bf]", lenient)) > lenient.count("\ufffd"):
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(
+                f"{name}, line {line}: it has a byte that is not UTF-8, unlike the rest. Type it again"
+            ) from None
         if encoding:
             raise InputError(f"{name}: it is not {encoding} text. Name its encoding with --encoding") from None
         encoding = _code_page(content)
         text = content.decode(encoding, errors="replace")
         notes.append(f"{name} is not UTF-8, and was read as {encoding}. If names look wrong, use --encoding.")
     if "\0" in text:
-        raise InputError(f"{name}: it is neither text nor a workbook")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name}, line {line}: it has a NUL character, so it is neither text nor a workbook")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -1,11 +1,13 @@
 """A grid, cut down to a header and the columns under it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, zip_longest
 from typing import Any
 
 from duewise.files import grid as grids
+from duewise.files.durations import UNITS
 from duewise.files.grid import MAX_CELLS, Grid, HeaderScore, find_header, text_of
 from duewise.files.settings import Settings
 from duewise.files.source import decode
@@ -73,6 +75,7 @@ def tabulate(grid: Grid, score: HeaderScore, notes: list[str]) -> Table:
     table = Table(grid, headers, columns, range(top + 2, len(rows) + 1), top + 1)
     if not grid.records:
         table = table.keeping(_content_rows(table, notes))
+        table = _with_units(table)
     faults = Faults(table.place)
     for column in table.columns[len(headers) :]:
         for row, cell in enumerate(column):
@@ -84,6 +87,18 @@ def tabulate(grid: Grid, score: HeaderScore, notes: list[str]) -> Table:
                 )
     faults.raise_any()
     return replace(table, columns=table.columns[: len(headers)])
+
+
+def _with_units(table: Table) -> Table:
+    """Move a row of units, such as `h` and `EUR`, from under the header into it."""
+    cells = (
+        [text_of(column[0]).strip("()[]") for column in table.columns[: len(table.headers)]] if table.numbers else []
+    )
+    units = [cell for cell in cells if cell]
+    if not units or cells[0] or not any(cell.lower() in UNITS for cell in units) or re.search(r"\d", "".join(units)):
+        return table
+    headers = [f"{header} ({unit})" if unit else header for header, unit in zip(table.headers, cells, strict=True)]
+    return replace(table, headers=headers).keeping([False] + [True] * (len(table.numbers) - 1))
 
 
 def _content_rows(table: Table, notes: list[str]) -> list[bool]:

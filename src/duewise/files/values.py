@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from duewise.files.amounts import Amounts, is_nothing
-from duewise.files.dates import Dates, looks_like_date
+from duewise.files.dates import SERIALS, Dates, day_number, looks_like_date
 from duewise.files.durations import span_seconds, unit_named, unit_seconds
 from duewise.files.headers import Layout
 from duewise.files.settings import Settings
@@ -24,8 +24,6 @@ from duewise.model.numbers import Exact, whole_if_possible
 
 T = TypeVar("T")
 
-SERIALS = (36_526, 73_051)
-"""The numbers by which spreadsheets know the days of the years 2000 to 2099."""
 _FIELDS = ("duration", "due", "deadline", "penalty")
 
 
@@ -135,12 +133,12 @@ class ValueReader:
         """Return the column's distinct cells if it holds dates, after turning day numbers into dates."""
         cells = self._cells[field]
         if not _all_digits(cells) and any(map(looks_like_date, dict.fromkeys(cells))):
-            self._cells[field] = [_day_number(cell) or cell for cell in cells]
+            self._cells[field] = [day_number(cell) or cell for cell in cells]
             return set(self._cells[field])
         # Numbers that all look like days are dates if a calendar is in play and they make no sense as times.
         hinted = self._settings.start or "date" in self._layout.header(field).lower() or self._saw_units
-        if hinted and any(cells) and all(is_nothing(cell) or _day_number(cell) for cell in cells):
-            days = [_day_number(cell) or cell for cell in cells]
+        if hinted and any(cells) and all(is_nothing(cell) or day_number(cell) for cell in cells):
+            days = [day_number(cell) or cell for cell in cells]
             if sum(filter(None, durations)) < SERIALS[0] and not all(map(is_nothing, days)):
                 self._notes.append(f"The numbers under {quoted(self._layout.header(field))} are read as dates.")
                 self._cells[field] = days
@@ -187,19 +185,3 @@ def _all_digits(cells: Sequence[Any]) -> bool:
     except TypeError:
         return False
     return not joined or (joined.isascii() and joined.isdigit() and max(map(len, cells)) < 20)
-
-
-def _day_number(cell: Any) -> date | None:
-    """Return the date of a spreadsheet's serial number, or of digits such as 20270114."""
-    if not isinstance(cell, int | float) and not (
-        isinstance(cell, str) and re.fullmatch(r"\d{8}|\d{5}([.,]\d+)?", cell)
-    ):
-        return None
-    number = float(cell.replace(",", ".")) if isinstance(cell, str) else cell
-    if SERIALS[0] <= number < SERIALS[1]:
-        moment = datetime(1899, 12, 30) + timedelta(seconds=round(number * 86_400))
-        return moment if number % 1 else moment.date()
-    try:
-        return date.fromisoformat(str(int(number))) if 20_000_101 <= number < 21_000_000 and not number % 1 else None
-    except ValueError:
-        return None

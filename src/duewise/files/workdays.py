@@ -9,7 +9,7 @@ from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from duewise.files.dates import Dates, looks_like_date
+from duewise.files.dates import Dates, day_number, looks_like_date
 from duewise.files.settings import Settings
 from duewise.files.source import load
 from duewise.files.table import parse
@@ -97,7 +97,7 @@ def _holidays(settings: Settings, order: str | None) -> tuple[Container[date], s
         name, lines = "--holidays", [("--holidays", [day]) for day in given]
     cells: list[tuple[str, object]] = []
     for place, row in lines:
-        row = [_without_label(cell) for cell in row if cell != ""]
+        row = [day_number(cell) or _without_label(cell) for cell in row if cell != ""]
         found = [cell for cell in row if looks_like_date(cell) and re.search(r"\d", str(cell))]
         # A row with no date is a title, unless it has digits and follows the first date.
         cells += [

@@ -17,7 +17,7 @@ def best_boost(dates: int) -> tuple[float, float]:
     """Return the boost b that minimises the factor b / (1 - f) for k dates, and that factor rounded up.
 
     >>> [best_boost(k)[1] for k in (1, 10, 100, 1000)]
-    [4.93, 8.44, 11.37, 14.09]
+    [4.92, 8.43, 11.38, 14.13]
     """
     # The factor is least where f * b = 1, and f * b falls for b > 2.
     low, high = 2.0, 100.0

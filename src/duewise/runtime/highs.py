@@ -1,6 +1,7 @@
 """The one module that speaks to HiGHS."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -123,11 +124,16 @@ class Program:
         self._clock.check()
         for each in interrupts:
             each.subscribe(self._poll)
-        try:
-            self._highs.run()
-        finally:
-            for each in interrupts:
-                each.unsubscribe(self._poll)
+        # HiGHS fixes its number of threads for each calling thread, and fails if a later model asks for
+        # another. A fresh thread keeps ours apart from any that the caller solves, and lets Ctrl-C through.
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                pool.submit(self._highs.run).result()
+            except KeyboardInterrupt:
+                self._clock.stop()
+                raise
+        for each in interrupts:
+            each.unsubscribe(self._poll)
 
     def _status(self) -> str:
         return str(self._highs.getModelStatus().name)

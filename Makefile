@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: demo test lint package bench bench-quick targets pictures
+
+demo: $(READY)
+	$(BIN)/duewise solve examples/workshop.csv --start 2027-01-11
+
+test: $(READY)-dev
+	$(BIN)/pytest -n 2
+
+lint: $(READY)-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Installs a wheel and a git URL outside the checkout, and solves with each.
+package: $(READY)-dev
+	$(BIN)/python tests/check_package.py
+
+# DATA is a folder of reference data; docs/benchmarks.md says what it holds.
+targets: $(READY)-dev
+	$(BIN)/python -m benchmarks.targets $(if $(DATA),--data $(DATA)) $(ONLY)
+
+bench: $(READY)-dev .venv-peers/ready
+	$(BIN)/python -m benchmarks.compare --peers .venv-peers/bin/python $(ARGS)
+
+bench-quick:
+	$(MAKE) bench ARGS=--quick
+
+pictures: $(READY)-dev
+	$(BIN)/python -m benchmarks.pictures $(if $(DATA),--data $(DATA))
+
+$(READY): pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+$(READY)-dev: $(READY)
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+# OR-Tools and highspy each bring their own HiGHS, and cannot share a process.
+.venv-peers/ready: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet --requirement benchmarks/peers.txt
+	touch $@
