@@ -62,7 +62,7 @@ def test_the_example():
         (["lower_bound"], 7, "make it feasible"),
         (["lower_bound"], float("nan"), "not a usable number"),
         (["status"], "feasible", "make it optimal"),
-        (["status"], "infeasible", "not a list of ids"),
+        (["status"], "infeasible", "does not show that"),
         (["gap"], 0.5, "the gap is 0"),
         (["guarantee"], 0.5, "more than guarantee"),
         (["bound_basis"], "prices", "evidence reaches only 6"),

@@ -202,7 +202,7 @@ def test_only_and_ignore():
     assert [job.after for job in parsed(table, ignore=True)] == [(), ("a",), ("b",)]
     assert '--only "Machine=Saw"' in parsed(table, ignore=True).notes[-1]
     with pytest.raises(InputError, match='waits for "b"'):
-        parsed(table, only={"Machine": "saw"})
+        parsed(table.replace(";aSS", ""), only={"Machine": "saw"})
     assert [job.after for job in parsed(table, only={"Machine": "saw"}, ignore=True)] == [(), ("a",)]
 
 

@@ -59,7 +59,7 @@ def test_the_verdict_and_the_reasons(page):
         "Traded",
         "Unreachable",
     ]
-    assert page.locator(".shade .off").count() == 1
+    assert page.locator(".shade .off").count() == 2  # Before Monday 09:00, and that night.
 
 
 def test_text_stays_text(page):

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from duewise.model.errors import quoted
-from duewise.model.numbers import Exact, exact
+from duewise.model.numbers import Exact, exact, whole_if_possible
 
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$\u00a3\u00a5\u20a0-\u20bf]|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|CNY|kr\.?|z\u0142|Fr\.)"
@@ -14,6 +15,8 @@ _CURRENCY = (
 _AMOUNT = re.compile(rf"([+-]?) ?({_CURRENCY})? ?([+-]?)([\d.,][\d.,' ]*?)([eE][+-]?\d+)?(?:[.,]-)? ?({_CURRENCY})?")
 _TIDY = str.maketrans({"\u2019": "'", "\u2212": "-"})
 _WIDE = re.compile("[\uff01-\uff5e]")  # The full-width forms of East Asian keyboards.
+_PLAIN = re.compile(r"(\d{1,15})(?:[.,](\d\d?))?")
+_CENTS = re.compile(r"(?:\d{1,11}+(?:[.,]\d\d?+)?+(?!.)|\n)*+")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"\d{1,3}(?:_\d{2,3})*_\d{3}")
 _NOTHING = frozenset(["", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null"])
@@ -23,6 +26,15 @@ MAX_LENGTH = 100
 def is_nothing(cell: Any) -> bool:
     """Say whether a cell is empty, or says so."""
     return isinstance(cell, str) and cell.lower() in _NOTHING
+
+
+def in_cents(cells: Sequence[Any]) -> Sequence[int | None] | None:
+    """Return a column of plain amounts in hundredths, which is far quicker than fractions; None for any other."""
+    text = "\n".join(cell if type(cell) is str else str(cell) for cell in cells)
+    if not _CENTS.fullmatch(text) or text.count("\n") != len(cells) - 1:
+        return None
+    # With at most 13 digits, the nearest float is far closer than half a cent.
+    return [round(100 * float(cell)) if cell else None for cell in text.replace(",", ".").split("\n")]
 
 
 def _decimal_mark(digits: str) -> str | None:
@@ -55,8 +67,14 @@ class Amounts:
 
     def __call__(self, cell: Any) -> Exact:
         """Return the cell's number, or raise `ValueError` with the cause."""
-        if isinstance(cell, float):  # A spreadsheet shows 15 digits; beyond them is the noise of its formulas.
-            return exact(f"{cell:.15g}")
+        # A spreadsheet shows 15 digits; beyond them is the noise of its formulas.
+        typed = f"{cell:.15g}" if isinstance(cell, float) else cell
+        if isinstance(typed, str) and (plain := _PLAIN.fullmatch(typed)) and not (plain[2] and self._decimal):
+            return (
+                whole_if_possible(Fraction(int(plain[1] + plain[2]), 10 ** len(plain[2]))) if plain[2] else int(typed)
+            )
+        if isinstance(cell, float):
+            return exact(typed)
         if not isinstance(cell, str) or len(cell) > MAX_LENGTH:
             return exact(cell)
         text = " ".join(_WIDE.sub(lambda wide: chr(ord(wide[0]) - 0xFEE0), cell).translate(_TIDY).split())

@@ -1,19 +1,28 @@
 """Dates as people write them. The order of day and month is settled by all the cells together."""
 
+import math
 import re
 import warnings
-from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta, timezone, tzinfo
-from functools import lru_cache
-from typing import Any
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, time, timedelta
+from typing import Any, NamedTuple
+from zoneinfo import ZoneInfo
 
+import numpy as np
+
+from duewise.files.amounts import is_nothing
+from duewise.files.grid import text_of
+from duewise.model.arrays import Floats, Ints
+from duewise.model.calendar import EPOCH, wall_instants
 from duewise.model.errors import quoted
+from duewise.model.hours import DAY
 
 _TIME = re.compile(
     r"(?:^|,? (?:at |@ ?|- )?|(?<=\d)T)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]\.?m\.?)?| ?([ap]\.?m\.?))"
     r"(?: ?(?:uhr|h))? ?(z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
+_DAY_NUMBER = re.compile(r"\d{8}|\d{5}([.,]\d+)?")
 _NUMERIC = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.IGNORECASE)
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
 SERIALS = (36_526, 73_051)
@@ -32,9 +41,7 @@ def looks_like_date(cell: Any) -> bool:
 
 def day_number(cell: Any) -> date | None:
     """Return the date of a spreadsheet's serial number, or of digits such as 20270114."""
-    if not isinstance(cell, int | float) and not (
-        isinstance(cell, str) and re.fullmatch(r"\d{8}|\d{5}([.,]\d+)?", cell)
-    ):
+    if not (_DAY_NUMBER.fullmatch(cell) if isinstance(cell, str) else isinstance(cell, (int, float))):
         return None
     number = float(cell.replace(",", ".")) if isinstance(cell, str) else cell
     if SERIALS[0] <= number < SERIALS[1]:
@@ -46,55 +53,107 @@ def day_number(cell: Any) -> date | None:
         return None
 
 
-def _split(cell: str) -> tuple[str, re.Match[str] | None]:
+class Stamps(NamedTuple):
+    """A column of dates, and the cause for each row that has none.
+
+    Attributes:
+        days: Ordinals; 0 for a row that is empty or bad.
+        seconds: From midnight; -1 for a date alone.
+        offsets: From UTC, in seconds; NaN where none is given.
+    """
+
+    days: Ints
+    seconds: Ints
+    offsets: Floats
+    faults: dict[int, str]
+
+    def instants(self, zone: ZoneInfo, day_means: int) -> Ints:
+        """Return seconds since 1970; anything, for a day of 0. A date alone means so many seconds past midnight."""
+        days, seconds = np.where(self.days, self.days, EPOCH), np.where(self.seconds < 0, day_means, self.seconds)
+        fixed = (days - EPOCH) * DAY + seconds - np.nan_to_num(self.offsets).astype(np.int64)
+        return np.where(np.isnan(self.offsets), wall_instants(days, seconds, zone), fixed)
+
+
+def _split(cell: str) -> tuple[str, str]:
+    """Return a cell's date, and what follows it if that is a time of day."""
     text = " ".join(cell[:100].split())
     clock = _TIME.search(text) if ":" in text or text[-1:] in "mM." else None
-    return text[: clock.start()] if clock else text, clock
+    return (text[: clock.start()], clock[0].lstrip("T")) if clock else (text, "")
+
+
+def _clock(text: str) -> tuple[int, float]:
+    """Return the seconds and the offset of a time of day. The seconds are -1 for none, and -2 for a bad one."""
+    clock = _TIME.fullmatch(text)
+    if not clock:
+        return -2 if text else -1, math.nan
+    hour, minute, second = int(clock[1]), int(clock[2] or 0), int(clock[3] or 0)
+    half, zone = (clock[4] or clock[5] or "").lower(), clock[6]
+    seconds = 3600 * (hour % 12 + 12 * half.startswith("p") if half else hour) + 60 * minute + second
+    digits = zone[1:].replace(":", "").ljust(4, "0") if zone and not zone.isalpha() else "0000"
+    if (half and hour > 12) or max(minute, second) > 59 or seconds > DAY or digits > "1800":
+        return -2, math.nan
+    offset = 3600 * int(digits[:2]) + 60 * int(digits[2:])
+    return seconds, (-offset if zone[0] == "-" else offset) if zone else math.nan
+
+
+def _halves(cells: Sequence[Any]) -> tuple[Sequence[str], Sequence[str]]:
+    """Return each cell's date and time as text. A column has far fewer distinct halves than cells."""
+    texts = [cell if type(cell) is str else _written(cell) for cell in cells]
+    for mark in " T":
+        parts = [text.partition(mark) for text in texts]
+        days, clocks = [part[0] for part in parts], [part[2] for part in parts]
+        if all(not day or _NUMERIC.fullmatch(day) for day in set(days)) and all(
+            not clock or _TIME.fullmatch(clock) for clock in set(clocks)
+        ):
+            return days, clocks
+    halves = {text: ("", "") if is_nothing(text) else _split(_written(day_number(text) or text)) for text in set(texts)}
+    return [halves[text][0] for text in texts], [halves[text][1] for text in texts]
+
+
+def _written(cell: Any) -> str:
+    if isinstance(cell, datetime) and cell.microsecond >= 500_000 and cell.year < 9999:
+        cell += timedelta(seconds=0.5)  # A workbook's 17:00 may be stored as 16:59:59.999.
+    return cell.isoformat(" ", "seconds") if isinstance(cell, datetime) else text_of(cell)
 
 
 class Dates:
-    """Reads dates. Without an `order`, the cells that can be read only one way decide for the others."""
+    """Reads columns of dates. Without an `order`, the cells that can be read only one way decide for the others."""
 
-    def __init__(self, cells: Iterable[Any], order: str | None) -> None:
-        self._parts = {cell: _split(cell) for cell in cells if isinstance(cell, str)}
-        self._days: dict[str, date] = {}
+    def __init__(self, columns: Mapping[str, Sequence[Any]], order: str | None) -> None:
+        self._columns, self._halves = columns, {name: _halves(cells) for name, cells in columns.items()}
         self._witnesses: dict[str, str] = {}
-        for text in sorted({day for day, _ in self._parts.values()}):
+        for text in sorted({day for days, _ in self._halves.values() for day in set(days)}):
             match = _NUMERIC.fullmatch(text)
             if match and len(match[1]) <= 2 and (int(match[1]) > 12) != (int(match[3]) > 12):
                 self._witnesses.setdefault("dmy" if int(match[1]) > 12 else "mdy", text)
         self.order = order or (next(iter(self._witnesses)) if len(self._witnesses) == 1 else None)
 
-    def __call__(self, cell: Any) -> date | datetime:
-        """Return a `date` if the cell has no time of day. Raises `ValueError` with the cause."""
-        if isinstance(cell, datetime):  # A workbook's 17:00 may be stored as 16:59:59.999.
-            whole = datetime.combine(cell.date(), cell.timetz().replace(microsecond=0))
-            return whole + timedelta(seconds=cell.microsecond >= 500_000 and cell.year < 9999)
-        if isinstance(cell, date):
-            return cell
-        text, clock = self._parts.get(cell) or _split(str(cell))
-        if text not in self._days:
-            self._days[text] = self._day(text, cell)
-        if not clock:
-            return self._days[text]
-        hour, half = int(clock[1]), (clock[4] or clock[5] or "").lower()
-        try:
-            if half and hour > 12:
-                raise ValueError
-            hour = hour % 12 + 12 * half.startswith("p") if half else hour
-            minute, second = int(clock[2] or 0), int(clock[3] or 0)
-            if (hour, minute, second) == (24, 0, 0):
-                return datetime.combine(self._days[text] + timedelta(days=1), time(), _zone(clock[6]))
-            return datetime.combine(self._days[text], time(hour, minute, second), _zone(clock[6]))
-        except (ValueError, OverflowError):
-            raise ValueError(f"{quoted(cell)} has no valid time of day") from None
+    def read(self, name: str) -> Stamps:
+        """Return one of the columns."""
+        (day_texts, clock_texts), cells = self._halves[name], self._columns[name]
+        ordinals, causes = {"": 0}, {"": "has no date"}
+        for text in set(day_texts) - {""}:
+            try:
+                ordinals[text] = self._day(text).toordinal()
+            except ValueError as error:
+                ordinals[text], causes[text] = -1, str(error)
+        places = {text: place for place, text in enumerate(set(clock_texts))}
+        clocks = np.array(list(map(_clock, places))).reshape(-1, 2)[list(map(places.__getitem__, clock_texts))]
+        days, seconds = np.array(list(map(ordinals.__getitem__, day_texts)), np.int64), clocks[:, 0].astype(np.int64)
+        bad = np.flatnonzero((days < 0) | (seconds == -2) | ((days == 0) & (seconds >= 0)))
+        days[bad] = 0
+        faults = {
+            row: f"{quoted(cells[row])} {causes.get(day_texts[row], 'has no valid time of day')}"
+            for row in bad.tolist()
+        }
+        return Stamps(days, seconds, clocks[:, 1], faults)
 
-    def _day(self, text: str, cell: Any) -> date:
+    def _day(self, text: str) -> date:
         match = _NUMERIC.fullmatch(text)
         if not match:
             if spelled := _spelled(text):
                 return spelled
-            raise ValueError(f"{quoted(cell)} is not a date with a day, month and year. {_SPELLING}")
+            raise ValueError(f"is not a date with a day, month and year. {_SPELLING}")
         first, second, third = int(match[1]), int(match[3]), int(match[4])
         if len(match[1]) > 2 or (self.order == "ymd" and len(match[4]) <= 2):
             year, month, day = first, second, third
@@ -102,13 +161,13 @@ class Dates:
             year, month, day = (third, first, second) if self.order == "mdy" else (third, second, first)
         elif len(self._witnesses) == 2:
             shown = " and ".join(map(quoted, self._witnesses.values()))
-            raise ValueError(f"{quoted(cell)}: the dates mix both orders of day and month, as in {shown}. {_SPELLING}")
+            raise ValueError(f"is unclear, as the dates mix both orders of day and month, as in {shown}. {_SPELLING}")
         else:
-            raise ValueError(f"{quoted(cell)} may be day-month or month-day. Say --date-order dmy or --date-order mdy")
+            raise ValueError("may be day-month or month-day. Say --date-order dmy or --date-order mdy")
         try:
             return date(year + 2000 if year < 100 else year, month, day)
         except ValueError:
-            raise ValueError(f"{quoted(cell)} is not a day of the calendar") from None
+            raise ValueError("is not a day of the calendar") from None
 
 
 def _spelled(text: str) -> date | None:
@@ -125,11 +184,3 @@ def _spelled(text: str) -> date | None:
     except (ValueError, ArithmeticError, Warning):
         return None
     return one.date() if one == other and one.time() == time() and not one.tzinfo else None
-
-
-@lru_cache(maxsize=64)
-def _zone(text: str | None) -> tzinfo | None:
-    if not text:
-        return None
-    digits = "0000" if text.isalpha() else text[1:].replace(":", "").ljust(4, "0")
-    return timezone((-1 if text[0] == "-" else 1) * timedelta(hours=int(digits[:2]), minutes=int(digits[2:])))

@@ -52,6 +52,8 @@ def find_header(rows: Iterable[Row], score: HeaderScore) -> tuple[int, int]:
 
 def text_of(cell: Any) -> str:
     """Return a cell as an id or a label. A workbook holds the id 3 as the float 3.0."""
+    if type(cell) is str:
+        return cell.strip()
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return ";".join(cell) if isinstance(cell, tuple) else str(cell).strip()
@@ -162,6 +164,8 @@ def _cell(name: str, value: Any, missing_is_nan: bool, depth: int = 3) -> Any:
         return str(value)
     if isinstance(value, int):
         raise InputError(f"{name}: a number has more than {MAX_DIGITS} digits")
+    if isinstance(value, Decimal) and not value.is_finite():
+        return str(value)
     if isinstance(value, Real | Decimal | date | time | timedelta):
         return "" if missing_is_nan and isinstance(value, float) and math.isnan(value) else value
     if depth >= MAX_NESTING:

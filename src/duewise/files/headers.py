@@ -160,7 +160,11 @@ def _choose(table: Table, field: str, found: list[tuple[int, int]]) -> int:
     # A synonym beside a differently written "Duration" could be meant too; for labels, the better rank wins.
     ranked = [each for each in found if each[0] == min(found)[0] or (field not in ("id", "name") and each[0] == 1)]
     rivals = [column for _, column in exact or ranked]
-    if field != "name" and len({tuple(map(text_of, table.columns[column])) for column in rivals}) > 1:
+    if (
+        field != "name"
+        and len(rivals) > 1
+        and len({tuple(map(text_of, table.columns[column])) for column in rivals}) > 1
+    ):
         titles = [table.headers[column] for column in rivals]
         example = titles[-1] + (f"#{titles.count(titles[-1])}" if titles.count(titles[-1]) > 1 else "")
         raise InputError(

@@ -53,6 +53,10 @@ class LinkReader:
         return whole[1] if whole and whole[1] in self.known else self._aliases.get(_loosely(token)) or None
 
     def _cell(self, cell: Any, row: int, field: str) -> list[str]:
+        if isinstance(cell, str):
+            for plain in (cell.split(";"), cell.replace(", ", ",").split(",")):
+                if self.known.issuperset(plain):
+                    return plain
         tokens = list(cell) if isinstance(cell, tuple) else self._tokens(text_of(cell), 0)
         found = []
         for token in tokens:

@@ -134,7 +134,10 @@ def _instance(layout: Layout, settings: Settings, notes: list[str]) -> Instance:
         values.columns[field] for field in ("duration", "due", "deadline", "penalty")
     )
     arrays = validate(
-        Columns(ids, durations, dues, deadlines, penalties, after, 3600 if values.calendar else 1), faults
+        Columns(
+            ids, durations, dues, deadlines, penalties, after, 3600 if values.calendar else 1, values.penalty_scale
+        ),
+        faults,
     )
     if values.calendar:  # Refuse now, not after the solve, work that outruns the calendar.
         values.calendar.starts(np.array([arrays.durations.sum()]))

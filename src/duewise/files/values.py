@@ -3,23 +3,23 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import time
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
-from duewise.files.amounts import Amounts, is_nothing
-from duewise.files.dates import SERIALS, Dates, day_number, looks_like_date
+from duewise.files.amounts import Amounts, in_cents, is_nothing
+from duewise.files.dates import SERIALS, Dates, Stamps, day_number, looks_like_date
 from duewise.files.durations import span_seconds, unit_named, unit_seconds
 from duewise.files.headers import Layout
 from duewise.files.settings import Settings
 from duewise.files.workdays import make_calendar
 from duewise.model.arrays import NEVER, Ints
-from duewise.model.calendar import MAX_YEARS, Calendar, instant
+from duewise.model.calendar import EPOCH, MAX_YEARS, Calendar
 from duewise.model.errors import Faults, quoted
-from duewise.model.hours import DEFAULT_HOURS, parse_hours
+from duewise.model.hours import DAY, DEFAULT_HOURS, parse_hours
 from duewise.model.numbers import Exact, whole_if_possible
 
 T = TypeVar("T")
@@ -32,6 +32,7 @@ class Values:
     """Each field's exact values. Times are in `unit`, or with a calendar in working seconds."""
 
     columns: dict[str, Sequence[Exact | None]]
+    penalty_scale: int
     unit: str
     settings: Settings
     calendar: Calendar | None = None
@@ -59,39 +60,41 @@ class ValueReader:
 
     def read(self) -> Values:
         """Return the values of all four fields."""
-        columns = {"penalty": self._column("penalty", self._numbers["penalty"], whole=True)}
+        cents = None if self._settings.decimal else in_cents(self._cells["penalty"])
+        columns = {"penalty": cents or self._column("penalty", self._numbers["penalty"], whole=True)}
+        scale = 100 if cents else 1
         columns["duration"] = self._column("duration", self.duration, whole=True)
-        cells = {field: self._as_dates(field, columns["duration"]) for field in ("due", "deadline")}
+        cells = {f: self._cells[f] for f in ("due", "deadline") if self._holds_dates(f, columns["duration"])}
         settings = self._settings
-        dated = bool(any(cells.values()) or settings.start or settings.holidays or settings.timezone)
+        dated = bool(cells or settings.start or settings.holidays or settings.timezone)
         for field in ("due", "deadline"):
-            if not cells[field]:
+            if field not in cells:
                 same_unit = self._layout.unit(field) in (None, self._unit or "hours")
                 columns[field] = self._column(field, partial(self._amount_of_time, field), whole=same_unit)
         unit = self._unit or ("hours" if dated or self._saw_units else "")
         if unit and not self._unit and self._saw_plain:
             self._notes.append("Numbers without a unit are read as hours. For another unit, use --unit.")
         if not dated:
-            return Values(columns, unit, settings)
+            return Values(columns, scale, unit, settings)
 
         per_unit = unit_seconds(unit, self._week)
-        for field in columns.keys() - {"penalty"}:
-            seconds: dict[Any, int] = {
-                value: round(value * per_unit) for value in set(columns[field]) if value is not None
-            }
-            columns[field] = list(map(seconds.get, columns[field]))
-        dates = Dates({cell for own in cells.values() for cell in own}, settings.date_order)
-        moments = {field: self._moments(field, dates) for field in cells if cells[field]}
-        zoned = any(getattr(moment, "tzinfo", None) for own in moments.values() for moment in own.values())
+        for field in [field for field in columns if field != "penalty" and any(self._cells[field])]:
+            # Equal cells share one value, and a fraction is slow to hash, so they are told apart by identity.
+            distinct = {id(value): value for value in columns[field] if value is not None}
+            seconds = {key: round(value * per_unit) for key, value in distinct.items()}
+            columns[field] = list(map(seconds.get, map(id, columns[field])))
+        dates = Dates(cells, settings.date_order)
+        stamps = {field: dates.read(field) for field in cells}
+        zoned = not all(np.isnan(own.offsets).all() for own in stamps.values())
         calendar, settled = make_calendar(settings, self._week, dates.order, zoned, self._notes)
-        instants = {field: self._instants(field, own, calendar) for field, own in moments.items()}
-        for field, own in instants.items():
+        moments = {field: self._instants(field, own, calendar) for field, own in stamps.items()}
+        for field, own in moments.items():
             known = own != NEVER
             worked = calendar.working_time(np.where(known, own, calendar.start)).tolist()
             columns[field] = [value if has else None for value, has in zip(worked, known.tolist(), strict=True)]
         if dates.order in ("dmy", "mdy") and not settings.date_order:
             self._notes.append(f"Dates are read as {'day-month' if dates.order == 'dmy' else 'month-day'}-year.")
-        return Values(columns, unit, settled, calendar, instants.get("due"))
+        return Values(columns, scale, unit, settled, calendar, moments.get("due"))
 
     def _distinct(self, field: str, parse: Callable[[Any], T]) -> dict[Any, T]:
         """Return the value of each distinct cell that is sound and not empty."""
@@ -129,54 +132,37 @@ class ValueReader:
         self._saw_units = True
         return whole_if_possible(Fraction(seconds, per_unit))
 
-    def _as_dates(self, field: str, durations: Sequence[Exact | None]) -> set[Any]:
-        """Return the column's distinct cells if it holds dates, after turning day numbers into dates."""
+    def _holds_dates(self, field: str, durations: Sequence[Exact | None]) -> bool:
         cells = self._cells[field]
         if not _all_digits(cells) and any(map(looks_like_date, dict.fromkeys(cells))):
-            self._cells[field] = [day_number(cell) or cell for cell in cells]
-            return set(self._cells[field])
+            return True
         # Numbers that all look like days are dates if a calendar is in play and they make no sense as times.
         hinted = self._settings.start or "date" in self._layout.header(field).lower() or self._saw_units
-        if hinted and any(cells) and all(is_nothing(cell) or day_number(cell) for cell in cells):
-            days = [day_number(cell) or cell for cell in cells]
-            if sum(filter(None, durations)) < SERIALS[0] and not all(map(is_nothing, days)):
-                self._notes.append(f"The numbers under {quoted(self._layout.header(field))} are read as dates.")
-                self._cells[field] = days
-                return set(days)
-        return set()
+        if not (hinted and any(cells) and all(is_nothing(cell) or day_number(cell) for cell in cells)):
+            return False
+        if all(map(is_nothing, cells)) or sum(filter(None, durations)) >= SERIALS[0]:
+            return False
+        self._notes.append(f"The numbers under {quoted(self._layout.header(field))} are read as dates.")
+        return True
 
-    def _moments(self, field: str, dates: Dates) -> dict[Any, date]:
-        moments = self._distinct(field, dates)
-        stamps = [cell for cell, moment in moments.items() if isinstance(moment, datetime)]
-        # Exports write a plain date as that day's 00:00:00, and data frames hold it so.
-        padded = all(not isinstance(cell, str) or cell.rstrip(" AMam.0").endswith(":00:") for cell in stamps)
-        if stamps and padded and all(str(moments[cell]).endswith(" 00:00:00") for cell in stamps):
-            self._notes.append(
-                f"Every time under {quoted(self._layout.header(field))} is 00:00:00, so each is read as a date, "
-                "due by the end of that day."
+    def _instants(self, field: str, stamps: Stamps, calendar: Calendar) -> Ints:
+        cells, (days, seconds, offsets, faults) = self._cells[field], stamps
+        far = (days > 0) & (np.abs(days - calendar.start // DAY - EPOCH) > MAX_YEARS * 365)
+        for row in np.flatnonzero(far).tolist():
+            faults[row] = (
+                f"{quoted(cells[row])} is {MAX_YEARS} years or more from the start. For no date, leave it empty"
             )
-            return {cell: date.fromordinal(moment.toordinal()) for cell, moment in moments.items()}
-        return moments
-
-    def _instants(self, field: str, moments: dict[Any, date], calendar: Calendar) -> Ints:
-        year = datetime.fromtimestamp(calendar.start, calendar.zone).year
-
-        def at(cell: Any) -> int:
-            moment = moments.get(cell)
-            if moment is None:
-                return NEVER
-            if abs(moment.year - year) >= MAX_YEARS:
-                raise ValueError(
-                    f"{quoted(cell)} is {MAX_YEARS} years or more from the start. For none, leave it empty"
-                )
-            wall = moment if isinstance(moment, datetime) else datetime.combine(moment, time()) + timedelta(days=1)
-            return instant(wall, calendar.zone)
-
-        found = self._distinct(field, at)
-        days = [cell for cell, moment in moments.items() if cell in found and not isinstance(moment, datetime)]
-        ends = calendar.end_of_day(np.array([found[cell] for cell in days], np.int64))
-        found.update(zip(days, ends.tolist(), strict=True))
-        return np.array([found.get(cell, NEVER) for cell in self._cells[field]], np.int64)
+        for row, cause in faults.items():
+            self._faults.add(row, field, cause)
+        days[far], timed = 0, np.flatnonzero(seconds >= 0)
+        # Exports write a plain date as that day's 00:00:00, and data frames hold it so.
+        padded = len(timed) and not seconds[timed].any() and np.isnan(offsets).all()
+        if padded and all(":00:00" in str(cells[row]) for row in timed.tolist()):
+            header, seconds[timed] = quoted(self._layout.header(field)), -1
+            self._notes.append(f"Every time under {header} is 00:00:00, so each is read as the end of that day.")
+        found, whole_days = stamps.instants(calendar.zone, DAY), (seconds < 0) & (days > 0)
+        found[whole_days] = calendar.end_of_day(found[whole_days])
+        return np.where(days > 0, found, NEVER)
 
 
 def _all_digits(cells: Sequence[Any]) -> bool:

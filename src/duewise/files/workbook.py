@@ -7,12 +7,14 @@ import zipfile
 from collections.abc import Iterator
 from html import unescape
 from typing import Any
+from xml.etree import ElementTree
 
 from duewise.files.grid import HEADER_ROWS, MAX_CELLS, Grid, HeaderScore, find_header
 from duewise.model.errors import InputError, listed, quoted
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _ERROR_CELL = re.compile(rb'\bt="e"')
 _NO_VALUE = re.compile(rb"(?:</f>|<f\b[^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
 
@@ -49,7 +51,7 @@ def from_workbook(name: str, content: bytes, sheet: str | None, score: HeaderSco
         found = book.get_sheet_by_name(chosen[0])
         rows: list[list[Any]] = found.to_python(skip_empty_area=False)
         # Calamine gives an error as an empty cell, and an empty due date would mean "never late".
-        for row, column, text in _xlsx_errors(archive, chosen[0]) if archive else _xls_errors(content, chosen[0]):
+        for row, column, text in _errors(content, archive, chosen[0]):
             if row < len(rows) and column < len(rows[row]):
                 rows[row][column] = text
         for (top, left), (bottom, _) in found.merged_cell_ranges or ():
@@ -72,6 +74,8 @@ def _opened(name: str, content: bytes) -> zipfile.ZipFile | None:
     archive = zipfile.ZipFile(io.BytesIO(content))
     if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
         raise InputError(f"{name}: it unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6:,} MB")
+    if "xl/workbook.bin" in archive.namelist():
+        raise InputError(f"{name}: an XLSB workbook hides its error cells from this reader. Save it as XLSX")
     for part in archive.namelist():
         if part.startswith("xl/worksheets/") and part.endswith(".xml"):
             xml = archive.read(part)
@@ -86,10 +90,30 @@ def _column(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
+def _errors(content: bytes, archive: zipfile.ZipFile | None, title: str) -> Iterator[tuple[int, int, str]]:
+    """Yield (row, column, text) for each error cell of a sheet."""
+    if not archive:
+        return _xls_errors(content, title)
+    return (_ods_errors if "content.xml" in archive.namelist() else _xlsx_errors)(archive, title)
+
+
+def _ods_errors(archive: zipfile.ZipFile, title: str) -> Iterator[tuple[int, int, str]]:
+    xml = archive.read("content.xml")
+    if b'value-type="error"' not in xml:
+        return
+    for sheet in ElementTree.fromstring(xml).iter(f"{_ODS}table"):
+        row = 0
+        for line in sheet.iter(f"{_ODS}table-row") if sheet.get(f"{_ODS}name") == title else ():
+            column = 0
+            for cell in line:
+                if any(key.endswith("value-type") and value == "error" for key, value in cell.items()):
+                    yield row, column, "".join(cell.itertext()) or "#ERROR"
+                column += int(cell.get(f"{_ODS}number-columns-repeated", 1))
+            row += int(line.get(f"{_ODS}number-rows-repeated", 1))
+
+
 def _xlsx_errors(archive: zipfile.ZipFile, title: str) -> Iterator[tuple[int, int, str]]:
     """Yield the cells that hold an error, or a formula that was never calculated."""
-    if "xl/workbook.xml" not in archive.namelist():
-        return
 
     def tags(part: str, tag: str) -> list[dict[str, str]]:
         found = re.findall(rf"<(?:\w+:)?{tag}\s[^<>]*>", archive.read(part).decode())

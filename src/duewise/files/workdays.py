@@ -13,7 +13,7 @@ from duewise.files.dates import Dates, day_number, looks_like_date
 from duewise.files.settings import Settings
 from duewise.files.source import load
 from duewise.files.table import parse
-from duewise.model.calendar import Calendar, instant
+from duewise.model.calendar import Calendar
 from duewise.model.errors import Faults, InputError, quoted, suggestion
 from duewise.model.hours import WorkWeek
 from duewise.model.numbers import counted, pretty
@@ -69,13 +69,12 @@ def _start(when: str | date | datetime | None, order: str | None, zone: ZoneInfo
         return int(time.time()) // 60 * 60
     if word in ("today", "tomorrow"):
         when = date.fromordinal(datetime.now(zone).toordinal() + (word == "tomorrow"))
-    try:
-        start = Dates([when], order)(when)
-    except ValueError as error:
-        raise InputError(f"--start: {error}") from None
-    if start.year not in YEARS:
+    start = Dates({"start": [when]}, order).read("start")
+    if start.faults:
+        raise InputError(f"--start: {start.faults[0]}")
+    if date.fromordinal(int(start.days[0]) or 1).year not in YEARS:
         raise InputError(f"--start: {quoted(when)} is not within the years {YEARS[0]} to {YEARS[-1]}")
-    return instant(start if isinstance(start, datetime) else datetime(start.year, start.month, start.day), zone)
+    return int(start.instants(zone, 0)[0])
 
 
 def _holidays(settings: Settings, order: str | None) -> tuple[Container[date], str | list[str] | None, str]:
@@ -106,15 +105,13 @@ def _holidays(settings: Settings, order: str | None) -> tuple[Container[date], s
         ]
     if not cells:
         raise InputError(f"{name}: it lists no dates")
-    faults, days = Faults(lambda index, _: cells[index][0]), set()
-    dates = Dates((cell for _, cell in cells), settings.date_order)
+    dates = Dates({"days": [cell for _, cell in cells]}, settings.date_order)
     dates.order = dates.order or order
-    for index, (_, cell) in enumerate(cells):
-        try:
-            days.add(date.fromordinal(dates(cell).toordinal()))
-        except ValueError as error:
-            faults.add(index, "", str(error))
+    stamps, faults = dates.read("days"), Faults(lambda index, _: cells[index][0])
+    for index, cause in stamps.faults.items():
+        faults.add(index, "", cause)
     faults.raise_any()
+    days = set(map(date.fromordinal, filter(None, stamps.days.tolist())))
     return frozenset(days), sorted(map(str, days)), counted(len(days), "holiday")
 
 

@@ -1,7 +1,7 @@
 """The map between instants (seconds since 1970) and working time (seconds of work since the start)."""
 
 from collections.abc import Container
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -10,14 +10,13 @@ from duewise.model.arrays import Ints, offsets
 from duewise.model.errors import InputError
 from duewise.model.hours import DAY, WorkWeek
 
+EPOCH = date(1970, 1, 1).toordinal()
 MAX_YEARS = 200
 MAX_SPAN = MAX_YEARS * 366 * DAY
 
 
-def instant(wall: datetime, zone: ZoneInfo) -> int:
+def _instant(wall: datetime, zone: ZoneInfo) -> int:
     """Return when the clocks of `zone` first reach `wall`. A time that they skip means the jump itself."""
-    if wall.tzinfo:
-        return int(wall.timestamp())
     high = int(wall.replace(tzinfo=zone).timestamp())
     low = int(wall.replace(tzinfo=zone, fold=1).timestamp())
     while low < high:
@@ -27,6 +26,18 @@ def instant(wall: datetime, zone: ZoneInfo) -> int:
         else:
             low = middle + 1
     return high
+
+
+def wall_instants(days: Ints, seconds: Ints, zone: ZoneInfo) -> Ints:
+    """Return the instants of wall-clock times, each given as a day's ordinal and the seconds from its midnight."""
+    days, seconds = days + seconds // DAY, seconds % DAY
+    known = np.unique(np.unique(days)[:, None] + np.arange(-1, 3))
+    shifts = np.array([zone.utcoffset(datetime.fromordinal(day)) for day in known.tolist()], "m8[s]").astype(np.int64)
+    place = np.searchsorted(known, days)
+    found: Ints = (days - EPOCH) * DAY + seconds - shifts[place]
+    for index in np.flatnonzero(shifts[place - 1] != shifts[place + 2]).tolist():  # Near a clock change.
+        found[index] = _instant(datetime.fromordinal(int(days[index])) + timedelta(seconds=int(seconds[index])), zone)
+    return found
 
 
 class Calendar:
@@ -88,22 +99,22 @@ class Calendar:
                     f"the work runs more than {MAX_YEARS} years past the start, the limit of a calendar. "
                     "Check --unit and --hours"
                 )
-            self._lay_out(self._first, min(2 * self._last - self.start, self.start + MAX_SPAN))
+            weeks = (most - int(self._before[-1])) * 11 // (10 * self.week.week_length) + 4
+            self._lay_out(self._first, min(self._last + 7 * DAY * weeks, self.start + MAX_SPAN))
         shift = np.maximum(np.searchsorted(self._before, worked, "right" if resumed else "left") - 1, 0)
         instants: Ints = self._begins[shift] + worked - self._before[shift]
         return instants
 
     def _lay_out(self, first: int, last: int) -> None:
-        day = datetime.fromtimestamp(first - 2 * DAY, self.zone).date()
+        opening = (first // DAY + EPOCH) - 3
         # An empty shift in front keeps the arrays filled when every day is a holiday.
-        edges = [instant(datetime.combine(day, time()), self.zone)] * 2
-        for _ in range((last - first) // DAY + 5):
-            if self.week.shifts[day.weekday()] and day not in self.holidays:
-                midnight = datetime.combine(day, time())
-                for shift in self.week.shifts[day.weekday()]:
-                    edges += [instant(midnight + timedelta(seconds=edge), self.zone) for edge in shift]
-            day += timedelta(days=1)
+        shifts = [(opening, 0, 0)]
+        for ordinal in range(opening, last // DAY + EPOCH + 3):
+            own = self.week.shifts[(ordinal - 1) % 7]
+            if own and date.fromordinal(ordinal) not in self.holidays:
+                shifts += [(ordinal, begin, end) for begin, end in own]
+        days, begins, ends = np.array(shifts, np.int64).T
         self._first, self._last = first, last
-        self._begins, self._ends = np.array(edges[::2], np.int64), np.array(edges[1::2], np.int64)
+        self._begins, self._ends = wall_instants(days, begins, self.zone), wall_instants(days, ends, self.zone)
         earlier = int((np.clip(self.start, self._begins, self._ends) - self._begins).sum())
         self._before = offsets(self._ends - self._begins) - earlier

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ MAX_CYCLE_SHOWN = 30
 
 @dataclass(frozen=True)
 class Columns:
-    """A job table, field by field. Times are in `1 / time_scale` of the instance's unit."""
+    """A job table, field by field. Times are in `1 / time_scale` of the instance's unit, and penalties likewise."""
 
     ids: list[str]
     durations: Sequence[Exact | None]
@@ -29,6 +30,7 @@ class Columns:
     penalties: Sequence[Exact | None]
     after: Sequence[Collection[str]]
     time_scale: int = 1
+    penalty_scale: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,10 @@ def validate(columns: Columns, faults: Faults) -> Arrays:
     times = {"duration": columns.durations, "due": columns.dues, "deadline": columns.deadlines}
     (durations, dues, deadlines), time_scale = _ticks(times, faults)
     (penalties,), penalty_scale = _ticks({"penalty": columns.penalties}, faults)
+    penalty_scale *= columns.penalty_scale
     penalties[penalties == NEVER] = penalty_scale
+    common = math.gcd(penalty_scale, int(np.gcd.reduce(penalties)))
+    penalties, penalty_scale = penalties // common, penalty_scale // common
     for row in np.flatnonzero(durations == NEVER).tolist():
         faults.add(row, "duration", "it is empty. Give the job's working time, or 0")
     durations[durations == NEVER] = 0
@@ -106,7 +111,9 @@ def _ticks(fields: dict[str, Sequence[Exact | None]], faults: Faults) -> tuple[l
         faults.raise_any()
     arrays = []
     for field, values in fields.items():
-        ticks = [None if v is None else v.numerator * (scale // v.denominator) for v in values]
+        ticks: list[Any] = list(values)
+        if scale > 1:
+            ticks = [None if v is None else v.numerator * (scale // v.denominator) for v in values]
         if max(map(abs, filter(None, ticks)), default=0) > MAX_TICKS:
             for row, tick in enumerate(ticks):
                 if tick is not None and abs(tick) > MAX_TICKS:

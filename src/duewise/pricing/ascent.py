@@ -10,6 +10,10 @@ from duewise.runtime.clock import Clock
 
 MOMENTUM = 0.7
 """How much of the last direction is kept. More damps the zigzag between near-ties, and lags longer."""
+GAIN_UP, GAIN_DOWN, MAX_GAIN = 1.2, 0.5, 1e4
+"""Steps grow while the bound keeps rising. Where the overload is slight, plain steps would take very long."""
+GAIN_BELOW = 0.6
+"""The first, long steps overshoot enough as they are."""
 LEVEL_SHARE = 0.3
 """Rates near zero move as if they were this share of the typical rate."""
 
@@ -40,6 +44,7 @@ class Ascent:
         self._oracle = Oracle(problem, clock, rounds=1_000)
         flat = _flat_rates(problem)
         self.rates = flat if rates is None else rates.copy()
+        self._gain = 1.0
         self._speed = np.zeros(problem.rows)
         self._lengths = np.maximum(self._oracle.lengths, 1e-3)
         self._floor = 1e-3 * float(flat[0])
@@ -56,15 +61,20 @@ class Ascent:
         last_step: float,
         max_levels: int = MAX_CHAIN_LEVELS,
         sampled: int = 0,
+        momentum: float = MOMENTUM,
     ) -> None:
         """Take so many steps, shrinking geometrically. The last `sampled` of them make the sample."""
         climb = chain_kernels.climb.sized(1_000 * self.problem.rows)
         for turn, step in enumerate(np.geomspace(first_step, last_step, rounds).tolist(), sampled - rounds):
             level = max(LEVEL_SHARE * float(self.rates @ self._lengths) / self._lengths.sum(), self._floor)
-            climb(self.last.work, self._lengths, step, MOMENTUM, level, self._speed, self.rates)
+            climb(self.last.work, self._lengths, step * self._gain, momentum, level, self._speed, self.rates)
             if self.rates[0] > self._ceiling:
                 np.minimum(self.rates, self._ceiling, out=self.rates)
-            self.last = self._oracle.answer(self.rates, max_levels)
+            before, self.last = self.last.level, self._oracle.answer(self.rates, max_levels)
+            self._gain = min(
+                max(self._gain * (GAIN_UP if self.last.level > before and step < GAIN_BELOW else GAIN_DOWN), 1.0),
+                MAX_GAIN,
+            )
             if self.last.value * self.best.scale > self.best.value * self.last.scale:
                 self.best = self.last
             if turn == 0:

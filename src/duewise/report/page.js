@@ -1,7 +1,7 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const everyJob = data.id.map((_, job) => job);
-const SHOWN_WHOLE = 250, PRINTED_WHOLE = 2000, PAGE = 50, HOUR = 3600, DAY = 24 * HOUR;
+const SHOWN_WHOLE = 100, PRINTED_WHOLE = 2000, PAGE = 50, HOUR = 3600, DAY = 24 * HOUR;
 const redraws = [];
 let printing = false;
 
@@ -124,6 +124,7 @@ function drawGantt(jobs) {
   function light(job) {
     const needed = job === null ? new Set() : prerequisites(job);
     for (const [other, row] of rows) row.classList.toggle("needed", needed.has(other));
+    detail.classList.toggle("lit", job !== null);
     detail.textContent = job === null ? "Point at a job for its details. An arrow means that the due date is off the chart." : describe(job, needed);
   }
   const count = printing ? 5 : Math.max(2, (chart.clientWidth * 0.75) / 95);
@@ -131,7 +132,7 @@ function drawGantt(jobs) {
   const axis = make("div", "track", ...marks.map(([value, text]) => placed(make("span", "", text), value)));
   const breaks = data.breaks.filter(([begin, end]) => end > from && begin < to && at(end) - at(begin) > 0.15);
   const shade = make("div", "shade", ...breaks.map(([begin, end]) => placed(make("div", "off"), begin, end)));
-  chart.replaceChildren(make("div", "axis", make("div", "", data.dated ? `From ${dateParts(from + margin).short} ${dateParts(from + margin).year}` : ""), axis), ...rows.values(), shade);
+  chart.replaceChildren(make("div", "axis", make("div", "", data.dated ? `${dateParts(from + margin).short} ${dateParts(from + margin).year}` : ""), axis), ...rows.values(), shade);
   light(null);
 }
 
@@ -175,13 +176,13 @@ const timeKind = data.dated ? "" : "figure";
 const columns = {
   position: ["#", "figure", (job) => job + 1, number],
   id: ["Job", "text", (job) => data.id[job]],
-  name: ["Name", "text", nameOf],
+  name: ["Name", "name", nameOf],
   start: ["Start", timeKind, (job) => data.start[job], moment],
   finish: ["Finish", timeKind, (job) => data.finish[job], moment],
   due: ["Due", timeKind, (job) => data.due[job], moment],
   slack: [inUnit("Slack"), "figure", (job) => data.slack[job], span],
   lateBy: [inUnit("Late by"), "figure", (job) => -data.slack[job], span],
-  penalty: ["Penalty", "figure", (job) => data.penalty[job], number],
+  penalty: ["Penalty", "figure", (job) => (data.due[job] === null ? null : data.penalty[job]), number],
   status: ["Late", "is-late", (job) => (isLate(job) ? "late" : "")],
   reason: ["Why", "", (job) => data.wordings[data.reason[job]]],
 };
@@ -196,7 +197,7 @@ function sortableTable(section, keys, jobs, sortKey, direction) {
     return head;
   });
   section.querySelector("table").append(make("thead", "", make("tr", "", ...heads)), body);
-  const setList = paged(section, 100, (some) => body.replaceChildren(...some.map((job) => make("tr", "", ...shown.map((key) => {
+  const setList = paged(section, SHOWN_WHOLE, (some) => body.replaceChildren(...some.map((job) => make("tr", "", ...shown.map((key) => {
     const [, kind, value, format = String] = columns[key];
     return make("td", kind, format(value(job)));
   })))));
@@ -210,6 +211,7 @@ function sortableTable(section, keys, jobs, sortKey, direction) {
   update();
 }
 
+document.body.classList.toggle("unnamed", !data.name && data.id.every((id) => id.length < 12));
 paged(document.getElementById("gantt"), SHOWN_WHOLE, drawGantt)(everyJob);
 drawLoad();
 const lateSection = document.getElementById("late");

@@ -107,5 +107,5 @@ def plan_picture(result: Result, suffix: str) -> bytes:
     top, bottom = figure.subplots(2, height_ratios=[_gantt_height(result), 3])
     plot_gantt(result, top)
     plot_load(result, bottom)
-    figure.suptitle(textwrap.fill(str(result), 110), parse_math=False)
+    figure.suptitle(textwrap.fill(str(result), 130), parse_math=False, fontsize=10)
     return figure_bytes(figure, suffix)

@@ -11,10 +11,12 @@ from duewise.exact.done_sets import done_sets
 from duewise.exact.mip import is_trusted
 from duewise.model.errors import InputError
 from duewise.pricing.ascent import Ascent
+from duewise.pricing.oracle import MAX_CHAIN_LEVELS
 from duewise.problem.problem import Problem
 from duewise.runtime.jit import INTERPRETED_STEPS
 from duewise.search import cores
 from duewise.search.moves import Moves
+from duewise.search.sweep import can_sweep
 from duewise.solver import no_precedence
 from duewise.solver.ledger import COVER_LP, HIGHS, Ledger
 from duewise.solver.rounds import Rounds
@@ -85,19 +87,21 @@ def _price(ledger: Ledger, rng: np.random.Generator) -> Ascent:
     """Climb to good prices, turning them into plans on the way."""
     problem, clock = ledger.problem, ledger.clock
     ascent, moves = Ascent(problem, None, clock, rng), Moves(problem, clock)
-    # The first rounds use few price levels, which makes the cuts of a large graph far cheaper.
-    for rounds, first, last, levels in ((4, 1.0, 0.8, 8), (8, 0.8, 0.3, 16), (14, 0.3, 0.1, 32)):
-        ascent.climb(rounds, first, last, levels, sampled=rounds // 2)
+    # Few price levels make the cuts of a graph far cheaper, and the first rounds need no more.
+    for rounds, first, last, levels in ((9, 0.5, 0.2, 12), (9, 0.2, 0.1, 30)):
+        levels = MAX_CHAIN_LEVELS if problem.is_chains else levels
+        ascent.climb(rounds, first, last, levels, sampled=3, momentum=0.35)
         ledger.offer_prices(ascent.best)
         ledger.offer_plan(moves.repair(ascent.sample, ascent.best.real_rates), "prices")
-    if problem.is_chains:
-        ledger.offer_plan(
-            moves.repair(cores.dive(ascent, DIVE_STEP, 30, clock, rng, 400), ascent.best.real_rates), "prices"
-        )
-    for first, last in ((0.1, 0.05), (0.05, 0.02)):
-        ascent.climb(15, first, last, sampled=15)
+    if can_sweep(problem) and len(problem) <= 2 * cores.CORE_JOBS:
+        ledger.offer_plan(cores.polish(problem, ascent.best, ledger.now.placement, 12, clock, rng), "core-search")
+    for first, last in ((0.15, 0.06), (0.06, 0.02)):
+        ascent.climb(15, first, last, sampled=12)
         ledger.offer_prices(ascent.best)
-    ledger.offer_plan(moves.repair(cores.dive(ascent, DIVE_STEP, 300, clock, rng), ascent.best.real_rates), "prices")
+        ledger.offer_plan(moves.repair(ascent.sample, ascent.best.real_rates), "prices")
+    for width in (60, 400) if len(problem) <= cores.CORE_JOBS else (300,):
+        placement = cores.dive(ascent, DIVE_STEP, width, clock, rng)
+        ledger.offer_plan(moves.repair(placement, ascent.best.real_rates), "core-search")
     return ascent
 
 

@@ -20,6 +20,9 @@ from duewise.search.moves import Moves
 from duewise.search.sweep import Sweep, can_sweep
 from duewise.solver.ledger import HIGHS, PROGRAM, Ledger
 
+SHORT_STEPS = (0.03, 0.01, 0.003)
+PAYING_SHARE = 0.02
+"""A climb that closes this share of the gap is followed by another, and by plans from its prices."""
 FIRST_SWEEP_STEPS = 600_000
 """Layers times width in the first round, about 50 ms. It triples each round, up to the last below."""
 LAST_SWEEP_ROUND = 6
@@ -49,13 +52,16 @@ class Rounds:
 
     def __init__(self, ledger: Ledger, ascent: Ascent, rng: np.random.Generator) -> None:
         self._ledger, self._problem, self._ascent, self._rng = ledger, ledger.problem, ascent, rng
+        self._climbing = False
         self._sweepable = can_sweep(self._problem)
 
     def play(self, turn: int) -> None:
         """Run one round and offer what it finds."""
         ledger = self._ledger
-        self._sharpen(turn)
+        paid = self._sharpen(turn)
         tasks = self._chain_tasks(turn) if self._sweepable else self._graph_tasks(turn)
+        if paid and len(self._problem) > cores.CORE_JOBS:
+            tasks[1] = partial(self._dive, 300)
         clocks = [ledger.clock.child() for _ in tasks]
 
         def run(index: int, rng: np.random.Generator) -> Finding:
@@ -82,14 +88,22 @@ class Rounds:
         )
         return min(own, self._ledger.now.penalty)
 
-    def _sharpen(self, turn: int) -> None:
-        """Climb on with shorter steps, in the first rounds and now and then later."""
-        if turn < 3 or not turn & turn - 1:
-            step = (0.03, 0.01, 0.003)[turn] if turn < 3 else 0.1
-            rounds = 30 if len(self._problem) > 5_000 or not self._sweepable else 80
-            self._ascent.climb(rounds * (1 if turn < 3 else 2), step, step / (3 if turn < 3 else 100))
-            self._ledger.offer_prices(self._ascent.best)
+    def _sharpen(self, turn: int) -> bool:
+        """Climb on: in the first rounds, now and then later, and while it pays. Say whether it paid."""
+        ascent, before = self._ascent, self._ascent.best.level
+        rounds = 30 if len(self._problem) > 5_000 or not self._sweepable else 80
+        if turn < len(SHORT_STEPS):
+            ascent.climb(rounds, SHORT_STEPS[turn], SHORT_STEPS[turn] / 3)
+        elif self._climbing or not turn & turn - 1:
+            # Long steps with much momentum get along the narrow ridges on which short ones stall.
+            ascent.climb(4 * rounds, 2.0, 0.003, momentum=0.95)
+        else:
+            return False
+        self._ledger.offer_prices(ascent.best)
+        self._climbing = ascent.best.level - before > PAYING_SHARE * (self._ledger.now.penalty - before)
+        if ascent.best.level > before:
             self.__dict__.pop("_margins", None)
+        return self._climbing
 
     @cached_property
     def _margins(self) -> Floats:

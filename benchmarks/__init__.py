@@ -1,0 +1,1 @@
+"""Measurements. docs/benchmarks.md says how to run them."""

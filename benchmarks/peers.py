@@ -1,0 +1,179 @@
+"""One solve by another solver: NAME FILE LIMIT PLAN. It imports nothing of duewise.
+
+Prints a JSON line when the search begins and at each new plan or bound, and writes the order to PLAN.
+Building the model is not on the clock. The rows of FILE must list each job after those that it needs.
+"""
+
+import csv
+import json
+import os
+import sys
+import time
+from collections import defaultdict
+from itertools import pairwise
+from pathlib import Path
+
+NEVER = 2**62
+
+
+class Run:
+    def __init__(self, path, limit, plan):
+        rows = list(csv.DictReader(Path(path).read_text().splitlines()))
+        self.ids, self.limit, self.plan = [row["id"] for row in rows], float(limit), Path(plan)
+        self.durations, self.dues, self.penalties = (
+            [int(r[key]) for r in rows] for key in ("duration", "due", "penalty")
+        )
+        number = {id: job for job, id in enumerate(self.ids)}
+        self.needs = [[number[id] for id in row["after"].split(";") if id] for row in rows]
+        self.best = sum(self.penalties), 0
+
+    def begin(self):
+        self.began = time.perf_counter()
+        self.say()
+
+    def say(self):
+        print(
+            json.dumps({"seconds": time.perf_counter() - self.began, "penalty": self.best[0], "bound": self.best[1]}),
+            flush=True,
+        )
+
+    def report(self, penalty=NEVER, bound=0):
+        best = min(self.best[0], round(min(penalty, NEVER))), max(self.best[1], -int(-(max(bound, 0) - 1e-4) // 1))
+        if best != self.best:
+            self.best = best
+            self.say()
+
+    def save(self, order):
+        self.plan.with_suffix(".new").write_text(json.dumps([self.ids[job] for job in order]))
+        self.plan.with_suffix(".new").replace(self.plan)
+
+    def save_on_time(self, on_time):
+        dates = [due if job in on_time else NEVER for job, due in enumerate(self.dues)]
+        for job in reversed(range(len(dates))):
+            for need in self.needs[job]:
+                dates[need] = min(dates[need], dates[job])
+        self.save(sorted(range(len(dates)), key=dates.__getitem__))
+
+    def compact(self):
+        """Return the on-time model: variables (job, date) for "done by then", implications, new work, and gains."""
+        closures, wanted = [], [set() for _ in self.ids]
+        for job, needs in enumerate(self.needs):
+            closures.append({job}.union(*(closures[need] for need in needs)))
+            if sum(self.durations[other] for other in closures[job]) <= self.dues[job]:  # Else it is always late.
+                wanted[job].add(self.dues[job])
+        possible = [job for job, dates in enumerate(wanted) if dates]
+        for job in reversed(range(len(wanted))):
+            for need in self.needs[job]:
+                wanted[need] |= wanted[job]
+        variables = {
+            key: n for n, key in enumerate((job, d) for job, dates in enumerate(wanted) for d in sorted(dates))
+        }
+        implied = [(n, variables[need, date]) for (job, date), n in variables.items() for need in self.needs[job]]
+        work = defaultdict(list)
+        for (job, date), n in variables.items():
+            work[date].append((n, self.durations[job]))
+        for ((job, _), n), ((other, date), _) in pairwise(variables.items()):
+            if job == other:
+                implied.append((n, n + 1))
+                work[date].append((n, -self.durations[job]))
+        return len(variables), implied, sorted(work.items()), {job: variables[job, self.dues[job]] for job in possible}
+
+
+def edd(run):
+    run.begin()
+    run.save_on_time(range(len(run.ids)))
+    run.say()
+
+
+def highs(run):
+    import highspy
+    import numpy as np
+
+    count, implied, work, gains = run.compact()
+    model = highspy.Highs()
+    for option, value in {
+        "output_flag": False,
+        "time_limit": run.limit,
+        "mip_rel_gap": 0.0,
+        "threads": os.cpu_count(),
+    }.items():
+        model.setOptionValue(option, value)
+    model.addVars(count + len(work), np.zeros(count + len(work)), np.array([1.0] * count + [date for date, _ in work]))
+    chosen = np.array(list(gains.values()), np.int32)
+    model.changeColsCost(len(chosen), chosen, -np.array([run.penalties[job] for job in gains], float))
+    model.changeColsIntegrality(len(chosen), chosen, np.ones(len(chosen), np.uint8))
+    model.changeObjectiveOffset(sum(run.penalties))
+    rows = [[(one, 1), (other, -1)] for one, other in implied]
+    rows += [[*terms, (count + n, -1), *[(count + n - 1, 1)] * (n > 0)] for n, (_, terms) in enumerate(work)]
+    columns, values = zip(*(term for row in rows for term in row), strict=True)
+    starts = np.cumsum([0, *map(len, rows[:-1])]).astype(np.int32)
+    model.addRows(
+        len(rows),
+        np.full(len(rows), -np.inf),
+        np.zeros(len(rows)),
+        len(columns),
+        starts,
+        np.array(columns, np.int32),
+        np.array(values, float),
+    )
+
+    def improved(event):
+        solution = np.array(event.data_out.mip_solution)[chosen]
+        run.save_on_time({job for job, value in zip(gains, solution, strict=True) if value > 0.5})
+        run.report(event.data_out.objective_function_value)
+
+    model.cbMipImprovingSolution.subscribe(improved)
+    model.cbMipInterrupt.subscribe(lambda event: run.report(bound=event.data_out.mip_dual_bound))
+    run.begin()
+    model.run()
+    run.report(bound=model.getInfo().mip_dual_bound)
+
+
+def cp_sat(run):
+    from ortools.sat.python import cp_model
+
+    count, implied, work, gains = run.compact()
+    model, load = cp_model.CpModel(), 0
+    done = [model.new_bool_var("") for _ in range(count)]
+    for one, other in implied:
+        model.add_implication(done[one], done[other])
+    for date, terms in work:
+        before, load = load, model.new_int_var(0, date, "")
+        model.add(load == before + sum(amount * done[n] for n, amount in terms))
+    model.minimize(sum(run.penalties) - sum(run.penalties[job] * done[n] for job, n in gains.items()))
+
+    class Improved(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self):
+            run.report(self.objective_value)
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = run.limit, 8
+    solver.best_bound_callback = lambda bound: run.report(bound=bound)
+    run.begin()
+    if solver.solve(model, Improved()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        run.report(solver.objective_value, solver.best_objective_bound)
+        run.save_on_time({job for job, n in gains.items() if solver.value(done[n])})
+
+
+def pyjobshop(run):
+    from pyjobshop import Model
+    from pyjobshop.solvers.ortools.CPModel import CPModel
+
+    model, tasks = Model(), []
+    machine = model.add_machine()
+    for duration, due, penalty, needs in zip(run.durations, run.dues, run.penalties, run.needs, strict=True):
+        tasks.append(model.add_task(model.add_job(weight=penalty, due_date=due), latest_end=sum(run.durations)))
+        model.add_mode(tasks[-1], machine, duration)
+        for need in needs:
+            model.add_end_before_start(tasks[need], tasks[-1])
+    model.set_objective(weight_tardy_jobs=1)
+    built = CPModel(model.data())
+    run.begin()
+    result = built.solve(run.limit, num_workers=8)
+    if result.best and result.best.tasks:
+        run.report(result.objective, result.lower_bound)
+        run.save(sorted(range(len(tasks)), key=lambda job: result.best.tasks[job].start))
+
+
+if __name__ == "__main__":
+    {"edd": edd, "highs": highs, "cp-sat": cp_sat, "pyjobshop": pyjobshop}[sys.argv[1]](Run(*sys.argv[2:]))

@@ -1,0 +1,34 @@
+"""Measures duewise against its targets, and exits with 1 if it misses any."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from benchmarks import networks, solving, usage
+
+NEED_DATA = (solving.orlib, solving.knapsacks, solving.chains, solving.assemblies, solving.graphs, networks.topologies)
+SELF_CONTAINED = (
+    *(solving.no_precedence, solving.paper, solving.million, solving.scaling),
+    *(networks.spiders, networks.cascades),
+    *(usage.start_up, usage.reading, usage.checking, usage.questions),
+)
+GROUPS = {group.__name__: group for group in NEED_DATA + SELF_CONTAINED}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", help=f"some of: {', '.join(GROUPS)}")
+    parser.add_argument("--data", type=Path, help="the folder of reference data")
+    options, missed = parser.parse_args(), 0
+    for name in options.groups or GROUPS:
+        if GROUPS[name] in NEED_DATA and not options.data:
+            print(f"skipped {name}: it needs --data")
+            continue
+        for case, figures, met in GROUPS[name](options.data and options.data.resolve()):
+            print(f"{'met   ' if met else 'MISSED'} {case}: {figures}", flush=True)
+            missed += not met
+    sys.exit(bool(missed))
+
+
+if __name__ == "__main__":
+    main()
