@@ -2,13 +2,15 @@
 
 import atexit
 import json
-import os
+import math
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -38,23 +40,29 @@ def family_file(family, jobs, seed=0):
 
 
 def measured(command, kill_after=None, **options):
-    """Run a process; return the JSON lines that it printed, its wall seconds and its peak megabytes."""
-    began = time.perf_counter()
+    """Run a process; return the JSON lines that it printed, its wall seconds and its peak megabytes (Linux)."""
+    began, lines, peak = time.perf_counter(), [], [0]
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True, cwd=ROOT, **options)
-    timer, lines = None, []
+
+    def watch():
+        # The peak that wait4 reports would include this process's own, from before the exec.
+        deadline = math.inf
+        while process.returncode is None:
+            with suppress(OSError, TypeError):
+                peak[0] = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
+            if kill_after and lines:  # The first line says that the search begins.
+                deadline = min(deadline, time.perf_counter() + kill_after)
+            if time.perf_counter() > deadline:
+                process.kill()
+            time.sleep(0.02)
+
+    threading.Thread(target=watch, daemon=True).start()
     for line in process.stdout:
         if line.startswith("{") and line.endswith("}\n"):
             lines.append(json.loads(line))
-            if kill_after and not timer:  # The first line says that the search begins.
-                timer = threading.Timer(kill_after, process.kill)
-                timer.start()
-    if timer:
-        timer.cancel()
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode > 0:
+    if process.wait() > 0:
         raise RuntimeError(f"{command} failed")
-    return lines, time.perf_counter() - began, usage.ru_maxrss // 1024
+    return lines, time.perf_counter() - began, peak[0] // 1024
 
 
 def solved(path, limit, method="auto", gap=0):

@@ -82,6 +82,10 @@ class Ascent:
             elif turn > 0:
                 self._resample(1 / (turn + 1))
 
+    def stride(self, rounds: int) -> None:
+        """Climb with long steps and much momentum, which get along the narrow ridges on which short ones stall."""
+        self.climb(rounds, 2.0, 0.003, momentum=0.95)
+
     def _resample(self, chance: float) -> None:
         differing = np.flatnonzero(self.sample != self.last.placement)
         self.wavering[differing] = True

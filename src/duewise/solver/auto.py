@@ -10,6 +10,7 @@ from duewise.exact import common_due, few_chains
 from duewise.exact.done_sets import done_sets
 from duewise.exact.mip import is_trusted
 from duewise.model.errors import InputError
+from duewise.model.result import relative_gap
 from duewise.pricing.ascent import Ascent
 from duewise.pricing.oracle import MAX_CHAIN_LEVELS
 from duewise.problem.problem import Problem
@@ -35,6 +36,8 @@ COVER_LP_ROUND, COVER_LP_SIZE = 6, 4_000
 Its size is the sum of the chains' squared lengths. Up to this, it takes about a second.
 """
 DIVE_STEP = 0.03
+STALLED_GAP = 0.15
+"""A gap this wide after the first rounds suggests that the ascent has stalled."""
 
 
 def paper_factor(problem: Problem) -> float | None:
@@ -95,6 +98,8 @@ def _price(ledger: Ledger, rng: np.random.Generator) -> Ascent:
         ledger.offer_plan(moves.repair(ascent.sample, ascent.best.real_rates), "prices")
     if can_sweep(problem) and len(problem) <= 2 * cores.CORE_JOBS:
         ledger.offer_plan(cores.polish(problem, ascent.best, ledger.now.placement, 12, clock, rng), "core-search")
+    if relative_gap(ledger.now.penalty, ledger.now.bound) > STALLED_GAP:
+        ascent.stride(120 if problem.is_chains else 40)
     for first, last in ((0.15, 0.06), (0.06, 0.02)):
         ascent.climb(15, first, last, sampled=12)
         ledger.offer_prices(ascent.best)

@@ -95,8 +95,7 @@ class Rounds:
         if turn < len(SHORT_STEPS):
             ascent.climb(rounds, SHORT_STEPS[turn], SHORT_STEPS[turn] / 3)
         elif self._climbing or not turn & turn - 1:
-            # Long steps with much momentum get along the narrow ridges on which short ones stall.
-            ascent.climb(4 * rounds, 2.0, 0.003, momentum=0.95)
+            ascent.stride(4 * rounds)
         else:
             return False
         self._ledger.offer_prices(ascent.best)
