@@ -111,7 +111,11 @@ def test_the_scheduler_solves_trees_over_all_starts(seed, kind):
 def test_the_heuristics_keep_a_true_bound(seed, kind, connected):
     graph, thresholds = random_network(seed, kind, 8)
     best = (fewest_connected if connected else smallest)(graph, thresholds)
-    assert_sound(graph, thresholds, diffusion.find_seeds(graph, thresholds, connected, None), best)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(swaps, "MAX_SUBSETS", seed % 2 * 1_000)
+        found = diffusion.find_seeds(graph, thresholds, connected, None)
+    assert_sound(graph, thresholds, found, best)
+    assert connected or not seed % 2 or found.status == "optimal"
 
 
 @given(SEEDS)

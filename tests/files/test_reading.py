@@ -194,6 +194,14 @@ def test_orders_with_steps_and_finished_rows():
     assert [(job.id, job.after) for job in parsed(table)] == [("A/30", ("A/5",)), ("A/5", ()), ("B/2", ())]
 
 
+@pytest.mark.parametrize(
+    ("header", "done", "open_"),
+    [("Done", "x", "maybe"), ("Completed", "3 Jan 2027", "no"), ("% Complete", "100", "1"), ("Progress", "1", "0.5")],
+)
+def test_marks_of_done(header, done, open_):
+    assert parsed(f"id,duration,due,{header}\na,1,1,{done}\nb,1,1,{open_}\n").ids == ["b"]
+
+
 def test_only_and_ignore():
     table = "id,duration,due,after,Machine,Release\na,1,5,,Saw,\nb,1,5,aFS+2d,Lathe,3\nc,1,5,b;aSS,Saw,\n"
     with pytest.raises(InputError) as refusal:
@@ -220,6 +228,8 @@ def test_or_library():
         ("id,Estimate,Hours,due\na,1,2,1", '"Estimate", "Hours" could each be duration'),
         ("id,duration,due,due\na,1,2,1", "due#2"),
         ("title\n\nid,Hours,due\na,1,1\n\nb,x,1", 'row 6, "Hours": "x" is not a number'),
+        ("id,Duration (months),due\na,1,2027-01-14", '"months" is not a unit'),
+        ("id,Duration [mm:ss],due\na,1:30,5", '"mm:ss" is not a unit'),
         ("id,duration,due\na,nan,1", "not a finite number"),
         ("id,duration,due\na,1e999999,1", "more than 40 digits"),
         ("id,duration,due\na,2,5,7", "under no header"),

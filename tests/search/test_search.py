@@ -111,6 +111,15 @@ def test_the_ascent_comes_near_the_lp_bound(instance):
     assert 0.9 * exact - 0.1 <= max(ascent.best.level, 0) <= exact + 1e-4
 
 
+@given(open_problems(most=12), SEEDS)
+def test_prices_from_a_core_are_prices_for_the_whole(instance, seed):
+    reduction, rng = reduce(instance._arrays), np.random.default_rng(seed)
+    problem = reduction.problem
+    rates = cores.core_rates(problem, random_pricing(problem, rng), rng.random(len(problem.shapes)), 0.1, Clock(), rng)
+    assert (np.diff(rates, append=0) <= 0).all()
+    assert Oracle(problem, Clock()).answer(rates).bound * reduction.coin <= optimum(instance)
+
+
 @given(open_problems(most=12))
 def test_done_sets(instance):
     reduction = reduce(instance._arrays)

@@ -86,6 +86,6 @@ class SeedSet:
     def __str__(self) -> str:
         form = " in an order that stays connected" if self.problem == "connected" else ""
         verb = "converts" if len(self.seeds) == 1 else "convert"
-        proof = "This is proven fewest" if self.status == "optimal" else f"At least {self.lower_bound:,} are needed"
+        proof = "This is proven fewest" if self.status == "optimal" else f"It takes at least {self.lower_bound:,}"
         everyone = counted(len(self.order), "vertex", "vertices")
         return f"{counted(len(self.seeds), 'seed')} {verb} all {everyone}{form}. {proof}."

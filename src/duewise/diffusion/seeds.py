@@ -142,6 +142,8 @@ def _improve(
         swaps = Swaps(network, network.paid(best.order), None, clock, rng)
         try:
             swaps.run(found.bound, until)
+            if len(swaps.seeds) > found.bound and swaps.prove(until):
+                found.bound = len(swaps.seeds)
         finally:
             found.seeds = np.array(swaps.seeds, np.int64)
 

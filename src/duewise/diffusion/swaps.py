@@ -1,6 +1,7 @@
 """Local search over seed sets, judged by the real cascade or by its connected form."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from duewise.runtime.clock import Clock
 
 PATIENCE = 400
 """Swaps for each vertex, without a gain, after which the search gives up before its time."""
+MAX_SUBSETS = 200_000
+"""About a second or two of cascades on a small graph."""
 
 
 class Swaps:
@@ -30,6 +33,21 @@ class Swaps:
         """Search until `bound` seeds are reached, the time is up, or patience runs out."""
         while len(self.seeds) > bound and (found := self._one_fewer(until)) is not None:
             self.seeds = found
+
+    def prove(self, until: float) -> bool:
+        """Try every set with one seed fewer, if there are few enough. Say whether `seeds` is proven smallest."""
+        count, size = len(self._network), len(self.seeds) - 1
+        if size < 0 or size > 30 or math.comb(count, size) > MAX_SUBSETS:
+            return size < 0
+        for subset in map(list, combinations(range(count), size)):
+            if self._clock.elapsed >= until:
+                return False
+            seeded = np.zeros(count, bool)
+            seeded[subset] = True
+            if self._reach(seeded, None) == count:
+                self.seeds = subset
+                return self.prove(until)
+        return True
 
     def _reach(self, seeded: Bools, start: int | None) -> int:
         """Return how many vertices adopt, and leave them at the front of the scratch array."""

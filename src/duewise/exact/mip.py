@@ -1,6 +1,7 @@
 """The compact on-time model, for HiGHS."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -91,7 +92,13 @@ class Model:
         return np.cumsum(prices[::-1])[::-1].copy()
 
     def search(
-        self, clock: Clock, seed: int, start: Ints | None, nodes: int | None, gap: float = 0.0
+        self,
+        clock: Clock,
+        seed: int,
+        start: Ints | None,
+        nodes: int | None,
+        gap: float = 0.0,
+        on_plan: Callable[[Ints], None] | None = None,
     ) -> tuple[Ints | None, int]:
         """Return the best placement that HiGHS finds, which the caller must test, and a bound for the model."""
         problem = self.problem
@@ -103,13 +110,16 @@ class Model:
         program, _ = self._program(clock, seed, dense)
         whole = np.ones(len(self.jobs), bool) if dense else self.gains > 0
         values = None if start is None else (start[self.jobs] <= self.rows).astype(float)
+        if on_plan:
+            program.on_improvement(lambda point: on_plan(self._placement(point)))
         solution, bound = program.branch(whole, values, nodes, gap, ceiling if is_trusted(problem) else 0)
         proven = math.ceil(max(bound, 0)) if is_trusted(problem) else 0
-        if not solution:
-            return None, proven
+        return self._placement(solution.values) if solution else None, proven
+
+    def _placement(self, point: Floats) -> Ints:
         on_time = self.kept.copy()
-        on_time[self.jobs[(self.gains > 0) & (solution.values[: len(self.jobs)] > 0.5)]] = True
-        return problem.place(on_time), proven
+        on_time[self.jobs[(self.gains > 0) & (point[: len(self.jobs)] > 0.5)]] = True
+        return self.problem.place(on_time)
 
     def _program(self, clock: Clock, seed: int, dense: bool) -> tuple[Program, float]:
         """Return the program, and what turns its prices into the problem's."""

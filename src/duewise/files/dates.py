@@ -36,7 +36,9 @@ def looks_like_date(cell: Any) -> bool:
         return isinstance(cell, date)
     day = _split(cell)[0]
     numeric = _NUMERIC.fullmatch(day)
-    return bool((numeric and len(numeric[1]) != 3 and len(numeric[4]) != 3) or _MONTH.search(day))
+    return bool(
+        (numeric and len(numeric[1]) != 3 and len(numeric[4]) != 3) or (_MONTH.search(day) and re.search(r"\d", day))
+    )
 
 
 def day_number(cell: Any) -> date | None:

@@ -31,7 +31,7 @@ _FINISHED = frozenset(
         "100 %",
     ]
 )
-_YES = frozenset(["yes", "y", "true", "x", "1", "ja", "wahr", "oui", "\u2713", "\u2714", "\u2705", "\u2611"])
+_YES = frozenset(["100", "yes", "y", "true", "x", "1", "ja", "wahr", "oui", "\u2713", "\u2714", "\u2705", "\u2611"])
 
 
 def is_total(layout: Layout, duration: Callable[[Any], Exact]) -> bool:

@@ -18,12 +18,13 @@ from duewise.files.settings import Settings
 from duewise.files.workdays import make_calendar
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.calendar import EPOCH, MAX_YEARS, Calendar
-from duewise.model.errors import Faults, quoted
+from duewise.model.errors import Faults, InputError, quoted
 from duewise.model.hours import DAY, DEFAULT_HOURS, parse_hours
 from duewise.model.numbers import Exact, whole_if_possible
 
 T = TypeVar("T")
 
+_ODD_UNIT = re.compile(r"(?<![a-z:])(months?|mo|years?|yrs?|ms|shifts?|calendar days|mm?:ss)(?![a-z])", re.IGNORECASE)
 _FIELDS = ("duration", "due", "deadline", "penalty")
 
 
@@ -53,6 +54,13 @@ class ValueReader:
         self._week = parse_hours(settings.hours or DEFAULT_HOURS)
         self._unit = unit_named(settings.unit) if settings.unit else layout.unit("duration")
         self._saw_units = self._saw_plain = False
+        header = layout.header("duration")
+        if not settings.unit and (odd := _ODD_UNIT.search(header)):
+            raise InputError(
+                f"{table.grid.name}, {quoted(header)}: "
+                f"{quoted(odd[0])} is not a unit of working time that can be read. "
+                "Convert the column, and name its unit in the header or with --unit"
+            )
 
     def duration(self, cell: Any) -> Exact:
         """Return a duration in the table's unit."""

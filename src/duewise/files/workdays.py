@@ -97,7 +97,7 @@ def _holidays(settings: Settings, order: str | None) -> tuple[Container[date], s
     cells: list[tuple[str, object]] = []
     for place, row in lines:
         row = [day_number(cell) or _without_label(cell) for cell in row if cell != ""]
-        found = [cell for cell in row if looks_like_date(cell) and re.search(r"\d", str(cell))]
+        found = [cell for cell in row if looks_like_date(cell)]
         # A row with no date is a title, unless it has digits and follows the first date.
         cells += [
             (place, cell)

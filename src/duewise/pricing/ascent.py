@@ -75,12 +75,18 @@ class Ascent:
                 max(self._gain * (GAIN_UP if self.last.level > before and step < GAIN_BELOW else GAIN_DOWN), 1.0),
                 MAX_GAIN,
             )
-            if self.last.value * self.best.scale > self.best.value * self.last.scale:
+            if self.last.beats(self.best):
                 self.best = self.last
             if turn == 0:
                 self.sample, self.wavering = self.last.placement.copy(), np.zeros(len(self.problem), bool)
             elif turn > 0:
                 self._resample(1 / (turn + 1))
+
+    def move_to(self, rates: Floats) -> None:
+        """Go on from other rates, if they prove more than the best so far."""
+        found = self._oracle.answer(rates)
+        if found.beats(self.best):
+            self.rates, self.last, self.best = rates, found, found
 
     def stride(self, rounds: int) -> None:
         """Climb with long steps and much momentum, which get along the narrow ridges on which short ones stall."""

@@ -56,6 +56,10 @@ class Pricing:
         """The rate of each row, in penalty for a unit of work."""
         return self.rates[:-1] / self.scale
 
+    def beats(self, other: "Pricing") -> bool:
+        """Say whether these prices prove more."""
+        return self.value * other.scale > other.value * self.scale
+
 
 class Oracle:
     """Answers prices on one problem. `rounds` says how often it will be asked."""

@@ -1,6 +1,7 @@
 """The one module that speaks to HiGHS."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -113,12 +114,16 @@ class Program:
         if start is not None:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         if math.isfinite(self._clock.limit):
-            self._set(time_limit=max(self._clock.limit - self._clock.elapsed, 0.0) + 1.0)
+            self._set(time_limit=max(self._clock.limit - self._clock.elapsed, 0.0))
         self._run(self._highs.cbMipInterrupt)
         info = self._highs.getInfo()
         sound = self._status() in ("kOptimal", "kInterrupt", "kSolutionLimit", "kTimeLimit")
         bound = float(info.mip_dual_bound) if sound and math.isfinite(info.mip_dual_bound) else -math.inf
         return self._solution() if info.primal_solution_status == 2 else None, bound - 1e-3 - 1e-9 * abs(bound)
+
+    def on_improvement(self, listen: Callable[[Floats], None]) -> None:
+        """Pass on each better point of a search at once, since HiGHS may not return until long after its limit."""
+        self._highs.cbMipImprovingSolution.subscribe(lambda found: listen(np.array(found.data_out.mip_solution)))
 
     def _run(self, *interrupts: Any) -> None:
         self._clock.check()

@@ -18,7 +18,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import FunctionType
-from typing import Any, Generic, ParamSpec, TypeAlias, TypeVar
+from typing import Any, ClassVar, Generic, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,8 +47,11 @@ class Kernel(Generic[P, R]):
 
     any_loaded = False
     """Once Numba is up, one more kernel takes only some 10 ms to load."""
+    bulk: ClassVar[dict[str, int]] = {}
+    """The modules that have kernels, each with its last kernel's line, so that the long ones are compiled first."""
 
     def __init__(self, function: Callable[P, R]) -> None:
+        Kernel.bulk[function.__module__] = function.__code__.co_firstlineno
         self.interpreted = function
         self._compiled: Callable[P, R] | None = None
         functools.update_wrapper(self, function)
@@ -115,32 +118,30 @@ def _dispatcher(function: Any, compiling: bool) -> Any:
 
 @functools.cache
 def _fill_cache() -> None:
-    """Compile every `*_kernels.py` into the cache, in a process a core: Numba uses one core a process.
+    """Compile the kernels of every imported module into the cache, in a process a core: Numba uses only one.
 
     If that fails, nothing is lost: the caller compiles what it needs.
     """
     log.warning("compiling for this machine; this happens once, and does not count against the time limit")
     if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
         return
-    package = Path(__file__).parents[1]
-    shares: list[list[Path]] = [[] for _ in range(available_cores())]
-    for file in sorted(package.glob("*/*_kernels.py"), key=lambda file: -file.stat().st_size):
-        min(shares, key=lambda share: sum(each.stat().st_size for each in share)).append(file)
-    code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as j; j._compile(sys.argv[1:])"
-    with suppress(OSError), ExitStack() as waiting:
-        for share in shares:
-            modules = [f"{package.name}.{file.parent.name}.{file.stem}" for file in share]
-            command, quiet = [sys.executable, "-P", "-c", code, *modules], subprocess.DEVNULL
+    modules = sorted(Kernel.bulk, key=Kernel.bulk.__getitem__, reverse=True)
+    code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as j; j._compile(*sys.argv[1:])"
+    with suppress(OSError), tempfile.TemporaryDirectory() as claims, ExitStack() as waiting:
+        command, quiet = [sys.executable, "-P", "-c", code, claims, *modules], subprocess.DEVNULL
+        for _ in range(available_cores()):
             waiting.enter_context(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
 
 
-def _compile(modules: list[str]) -> None:
-    """Compile the modules' kernels, in a process that does nothing else."""
+def _compile(claims: str, *modules: str) -> None:
+    """Compile each module that no other helper has claimed, in a process that does nothing else."""
     gc.disable()
     for module in modules:
-        for kernel in vars(importlib.import_module(module)).values():
-            if isinstance(kernel, Kernel):
-                _dispatcher(kernel.interpreted, compiling=True)
+        with suppress(FileExistsError):
+            Path(claims, module).touch(exist_ok=False)
+            for kernel in vars(importlib.import_module(module)).values():
+                if isinstance(kernel, Kernel):
+                    _dispatcher(kernel.interpreted, compiling=True)
     os._exit(0)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from duewise.model.arrays import Bools, Floats, Ints
+from duewise.model.arrays import Bools, Floats, Ints, suffix_min
 from duewise.pricing.ascent import Ascent
 from duewise.pricing.oracle import Pricing
 from duewise.problem.problem import Problem
@@ -39,6 +39,21 @@ def priced(
     ascent = Ascent(part, rates[problem.rows_of(part)[:-1]], clock, rng)
     ascent.climb(STAGE_ROUNDS, step, step / 4, sampled=STAGE_ROUNDS * 2 // 3)
     return ascent
+
+
+def core_rates(
+    problem: Problem, pricing: Pricing, margins: Floats, step: float, clock: Clock, rng: np.random.Generator
+) -> Floats:
+    """Climb on the components of low margin alone, and return their best prices as rates for the whole."""
+    part = problem.restrict(lowest(problem, margins, len(problem) // KEPT_SHARE), pricing.placement)
+    if not part.rows:
+        return pricing.real_rates
+    best = priced(problem, part, pricing.real_rates, step, clock, rng).best
+    # A row of the part stands for the tightest row from its date on, so that one gets its price.
+    left = problem.slack(problem.extend(pricing.placement, part, np.full(len(part), part.rows)))
+    tight = np.flatnonzero(left == suffix_min(left))
+    rows = tight[np.searchsorted(tight, problem.rows_of(part)[:-1])]
+    return np.cumsum(np.bincount(rows, -np.diff(best.rates) / best.scale, problem.rows)[::-1], dtype=float)[::-1].copy()
 
 
 def dive(ascent: Ascent, step: float, width: int, clock: Clock, rng: np.random.Generator) -> Ints:

@@ -73,7 +73,7 @@ class Ledger:
     def offer_prices(self, pricing: Pricing) -> None:
         """Keep prices if they prove more than the last."""
         old = self.now.pricing
-        if pricing.value > 0 and (not old or pricing.value * old.scale > old.value * pricing.scale):
+        if pricing.value > 0 and (not old or pricing.beats(old)):
             higher = pricing.bound >= self.now.bound
             bound, basis = (pricing.bound, PRICES) if higher else (self.now.bound, self.now.basis)
             self.settle(replace(self.now, pricing=pricing, bound=bound, basis=basis))

@@ -36,7 +36,7 @@ class Answer:
     guarantee: float | None
 
 
-Algorithm: TypeAlias = Callable[[Clock, int], Answer]
+Algorithm: TypeAlias = Callable[[Ledger, int], Answer]
 
 
 def _rounding(instance: Instance, reduction: Reduction, correlated: bool = False) -> Algorithm:
@@ -46,9 +46,9 @@ def _rounding(instance: Instance, reduction: Reduction, correlated: bool = False
     if fault := size_fault(chains):
         raise InputError(fault)
 
-    def run(clock: Clock, seed: int) -> Answer:
+    def run(ledger: Ledger, seed: int) -> Answer:
         try:
-            order, bound, factor = round_chains(chains, clock, correlated)
+            order, bound, factor = round_chains(chains, ledger.clock, correlated)
         except ArithmeticError as error:
             log.warning("%s, so there is no guarantee", error)
             return Answer(None, 0, COVER_LP, None)
@@ -58,8 +58,8 @@ def _rounding(instance: Instance, reduction: Reduction, correlated: bool = False
 
 
 def _exact(reduction: Reduction, program: Callable[[Clock], Ints]) -> Algorithm:
-    def run(clock: Clock, seed: int) -> Answer:
-        placement = program(clock)
+    def run(ledger: Ledger, seed: int) -> Answer:
+        placement = program(ledger.clock)
         return Answer(reduction.order(placement), reduction.problem.penalty(placement), PROGRAM, 1.0)
 
     return run
@@ -93,14 +93,16 @@ def _common_due(instance: Instance, reduction: Reduction) -> Algorithm:
 
 
 def _mip(instance: Instance, reduction: Reduction) -> Algorithm:
-    problem, model = reduction.problem, Model.of(reduction.problem, MAX_MIP_VARIABLES)
+    model = Model.of(reduction.problem, MAX_MIP_VARIABLES)
     if not model:
         raise InputError(f"its model would have more than {MAX_MIP_VARIABLES:,} variables")
 
-    def run(clock: Clock, seed: int) -> Answer:
-        placement, bound = model.search(clock, seed, None, None)
-        fits = placement is not None and problem.fits(placement)
-        return Answer(reduction.order(placement) if placement is not None and fits else None, bound, HIGHS, 1.0)
+    def run(ledger: Ledger, seed: int) -> Answer:
+        placement, bound = model.search(
+            ledger.clock, seed, None, None, on_plan=lambda found: ledger.offer_plan(found, "mip")
+        )
+        ledger.offer_plan(placement, "mip")
+        return Answer(None, bound, HIGHS, 1.0)
 
     return run
 
@@ -126,13 +128,14 @@ def prepare(method: str, instance: Instance, reduction: Reduction) -> Algorithm:
 def run(algorithm: Algorithm, instance: Instance, ledger: Ledger, seed: int, warm: bool) -> None:
     """Run a method. Its answer replaces the first plan even if dearer, unless that was a warm start."""
     certify(ledger, np.random.default_rng(seed))
-    answer = algorithm(ledger.clock, seed)
+    answer = algorithm(ledger, seed)
+    standing = replace(ledger.now, guarantee=answer.guarantee)
     if answer.order is not None:
-        timing, standing = Timing(instance, answer.order), replace(ledger.now, guarantee=answer.guarantee)
+        timing = Timing(instance, answer.order)
         penalty = timing.penalty // ledger.reduction.coin
-        cut_short = ledger.clock.stopped
-        if penalty <= standing.penalty or not (warm or cut_short):
+        if penalty <= standing.penalty or not warm:
             placement = placement_of(ledger.reduction, timing)
             standing = replace(standing, placement=placement, penalty=penalty, order=answer.order)
-        ledger.settle(standing)
-    ledger.offer_bound(answer.bound, answer.basis, ledger.now.method)
+    if answer.bound > standing.bound:
+        standing = replace(standing, bound=answer.bound, basis=answer.basis)
+    ledger.settle(standing)

@@ -5,6 +5,7 @@ not change the answer.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TypeAlias
@@ -21,6 +22,8 @@ from duewise.search.sweep import Sweep, can_sweep
 from duewise.solver.ledger import HIGHS, PROGRAM, Ledger
 
 SHORT_STEPS = (0.03, 0.01, 0.003)
+NARROWED_JOBS = 20_000
+"""Above this, short climbs leave out the components that are too far from changing."""
 PAYING_SHARE = 0.02
 """A climb that closes this share of the gap is followed by another, and by plans from its prices."""
 FIRST_SWEEP_STEPS = 600_000
@@ -69,7 +72,7 @@ class Rounds:
                 finding = tasks[index](clocks[index], rng)
             except OutOfTimeError:
                 return Finding(None)
-            if index == 0 and not finding.bound < self._penalty(finding):
+            if index == 0 and max(finding.bound, ledger.now.bound) >= self._penalty(finding):
                 clocks[1].stop()  # The first task has a proof, so nothing that the second finds is entered.
             return finding
 
@@ -80,20 +83,26 @@ class Rounds:
         ledger.clock.check()
 
     def _penalty(self, finding: Finding) -> int:
-        fits = finding.placement is not None and self._problem.fits(finding.placement)
-        own = (
-            self._problem.penalty(finding.placement)
-            if finding.placement is not None and fits
-            else self._ledger.now.penalty
+        """Return the least penalty that is known with this finding."""
+        placement, known = finding.placement, self._ledger.now.penalty
+        return (
+            min(known, self._problem.penalty(placement))
+            if placement is not None and self._problem.fits(placement)
+            else known
         )
-        return min(own, self._ledger.now.penalty)
 
     def _sharpen(self, turn: int) -> bool:
         """Climb on: in the first rounds, now and then later, and while it pays. Say whether it paid."""
         ascent, before = self._ascent, self._ascent.best.level
         rounds = 30 if len(self._problem) > 5_000 or not self._sweepable else 80
         if turn < len(SHORT_STEPS):
-            ascent.climb(rounds, SHORT_STEPS[turn], SHORT_STEPS[turn] / 3)
+            if len(self._problem) > NARROWED_JOBS and len(self._problem.shapes) > 100:
+                margins, clock = self._margins, self._ledger.clock
+                ascent.move_to(
+                    cores.core_rates(self._problem, ascent.best, margins, SHORT_STEPS[turn], clock, self._rng)
+                )
+            if ascent.best.level <= before:
+                ascent.climb(rounds, SHORT_STEPS[turn], SHORT_STEPS[turn] / 3)
         elif self._climbing or not turn & turn - 1:
             ascent.stride(4 * rounds)
         else:
@@ -150,11 +159,12 @@ class Rounds:
 
     def _recombine(self, margins: Floats, times: int, width: int, clock: Clock, rng: np.random.Generator) -> Finding:
         problem, pricing, placement = self._problem, self._ascent.best, self._ledger.now.placement
-        for _ in range(times):
-            jobs = int(min(len(problem) / 2, cores.CORE_JOBS) * rng.uniform(0.3, 1.2))
-            placement = cores.recombine(problem, pricing, placement, margins, jobs, width, clock, rng)
-            if problem.penalty(placement) <= self._ledger.now.bound:
-                break
+        with suppress(OutOfTimeError):
+            for _ in range(times):
+                jobs = int(min(len(problem) / 2, cores.CORE_JOBS) * rng.uniform(0.3, 1.2))
+                placement = cores.recombine(problem, pricing, placement, margins, jobs, width, clock, rng)
+                if problem.penalty(placement) <= self._ledger.now.bound:
+                    break
         return Finding(placement, method="core-search")
 
     def _dive(self, width: int, clock: Clock, rng: np.random.Generator) -> Finding:
