@@ -10,6 +10,7 @@ import numpy as np
 from duewise import rounding
 from duewise.model.instance import Instance
 from duewise.model.job import Job
+from duewise.rounding.relaxation import lateness
 from duewise.solver.solve import solve
 
 RANDOM_JOBS = 24
@@ -21,11 +22,30 @@ def gap_row(jobs: int) -> dict[str, Any]:
     factor = rounding.paper_boost(jobs // 2)
     return {
         "n": jobs,
-        "uncapped LP": rounding.solve_relaxation(chains, factor, capped=False).value,
+        "uncapped LP": _uncapped_value(chains),
         "H(n/2)": sum(1 / term for term in range(1, jobs // 2 + 1)),
         "capped LP": rounding.solve_relaxation(chains, factor).value,
         "n/2": jobs // 2,
     }
+
+
+def _uncapped_value(chains: rounding.Chains) -> float:
+    """Return the gap example's uncapped LP, pinned between a feasible point and a dual bound.
+
+    HiGHS needs minutes for it at n = 512. The point is the paper's, and the prices are 1 / i at date i.
+    """
+    deferred = rounding.project(chains, rounding.gap_solution(chains))
+    weights, theta = rounding.cover_rows(chains, rounding.canonical_family(chains), capped=False)
+    value = float(chains.penalties @ lateness(chains, deferred))
+    prices = 1 / np.arange(1, len(chains.dates) + 1)
+    rates = np.append(np.cumsum(prices[::-1])[::-1], 0)
+    cheapest = np.zeros(len(rates))  # By the first date at which the path so far is done.
+    for duration, penalty, level in zip(chains.durations, chains.penalties, chains.levels, strict=True):
+        cheapest = np.minimum.accumulate(cheapest) + duration * rates + penalty * (np.arange(len(rates)) > level)
+    feasible = ((weights * deferred).sum(axis=1) >= theta - 1e-9).all()
+    if not feasible or not math.isclose(value, cheapest.min() - prices @ chains.dates, rel_tol=1e-8):
+        raise ArithmeticError("the point and the prices do not meet")
+    return value
 
 
 def tightness_row(dates: int, group: int, samples: int, seed: int) -> dict[str, Any]:

@@ -198,6 +198,8 @@ def test_every_alpha_covers_on_two_paths(instance, alpha):
 def test_the_gap_example(jobs):
     row = reproduction.gap_row(jobs)
     assert row["uncapped LP"] <= row["H(n/2)"] + 1e-6
+    chains = paper.Chains.from_instance(paper.gap_example(jobs))
+    assert row["uncapped LP"] == pytest.approx(paper.solve_relaxation(chains, 4, capped=False).value)
     assert row["capped LP"] == pytest.approx(jobs / 2)
     assert solve(paper.gap_example(jobs)).penalty == jobs / 2
 

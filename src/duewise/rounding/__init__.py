@@ -5,7 +5,7 @@ docs/paper.md maps its theorems to these functions.
 
 from duewise.rounding.boosting import Boosted, boost
 from duewise.rounding.chains import Chains
-from duewise.rounding.constructions import gap_example, tightness_example, tightness_solution
+from duewise.rounding.constructions import gap_example, gap_solution, tightness_example, tightness_solution
 from duewise.rounding.correlated import round_two_chains
 from duewise.rounding.derandomised import best_boost, round_derandomised
 from duewise.rounding.independent import paper_boost, round_independently
@@ -23,6 +23,7 @@ __all__ = [
     "cover_rows",
     "crosses",
     "gap_example",
+    "gap_solution",
     "greedy_order",
     "join",
     "lift",

@@ -18,6 +18,16 @@ def gap_example(jobs: int) -> Instance:
     return Instance(Job(f"J{j}", 1, j - 1 + j % 2, after=[f"J{j - 1}"] * (j > 1)) for j in range(1, jobs + 1))
 
 
+def gap_solution(chains: Chains) -> Configurations:
+    """Return the paper's point for `gap_example`. It costs H(n / 2), and meets the rows only if they are uncapped.
+
+    Its l-th suffix chain defers the whole path past the first l dates, and is canonical from there on.
+    """
+    canonical = canonical_family(chains)[0].tolist()
+    beyond = [1.0, *(1 / (2 * date) for date in range(1, len(canonical) + 1)), 0.0]
+    return [{(0,) * n + tuple(canonical[n:]): beyond[n] - beyond[n + 1] for n in range(len(canonical) + 1)}]
+
+
 def tightness_example(jobs: int, dates: int) -> Instance:
     """Return n / k equal paths of k unit jobs, with exactly one job too many before each of k dates."""
     if dates < 1 or jobs < 1 or jobs % dates**2:
