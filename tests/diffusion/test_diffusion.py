@@ -118,6 +118,19 @@ def test_the_heuristics_keep_a_true_bound(seed, kind, connected):
     assert connected or not seed % 2 or found.status == "optimal"
 
 
+@given(st.lists(st.integers(1, 14), min_size=3, max_size=3), SEEDS)
+def test_three_legs_are_solved_exactly(lengths, seed):
+    graph, rng = nx.empty_graph(1), random.Random(seed)
+    for length in lengths:
+        nx.add_path(graph, [0, *range(len(graph), len(graph) + length)])
+    thresholds = {vertex: rng.randint(1, rng.choice([4, len(graph) + 1])) for vertex in graph}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(seeds_module, "EXACT_VERTICES", 1)
+        found = diffusion.find_seeds(graph, thresholds, True, None)
+    assert_sound(graph, thresholds, found, fewest_connected(graph, thresholds))
+    assert found.status == "optimal"
+
+
 @given(SEEDS)
 def test_rounding_keeps_its_factor_over_all_starts(seed):
     graph, thresholds = random_network(seed, "spider", 14)

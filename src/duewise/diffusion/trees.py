@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from duewise.diffusion import three_legs
 from duewise.diffusion.network import Network
 from duewise.diffusion.openings import MAX_LEG, Intervals, LegOpenings, Openings, Roots, legs_of
 from duewise.diffusion.reduction import as_jobs, is_spider, rooted
@@ -52,6 +53,10 @@ def search_tree(best: Best, until: float, factor: float | None, clock: Clock, se
         best.bound = best.count
         return
     openings: Openings = LegOpenings(network, hub, legs) if short else Roots(network)
+    if short and not factor and three_legs.seconds_needed(network, legs) < until - clock.elapsed:
+        best.offer(three_legs.best_order(network, legs, openings))
+        best.bound = best.count
+        return
     bounds, looks = np.full(len(openings), best.bound), np.zeros(len(openings), np.int64)
     tastes = np.zeros(len(openings)) if short else network.thresholds / (len(network) + 2.0)
     while clock.elapsed < until:

@@ -140,8 +140,9 @@ class Dates:
             except ValueError as error:
                 ordinals[text], causes[text] = -1, str(error)
         places = {text: place for place, text in enumerate(set(clock_texts))}
-        clocks = np.array(list(map(_clock, places))).reshape(-1, 2)[list(map(places.__getitem__, clock_texts))]
-        days, seconds = np.array(list(map(ordinals.__getitem__, day_texts)), np.int64), clocks[:, 0].astype(np.int64)
+        rows = np.fromiter(map(places.__getitem__, clock_texts), np.int64)
+        clocks = np.array(list(map(_clock, places))).reshape(-1, 2)[rows]
+        days, seconds = np.fromiter(map(ordinals.__getitem__, day_texts), np.int64), clocks[:, 0].astype(np.int64)
         bad = np.flatnonzero((days < 0) | (seconds == -2) | ((days == 0) & (seconds >= 0)))
         days[bad] = 0
         faults = {

@@ -54,9 +54,9 @@ class LinkReader:
 
     def _cell(self, cell: Any, row: int, field: str) -> list[str]:
         if isinstance(cell, str):
-            for plain in (cell.split(";"), cell.replace(", ", ",").split(",")):
-                if self.known.issuperset(plain):
-                    return plain
+            plain = cell.split(";") if ";" in cell else cell.replace(", ", ",").split(",")
+            if self.known.issuperset(plain):
+                return plain
         tokens = list(cell) if isinstance(cell, tuple) else self._tokens(text_of(cell), 0)
         found = []
         for token in tokens:

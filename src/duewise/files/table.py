@@ -103,6 +103,9 @@ def _with_units(table: Table) -> Table:
 
 def _content_rows(table: Table, notes: list[str]) -> list[bool]:
     width, first = len(table.columns), table.headers[0]
+    lead = table.columns[0]
+    if "" not in lead and first not in lead and not any(str(cell).startswith("# ") for cell in lead):
+        return [True] * len(lead)
     kept, blanks = [], []
     for row in zip(*table.columns, strict=True):
         blank = row.count("")

@@ -142,7 +142,7 @@ class ValueReader:
 
     def _holds_dates(self, field: str, durations: Sequence[Exact | None]) -> bool:
         cells = self._cells[field]
-        if not _all_digits(cells) and any(map(looks_like_date, dict.fromkeys(cells))):
+        if not _all_digits(cells) and (any(map(looks_like_date, cells[:20])) or any(map(looks_like_date, set(cells)))):
             return True
         # Numbers that all look like days are dates if a calendar is in play and they make no sense as times.
         hinted = self._settings.start or "date" in self._layout.header(field).lower() or self._saw_units

@@ -112,6 +112,9 @@ def _ticks(fields: dict[str, Sequence[Exact | None]], faults: Faults) -> tuple[l
     arrays = []
     for field, values in fields.items():
         ticks: list[Any] = list(values)
+        if all(tick is None for tick in ticks):
+            arrays.append(np.full(len(ticks), NEVER))
+            continue
         if scale > 1:
             ticks = [None if v is None else v.numerator * (scale // v.denominator) for v in values]
         if max(map(abs, filter(None, ticks)), default=0) > MAX_TICKS:

@@ -56,19 +56,21 @@ def core_rates(
     return np.cumsum(np.bincount(rows, -np.diff(best.rates) / best.scale, problem.rows)[::-1], dtype=float)[::-1].copy()
 
 
-def dive(ascent: Ascent, step: float, width: int, clock: Clock, rng: np.random.Generator) -> Ints:
-    """Fix most components at the ascent's sample, price the rest again, and so on down to a core.
+def dive(
+    ascent: Ascent, step: float, width: int, clock: Clock, rng: np.random.Generator, jobs: int = CORE_JOBS
+) -> Ints:
+    """Fix most components at the ascent's sample, price the rest again, and so on down to so many jobs.
 
     Each stage makes up for the imbalance that the last one left. The answer may overfill a row slightly.
     """
     problem, rates = ascent.problem, ascent.best.real_rates
-    if len(problem) > CORE_JOBS and len(problem.shapes) > KEPT_SHARE:
+    if len(problem) > jobs and len(problem.shapes) > KEPT_SHARE:
         scores = component_margins(problem, ascent.sample, rates, clock)
         wavering = np.logical_or.reduceat(ascent.wavering, problem.bounds[:-1])
         scores = np.where(wavering, -1 - rng.random(len(scores)), np.maximum(scores, 0))
-        part = problem.restrict(lowest(problem, scores, max(CORE_JOBS, len(problem) // KEPT_SHARE)), ascent.sample)
+        part = problem.restrict(lowest(problem, scores, max(jobs, len(problem) // KEPT_SHARE)), ascent.sample)
         if part.rows:
-            inside = dive(priced(problem, part, rates, step, clock, rng), step, width, clock, rng)
+            inside = dive(priced(problem, part, rates, step, clock, rng), step, width, clock, rng, jobs)
             return problem.extend(ascent.sample, part, inside)
     return polish(problem, ascent.best, Moves(problem, clock).repair(ascent.sample, rates), width, clock, rng)
 

@@ -30,6 +30,8 @@ FIRST_SWEEP_STEPS = 600_000
 """Layers times width in the first round, about 50 ms. It triples each round, up to the last below."""
 LAST_SWEEP_ROUND = 6
 STALLED_ROUND = 3
+TIED_GAP = 4
+"""If most jobs still have a choice within a gap this small, the chains tie, and a beam cannot rank them."""
 BOTH_WAYS_LAYERS = 400
 """Up to here a proof by sweep is likely, and both directions are tried."""
 WHOLE_MIP_VARIABLES = 3_000
@@ -63,7 +65,7 @@ class Rounds:
         ledger = self._ledger
         paid = self._sharpen(turn)
         tasks = self._chain_tasks(turn) if self._sweepable else self._graph_tasks(turn)
-        if paid and len(self._problem) > cores.CORE_JOBS:
+        if paid and ledger.now.penalty - ledger.now.bound > TIED_GAP and len(self._problem) > cores.CORE_JOBS:
             tasks[1] = partial(self._dive, 300)
         clocks = [ledger.clock.child() for _ in tasks]
 
@@ -145,6 +147,8 @@ class Rounds:
             outcome = sweep.run(max(steps // (sweep.layers + 1), 50), now.penalty, 1.0, backward, clock)
             return Finding(outcome.placement, outcome.bound, method="core-search")
 
+        if now.penalty - pricing.bound <= TIED_GAP and 2 * sweep.layers > len(problem) > BOTH_WAYS_LAYERS:
+            return [partial(cross, False), partial(self._short_dives, 1 + 5_000 * 3 ** min(turn, 4) // len(problem))]
         return [partial(cross, False), partial(cross, True) if sweep.layers <= BOTH_WAYS_LAYERS else recombine]
 
     def _graph_tasks(self, turn: int) -> list[Task]:
@@ -171,6 +175,18 @@ class Rounds:
         ascent = cores.priced(self._problem, self._problem, self._ascent.best.real_rates, 0.02, clock, rng)
         placement = cores.dive(ascent, 0.02, width, clock, rng)
         return Finding(Moves(self._problem, clock).repair(placement, ascent.best.real_rates), method="core-search")
+
+    def _short_dives(self, times: int, clock: Clock, rng: np.random.Generator) -> Finding:
+        """Dive again and again to a small core. Where most chains tie, each lands somewhere else."""
+        problem, rates, best = self._problem, self._ascent.best.real_rates, self._ledger.now.placement
+        moves = Moves(problem, clock)
+        with suppress(OutOfTimeError):
+            for _ in range(times):
+                found = cores.dive(cores.priced(problem, problem, rates, 0.02, clock, rng), 0.02, 200, clock, rng, 250)
+                best = min(best, moves.repair(found, rates), key=problem.penalty)
+                if problem.penalty(best) <= self._ledger.now.bound:
+                    break
+        return Finding(best, method="core-search")
 
     def _explore(self, clock: Clock, rng: np.random.Generator) -> Finding:
         tries = max(3, min(60, 100_000 // self._problem.size))
