@@ -7,10 +7,11 @@ import time
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 
 import duewise as library
 from duewise.families import FAMILIES
+from tests.clusters import loopback_cluster
 
 
 def test_solve_prints_the_verdict_and_the_order(duewise):
@@ -159,8 +160,7 @@ def test_batch_isolates_a_bad_file_and_skips_what_is_unchanged(duewise):
 
 
 def test_batch_and_solve_many_on_a_dask_cluster(duewise):
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+    with loopback_cluster(threads_per_worker=1) as cluster, Client(cluster) as client:
         assert duewise(f"batch jobs.csv -o out --scheduler {cluster.scheduler_address}").status == 0
         assert summary() == [("optimal", "12", "false")]
         good, bad = library.solve_many([library.read("jobs.csv"), None], client)

@@ -9,6 +9,7 @@ R = TypeVar("R")
 
 MAX_IN_FLIGHT = 256
 """Tasks handed to a caller's executor at once. It bounds the memory that waiting inputs hold."""
+KILLED = "its worker process was killed, perhaps for lack of memory"
 
 
 def run_all(
@@ -17,7 +18,8 @@ def run_all(
     """Yield `(index, function(item(index)))`, or the exception, as each ends.
 
     `executor` is a `concurrent.futures` executor, a Dask client, or None for local processes. A dead worker
-    breaks a whole pool, so each local worker has a pool of its own, which is replaced when it breaks.
+    breaks a whole pool, so each local worker has a pool of its own, which is replaced when it breaks. Dask
+    blames every task that a dying worker held, so each of those is run again at the end, alone.
     """
     from loky import ProcessPoolExecutor
 
@@ -26,8 +28,12 @@ def run_all(
     idle: list[Any] = [None] * workers if executor is None else [executor] * MAX_IN_FLIGHT
     busy: dict[Future[R], tuple[int, Any]] = {}
     waiting = list(range(count))[::-1]
+    suspects: list[int] = []
+    alone = False
     try:
-        while waiting or busy:
+        while waiting or busy or suspects:
+            if not waiting and not busy:
+                waiting, alone = [suspects.pop()], True
             while waiting and idle:
                 index, pool = waiting.pop(), idle.pop() or ProcessPoolExecutor(1)
                 future: Future[R] = Future()
@@ -48,10 +54,11 @@ def run_all(
                     outcome = error
                 broken = executor is None and isinstance(outcome, BrokenExecutor)
                 idle.append(None if broken else pool)
-                yield (
-                    index,
-                    RuntimeError("its worker process was killed, perhaps for lack of memory") if broken else outcome,
-                )
+                blamed = type(outcome).__name__ == "KilledWorker"
+                if blamed and not alone:
+                    suspects.append(index)
+                else:
+                    yield index, RuntimeError(KILLED) if broken or blamed else outcome
     finally:
         for future in busy:
             future.cancel()
