@@ -11,6 +11,7 @@ from duewise.exact.done_sets import done_sets
 from duewise.exact.mip import Model
 from duewise.pricing.ascent import Ascent
 from duewise.pricing.oracle import Oracle
+from duewise.pricing.survey import survey
 from duewise.problem.reduction import reduce
 from duewise.runtime.clock import Clock
 from duewise.search import cores, local
@@ -116,6 +117,27 @@ def test_prices_from_a_core_are_prices_for_the_whole(instance, seed):
     reduction, rng = reduce(instance._arrays), np.random.default_rng(seed)
     problem = reduction.problem
     rates = cores.core_rates(problem, random_pricing(problem, rng), rng.random(len(problem.shapes)), 0.1, Clock(), rng)
+    assert (np.diff(rates, append=0) <= 0).all()
+    assert Oracle(problem, Clock()).answer(rates).bound * reduction.coin <= optimum(instance)
+
+
+@given(open_problems(most=8), st.integers(1, 4))
+def test_what_fits_on_coarse_dates_is_a_plan_at_no_more_cost(instance, parts):
+    problem = reduce(instance._arrays).problem
+    coarse = problem.coarsened(parts)
+    assert coarse.rows <= 2 * parts
+    for placement in filter(coarse.fits, every_placement(coarse)):
+        exact = problem.place(placement <= coarse.due_rows)
+        assert problem.fits(exact)
+        assert problem.penalty(exact) <= coarse.penalty(placement)
+
+
+@given(open_problems(shapes=("chains", "free"), most=12), SEEDS)
+def test_a_survey_places_every_chain_and_gives_prices(instance, seed):
+    reduction = reduce(instance._arrays)
+    problem = reduction.problem
+    placement, rates = survey(problem, Clock(), np.random.default_rng(seed))
+    assert (placement == problem.place(placement <= problem.due_rows)).all()
     assert (np.diff(rates, append=0) <= 0).all()
     assert Oracle(problem, Clock()).answer(rates).bound * reduction.coin <= optimum(instance)
 

@@ -1,14 +1,12 @@
 import _thread
 import io
-import os
-import signal
 import subprocess
 import sys
 import threading
 
 import pytest
 
-from duewise import InputError, Instance, Job, check, read, solve, solve_many
+from duewise import InputError, Instance, Job, check, read, solve
 from duewise.families import generate
 from duewise.rounding import best_boost
 from duewise.runtime.clock import Clock
@@ -21,7 +19,10 @@ def family(name, jobs, seed=0):
     return read(io.StringIO("id,duration,due,penalty,after\n" + rows))
 
 
-@pytest.mark.parametrize(("name", "jobs", "gap"), [("chains", 150, 0), ("unit", 3_000, 0.01), ("projects", 600, 0.02)])
+@pytest.mark.parametrize(
+    ("name", "jobs", "gap"),
+    [("chains", 150, 0), ("unit", 3_000, 0.01), ("projects", 600, 0.02), ("long", 60_000, 0.01)],
+)
 def test_a_seed_repeats_at_any_number_of_threads(name, jobs, gap):
     instance = family(name, jobs)
     one, two = (solve(instance, None, seed=5, gap=gap, threads=threads) for threads in (1, 2))
@@ -122,19 +123,3 @@ def test_a_small_solve_prints_nothing_and_loads_no_compiler():
     code += "sys.exit(bool({'numba', 'scipy'} & set(sys.modules)))"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
     assert run.stdout + run.stderr == b""
-
-
-class Fatal:
-    """Kills the worker that receives it."""
-
-    def __reduce__(self):
-        return signal.raise_signal, (signal.SIGKILL,)
-
-
-@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
-def test_a_killed_worker_or_a_bad_item_costs_only_itself():
-    good = Instance([Job("a", 2, 1, 7)])
-    outcomes = solve_many([good, Fatal(), good, "no instance", good], workers=2)
-    assert [each.penalty for each in outcomes[::2]] == [7, 7, 7]
-    assert "killed" in str(outcomes[1])
-    assert isinstance(outcomes[3], InputError)

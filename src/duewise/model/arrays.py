@@ -20,14 +20,31 @@ def offsets(counts: Ints) -> Ints:
     return starts
 
 
+def stable_order(keys: Ints) -> Ints:
+    """Return what a stable `argsort` does. Sorting keys packed with their places is several times quicker."""
+    if len(keys) > 2_000:
+        bits, least = len(keys).bit_length(), min(int(keys.min()), 0)
+        beyond = int(keys.max(where=keys != NEVER, initial=0)) + 1
+        if beyond - least < 2 ** (62 - bits):
+            packed: Ints = np.sort((np.minimum(keys, beyond) - least) << bits | np.arange(len(keys)))
+            return packed & ((1 << bits) - 1)
+    return np.argsort(keys, kind="stable")
+
+
 def grouped(keys: Ints, values: Ints, groups: int) -> tuple[Ints, Ints]:
     """Return `(starts, items)`, where `items[starts[g]:starts[g + 1]]` are the values whose key is g."""
-    return offsets(np.bincount(keys, minlength=groups)), values[np.argsort(keys, kind="stable")]
+    return offsets(np.bincount(keys, minlength=groups)), values[stable_order(keys)]
 
 
 def owners(starts: Ints) -> Ints:
     """Return the group of each item, given where the groups start."""
     return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def spans(starts: Ints, groups: Ints) -> Ints:
+    """Return the items of some groups, given where all groups start."""
+    sizes = starts[groups + 1] - starts[groups]
+    return np.repeat(starts[groups] - offsets(sizes)[:-1], sizes) + np.arange(sizes.sum())
 
 
 def totals(keys: Ints, values: Ints, groups: int) -> Ints:

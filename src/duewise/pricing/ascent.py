@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from duewise.model.arrays import Floats
+from duewise.model.arrays import Floats, Ints
 from duewise.pricing import chain_kernels
 from duewise.pricing.oracle import MAX_CHAIN_LEVELS, Oracle, Pricing
 from duewise.problem.problem import Problem
@@ -29,7 +29,27 @@ def _flat_rates(problem: Problem) -> Floats:
     return np.full(problem.rows, ratios[order[min(cut, positive * 3 // 4)]] if positive else 1.0)
 
 
-class Ascent:
+class Climber:
+    """Rates that move along the overload of each row, and never rise from one row to the next."""
+
+    def __init__(self, problem: Problem, rates: Floats | None = None) -> None:
+        flat = _flat_rates(problem)
+        self.rates = flat if rates is None else rates.copy()
+        self._speed = np.zeros(problem.rows)
+        self._lengths = np.maximum(np.diff(problem.capacities, prepend=0), 1e-3)
+        self._floor = 1e-3 * float(flat[0])
+        self._ceiling = float(problem.penalties.sum() + 1)
+
+    def step(self, work: Ints, size: float, momentum: float) -> None:
+        """Take one step, given the work that was placed in each row."""
+        level = max(LEVEL_SHARE * float(self.rates @ self._lengths) / self._lengths.sum(), self._floor)
+        climb = chain_kernels.climb.sized(1_000 * len(self.rates))
+        climb(work, self._lengths, size, momentum, level, self._speed, self.rates)
+        if self.rates[0] > self._ceiling:
+            np.minimum(self.rates, self._ceiling, out=self.rates)
+
+
+class Ascent(Climber):
     """Projected gradient ascent with momentum, which can be paused and taken up again.
 
     Attributes:
@@ -40,15 +60,10 @@ class Ascent:
     """
 
     def __init__(self, problem: Problem, rates: Floats | None, clock: Clock, rng: np.random.Generator) -> None:
+        super().__init__(problem, rates)
         self.problem, self._rng = problem, rng
         self._oracle = Oracle(problem, clock, rounds=1_000)
-        flat = _flat_rates(problem)
-        self.rates = flat if rates is None else rates.copy()
         self._gain = 1.0
-        self._speed = np.zeros(problem.rows)
-        self._lengths = np.maximum(self._oracle.lengths, 1e-3)
-        self._floor = 1e-3 * float(flat[0])
-        self._ceiling = float(problem.penalties.sum() + 1)
         self.last: Pricing = self._oracle.answer(self.rates)
         self.best = self.last
         self.sample = self.last.placement.copy()
@@ -64,12 +79,8 @@ class Ascent:
         momentum: float = MOMENTUM,
     ) -> None:
         """Take so many steps, shrinking geometrically. The last `sampled` of them make the sample."""
-        climb = chain_kernels.climb.sized(1_000 * self.problem.rows)
         for turn, step in enumerate(np.geomspace(first_step, last_step, rounds).tolist(), sampled - rounds):
-            level = max(LEVEL_SHARE * float(self.rates @ self._lengths) / self._lengths.sum(), self._floor)
-            climb(self.last.work, self._lengths, step * self._gain, momentum, level, self._speed, self.rates)
-            if self.rates[0] > self._ceiling:
-                np.minimum(self.rates, self._ceiling, out=self.rates)
+            self.step(self.last.work, step * self._gain, momentum)
             before, self.last = self.last.level, self._oracle.answer(self.rates, max_levels)
             self._gain = min(
                 max(self._gain * (GAIN_UP if self.last.level > before and step < GAIN_BELOW else GAIN_DOWN), 1.0),

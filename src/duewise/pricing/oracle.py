@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from duewise.model.arrays import Floats, Ints
+from duewise.model.arrays import Floats, Ints, spans, totals
 from duewise.pricing import chain_kernels, closure_kernels
 from duewise.pricing.closure_kernels import MAX_LEVELS
 from duewise.problem.graph_kernels import CHAIN, GRAPH, TREE
@@ -83,15 +83,26 @@ class Oracle:
         rates, scale = self._exact(real_rates, min(max_levels, self.max_levels))
         placement = np.empty(len(problem), np.int64) if problem.is_chains else self._answer_closures(rates, scale)
         if self._largest[CHAIN]:
-            chains, longest = chain_kernels.answer_chains.sized(self._steps), self._largest[CHAIN]
-            jobs = problem.bounds, problem.durations, problem.penalties, problem.due_rows, problem.hard_rows
-            self._share(lambda part: chains(part, *jobs, rates, scale, longest, placement), self._members[CHAIN])
+            self._share(partial(self._answer_chains, rates, scale, placement), self._members[CHAIN])
         self._clock.check()
         work = np.empty(problem.rows + 1, np.int64)
         tally = chain_kernels.tally.sized(self._steps)
         penalty = problem.sunk + int(tally(problem.durations, problem.penalties, problem.due_rows, placement, work))
         value = penalty * scale + int(rates[:-1] @ (work[:-1] - self.lengths))
         return Pricing(rates, scale, value, placement, work)
+
+    def answer_some(self, real_rates: Floats, chains: Ints, placement: Ints) -> Ints:
+        """Write the cheapest placement of these chains alone, and return their work in each row."""
+        problem = self.problem
+        self._answer_chains(*self._exact(real_rates, self.max_levels), placement, chains)
+        self._clock.check()
+        jobs = spans(problem.bounds, chains)
+        return totals(placement[jobs], problem.durations[jobs], problem.rows + 1)
+
+    def _answer_chains(self, rates: Ints, scale: int, placement: Ints, chains: Ints) -> None:
+        problem = self.problem
+        jobs = problem.bounds, problem.durations, problem.penalties, problem.due_rows, problem.hard_rows
+        chain_kernels.answer_chains.sized(self._steps)(chains, *jobs, rates, scale, self._largest[CHAIN], placement)
 
     def _exact(self, real: Floats, max_levels: int) -> tuple[Ints, int]:
         top = min(float(real[0]), HEADROOM / 2 / self._work) if len(real) else 0.0

@@ -1,6 +1,6 @@
 """The choice of an on-time set, in integer arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -121,6 +121,19 @@ class Problem:
             offsets(np.diff(self.bounds)[chosen]),
             self.shapes[chosen],
             self.sunk + int(self.penalties @ (~kept & (placement > self.due_rows))),
+        )
+
+    def coarsened(self, parts: int) -> "Problem":
+        """Return the same jobs on at most twice `parts` rows, with each date moved back to the last one kept.
+
+        No date moves past one such part of the time, or of the rows. What is on time there can be so here.
+        """
+        in_time, in_rows = self.dates // (self.dates[-1] // parts + 1), np.arange(self.rows) * parts // self.rows
+        kept = np.diff(in_time + in_rows, prepend=-1) > 0
+        new_row = np.cumsum(np.append(kept, True)) - 1
+        due_rows, hard_rows = new_row[self.due_rows], new_row[self.hard_rows]
+        return replace(
+            self, due_rows=due_rows, hard_rows=hard_rows, dates=self.dates[kept], capacities=self.capacities[kept]
         )
 
     def rows_of(self, part: "Problem") -> Ints:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from duewise.model.arrays import NEVER, Bools, Ints, offsets, owners
+from duewise.model.arrays import NEVER, Bools, Ints, offsets, owners, stable_order
 from duewise.model.columns import Arrays
 from duewise.model.graph import Precedence
 from duewise.problem import graph_kernels
@@ -26,7 +26,7 @@ def inherited(graph: Precedence, dates: Ints) -> Ints:
 
 def by_date(order: Ints, dates: Ints) -> Ints:
     """Sort `order` by the jobs' inherited dates. Ties keep their order, so precedence survives."""
-    return order[np.argsort(dates[order], kind="stable")]
+    return order[stable_order(dates[order])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,4 +135,4 @@ def _arcs(graph: Precedence, jobs: Ints, bounds: Ints) -> tuple[Ints, Ints, Ints
     after, before = after[needed], before[needed]
     starts = offsets(np.bincount(after, minlength=len(jobs)))
     shapes = np.where(is_chain, CHAIN, np.where(is_tree, TREE, GRAPH))
-    return starts, before[np.argsort(after, kind="stable")], shapes
+    return starts, before[stable_order(after)], shapes

@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from typing import TypeVar
+from typing import Any, TypeVar
 from weakref import WeakSet
 
 import numpy as np
 
 T = TypeVar("T")
+U = TypeVar("U")
 
 POLL_SECONDS = 0.01
 GRACE_SECONDS = 0.15
@@ -132,6 +133,11 @@ class Clock:
         with ThreadPoolExecutor(self.threads - 1) as pool:
             others = [pool.submit(copy_context().run, task) for task in tasks[1:]]
             return [tasks[0](), *(other.result() for other in others)]
+
+    def beside(self, one: Callable[[], T], other: Callable[[], U]) -> tuple[T, U]:
+        """Run two tasks of different kinds as `together` does."""
+        results: list[Any] = self.together([one, other])
+        return results[0], results[1]
 
 
 running: ContextVar[Clock | None] = ContextVar("running", default=None)

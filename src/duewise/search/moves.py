@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from duewise.model.arrays import Floats, Ints, offsets, totals
+from duewise.model.arrays import Floats, Ints, offsets, stable_order, totals
 from duewise.problem.problem import Problem
 from duewise.runtime.clock import Clock
 from duewise.search import move_kernels
@@ -29,7 +29,7 @@ class Moves:
         self._steps = max(MIN_STEPS, TRIAL_STEPS // max(len(problem), 1))
         lines = len(problem) + (MAX_EJECTED + 2) * min(self._steps + 2, len(problem))
         self._tables = self._jobs, np.concatenate([problem.needs, users]), np.empty((lines, 3), np.int64)
-        self._by_due = np.argsort(problem.due_rows, kind="stable")
+        self._by_due = stable_order(problem.due_rows)
 
     def margins(self, placement: Ints, rates: Floats) -> tuple[Floats, Floats]:
         """Return what it costs at `rates` to change each job between late and on time, and the work moved."""

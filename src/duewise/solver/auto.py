@@ -13,6 +13,7 @@ from duewise.model.errors import InputError
 from duewise.model.result import relative_gap
 from duewise.pricing.ascent import Ascent
 from duewise.pricing.oracle import MAX_CHAIN_LEVELS
+from duewise.pricing.survey import can_survey, survey
 from duewise.problem.problem import Problem
 from duewise.runtime.jit import INTERPRETED_STEPS
 from duewise.search import cores
@@ -38,6 +39,10 @@ Its size is the sum of the chains' squared lengths. Up to this, it takes about a
 DIVE_STEP = 0.03
 STALLED_GAP = 0.15
 """A gap this wide after the first rounds suggests that the ascent has stalled."""
+SURVEY_PARTS = 2_000
+"""A survey's dates are rounded to this many parts. Its tables then fit the cache, and its plan loses about 0.1%."""
+SURVEYED_GAP = 0.02
+"""A survey that comes this close stands in for the first climbs."""
 
 
 def paper_factor(problem: Problem) -> float | None:
@@ -89,9 +94,10 @@ def _small(ledger: Ledger, seed: int) -> None:
 def _price(ledger: Ledger, rng: np.random.Generator) -> Ascent:
     """Climb to good prices, turning them into plans on the way."""
     problem, clock = ledger.problem, ledger.clock
-    ascent, moves = Ascent(problem, None, clock, rng), Moves(problem, clock)
+    surveyed = _survey(ledger, rng) if can_survey(problem) else None
+    ascent, moves = surveyed or Ascent(problem, None, clock, rng), Moves(problem, clock)
     # Few price levels make the cuts of a graph far cheaper, and the first rounds need no more.
-    for rounds, first, last, levels in ((9, 0.5, 0.2, 12), (9, 0.2, 0.1, 30)):
+    for rounds, first, last, levels in () if surveyed else ((9, 0.5, 0.2, 12), (9, 0.2, 0.1, 30)):
         levels = MAX_CHAIN_LEVELS if problem.is_chains else levels
         ascent.climb(rounds, first, last, levels, sampled=3, momentum=0.35)
         ledger.offer_prices(ascent.best)
@@ -108,6 +114,20 @@ def _price(ledger: Ledger, rng: np.random.Generator) -> Ascent:
         placement = cores.dive(ascent, DIVE_STEP, width, clock, rng)
         ledger.offer_plan(moves.repair(placement, ascent.best.real_rates), "core-search")
     return ascent
+
+
+def _survey(ledger: Ledger, rng: np.random.Generator) -> Ascent | None:
+    """Offer a survey's plan and prices. Return an ascent from them, if they are good."""
+    problem, clock = ledger.problem, ledger.clock
+    coarse = problem.coarsened(SURVEY_PARTS)
+    placement, rates = survey(coarse, clock, rng)
+    on_time, ascent = clock.beside(
+        lambda: Moves(coarse, clock).repair(placement, rates) <= coarse.due_rows,
+        lambda: Ascent(problem, np.repeat(rates, np.diff(problem.rows_of(coarse))), clock, rng),
+    )
+    ledger.offer_plan(problem.place(on_time), "prices")
+    ledger.offer_prices(ascent.best)
+    return ascent if relative_gap(ledger.now.penalty, ledger.now.bound) <= SURVEYED_GAP else None
 
 
 def _tables(ledger: Ledger, steps: int) -> None:
