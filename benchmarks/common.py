@@ -5,6 +5,7 @@ import json
 import math
 import re
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -17,6 +18,10 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 CHAIN_FAMILIES = ("free", "chains", "ordered", "weekly", "unit", "correlated", "long")
 HEADER = "id,duration,due,penalty,after\n"
+MAX_MEGABYTES = 8 * 1024
+"""A process that takes more is killed: a peer's model of a large instance can otherwise take the machine down."""
+MAX_SETUP = 120
+"""Seconds that a peer has to build its model."""
 
 
 @cache
@@ -40,19 +45,22 @@ def family_file(family, jobs, seed=0):
 
 
 def measured(command, kill_after=None, **options):
-    """Run a process; return the JSON lines that it printed, its wall seconds and its peak megabytes (Linux)."""
+    """Run a process; return the JSON lines that it printed, its wall seconds and its peak megabytes (Linux).
+
+    Its first line says that its search begins, and `kill_after` counts from then.
+    """
     began, lines, peak = time.perf_counter(), [], [0]
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True, cwd=ROOT, **options)
 
     def watch():
         # The peak that wait4 reports would include this process's own, from before the exec.
-        deadline = math.inf
+        deadline, searching = (began + MAX_SETUP if kill_after else math.inf), False
         while process.returncode is None:
             with suppress(OSError, TypeError):
                 peak[0] = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1])
-            if kill_after and lines:  # The first line says that the search begins.
-                deadline = min(deadline, time.perf_counter() + kill_after)
-            if time.perf_counter() > deadline:
+            if kill_after and lines and not searching:
+                deadline, searching = time.perf_counter() + kill_after, True
+            if time.perf_counter() > deadline or peak[0] > MAX_MEGABYTES * 1024:
                 process.kill()
             time.sleep(0.02)
 
@@ -60,7 +68,7 @@ def measured(command, kill_after=None, **options):
     for line in process.stdout:
         if line.startswith("{") and line.endswith("}\n"):
             lines.append(json.loads(line))
-    if process.wait() > 0:
+    if process.wait() and not (kill_after and process.returncode == -signal.SIGKILL):
         raise RuntimeError(f"{command} failed")
     return lines, time.perf_counter() - began, peak[0] // 1024
 

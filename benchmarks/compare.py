@@ -43,7 +43,8 @@ def run(solver, path, limit, peers):
     close = (step["seconds"] for step in steps if step["penalty"] - step["bound"] <= 0.01 * step["penalty"])
     return {
         "penalty": penalty,
-        "bound": steps[-1]["bound"],
+        "began": bool(steps),
+        "bound": steps[-1]["bound"] if steps else 0,
         "wall": wall,
         "megabytes": megabytes,
         "to_1%": next(close, None),
@@ -58,6 +59,9 @@ def compare(family, jobs, seed, limit, peers):
     needed = min(RACE_LIMIT, 1.1 * RACE_FACTOR * (runs["duewise"]["to_1%"] or RACE_LIMIT))
     if jobs >= 1_000 and needed > limit and not any(runs[solver]["to_1%"] for solver in RIVALS):
         for solver in RIVALS:
+            if not runs[solver]["began"]:  # It could not build its model, and more time to search would not help.
+                runs[solver]["watched"] = needed
+                continue
             longer = run(solver, path, needed, peers)
             runs[solver] |= {key: longer[key] for key in ("to_1%", "watched")}
     return {"family": family, "jobs": jobs, "seed": seed, "limit": limit, "runs": runs}
@@ -79,6 +83,10 @@ def gap(run):
     return 1 if run["penalty"] is None else 1 - run["bound"] / run["penalty"]
 
 
+def failure(group, solver):
+    return "no plan" if any(record["runs"][solver]["began"] for record in group) else "no model"
+
+
 def print_tables(records):
     print(
         "| jobs | family | seeds | duewise | HiGHS | CP-SAT | PyJobShop | EDD | to 1% | sooner by |\n"
@@ -91,7 +99,9 @@ def print_tables(records):
             own = [record["runs"][solver] for record in group if record["runs"][solver]["penalty"] is not None]
             proof = "" if solver == "edd" or not own else f" ({fmean(map(gap, own)):.2%})"
             missing = f", no plan in {len(group) - len(own)}" * (0 < len(own) < len(group))
-            cells.append(f"{fmean(run['penalty'] for run in own):,.0f}{proof}{missing}" if own else "no plan")
+            cells.append(
+                f"{fmean(run['penalty'] for run in own):,.0f}{proof}{missing}" if own else failure(group, solver)
+            )
         factor, is_floor = sorted(map(speed_up, group))[(len(group) - 1) // 2]
         cells.append(f"{1000 * median(r['runs']['duewise']['to_1%'] or float('inf') for r in group):,.0f} ms")
         print("| " + " | ".join([*cells, f"{'over ' * is_floor}{factor:,.0f}"]) + " |")
