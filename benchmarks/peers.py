@@ -14,6 +14,8 @@ from itertools import pairwise
 from pathlib import Path
 
 NEVER = 2**62
+CP_SAT = {"num_workers": 8, "cp_model_probing_level": 0}
+"""With probing, the presolve of a large model uses up the time limit."""
 
 
 class Run:
@@ -147,7 +149,8 @@ def cp_sat(run):
             run.report(self.objective_value)
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = run.limit, 8
+    for name, value in (CP_SAT | {"max_time_in_seconds": run.limit}).items():
+        setattr(solver.parameters, name, value)
     solver.best_bound_callback = lambda bound: run.report(bound=bound)
     run.begin()
     if solver.solve(model, Improved()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -169,7 +172,7 @@ def pyjobshop(run):
     model.set_objective(weight_tardy_jobs=1)
     built = CPModel(model.data())
     run.begin()
-    result = built.solve(run.limit, num_workers=8)
+    result = built.solve(run.limit, **CP_SAT)
     if result.best and result.best.tasks:
         run.report(result.objective, result.lower_bound)
         run.save(sorted(range(len(tasks)), key=lambda job: result.best.tasks[job].start))
