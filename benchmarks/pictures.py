@@ -8,7 +8,7 @@ from playwright.sync_api import sync_playwright
 
 import duewise
 from benchmarks.common import ROOT, scratch
-from duewise.report.network import seeds_picture
+from duewise.writing.report.network import seeds_picture
 
 
 def main():

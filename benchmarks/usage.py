@@ -9,8 +9,8 @@ from datetime import datetime, timedelta
 
 import duewise
 from benchmarks.common import ROOT, family_file, measured, scratch
-from duewise.files.sheets import Sheet, to_workbook
-from duewise.files.writing import csv_bytes
+from duewise.writing.sheets import Sheet, to_workbook
+from duewise.writing.tables import csv_bytes
 
 
 def timed(call):

@@ -5,18 +5,29 @@ from pathlib import Path
 
 import duewise
 
-LAYERS = "version model checking runtime problem pricing exact search rounding solver files planning diffusion report"
+LAYERS = {
+    "duewise": "version model checking runtime single rounding shop solver reading planning diffusion writing",
+    "duewise.single": "problem pricing exact search strategy",
+    "duewise.reading": "settings words bytes cells meaning jobs",
+}
 
 
-def imports(package):
-    texts = [path.read_text() for path in (Path(duewise.__file__).parent / package).glob("*.py")]
-    return {name for text in texts for name in re.findall(r"(?m)^ *from duewise(?:\.| import )(\w+)", text)} - {package}
+def imports(package, parent="duewise"):
+    """The parent's other packages that this one imports."""
+    folder = Path(duewise.__file__).parents[1].joinpath(*parent.split("."), package)
+    pattern = rf"(?m)^ *from {re.escape(parent)}(?:\.| import )(\w+)"
+    return {name for path in folder.rglob("*.py") for name in re.findall(pattern, path.read_text("utf-8"))} - {package}
 
 
 def test_each_package_imports_only_those_below_it():
-    layers = LAYERS.split()
-    for height, package in enumerate(layers):
-        assert imports(package) <= set(layers[:height]), package
+    for parent, names in LAYERS.items():
+        layers = names.split()
+        for height, package in enumerate(layers):
+            assert imports(package, parent) <= set(layers[:height]), package
+
+
+def test_the_engines_do_not_import_each_other():
+    assert not imports("shop") & {"single", "rounding"}
 
 
 def test_the_checker_shares_no_code_with_the_solver():

@@ -5,9 +5,6 @@ import logging
 from typing import TYPE_CHECKING, Any
 
 from duewise.checking.plan import Verdict, check
-from duewise.export import write
-from duewise.files.plans import read_plan
-from duewise.files.reading import read
 from duewise.model.certificate import Certificate
 from duewise.model.errors import InputError
 from duewise.model.instance import Instance
@@ -15,12 +12,15 @@ from duewise.model.job import Job
 from duewise.model.result import Progress, Result
 from duewise.model.schedule import ScheduledJob
 from duewise.planning.capacity import Capacity, capacity
-from duewise.planning.common import InfeasibleError
 from duewise.planning.explain import Explanation, explain
 from duewise.planning.quote import Quote, quote
+from duewise.planning.solving import InfeasibleError
+from duewise.reading.plans import read_plan
+from duewise.reading.read import read
 from duewise.solver.many import solve_many
 from duewise.solver.solve import solve
 from duewise.version import __version__
+from duewise.writing.write import write
 
 if TYPE_CHECKING:
     from duewise import diffusion, plot, rounding

@@ -72,7 +72,7 @@ def method_rows(count: int, seed: int) -> list[dict[str, Any]]:
     }
     for name, (paths, common, methods) in classes.items():
         instances = [_random_chains(rng, paths, common) for _ in range(count)]
-        optima = [solve(instance, None, "few-chains")._bound for instance in instances]
+        optima = [solve(instance, None, "few-chains").bound for instance in instances]
         for method in methods:
             runs = [_run(instance, method, seed) for instance in instances]
             ratios = [
@@ -94,7 +94,7 @@ def method_rows(count: int, seed: int) -> list[dict[str, Any]]:
 def _run(instance: Instance, method: str, seed: int) -> tuple[float, float]:
     if method != "independent":
         result = solve(instance, None, method, seed)
-        return result._timing.penalty, result.guarantee or math.inf
+        return result.timing.penalty, result.guarantee or math.inf
     chains = rounding.Chains.from_instance(instance)
     factor = rounding.paper_boost(len(chains.dates))
     boosted = rounding.boost(chains, rounding.solve_relaxation(chains, factor).deferred, factor)

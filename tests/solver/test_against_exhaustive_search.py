@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from duewise import Instance, check, solve
-from duewise.pricing import survey
 from duewise.rounding import best_boost
-from duewise.solver import auto, no_precedence, steps
+from duewise.single.pricing import survey
+from duewise.single.strategy import auto, certify, no_precedence
 from tests.reference import cost, instances, optimum
 
 
@@ -43,7 +43,7 @@ def test_auto_proves_jobs_without_precedence(instance):
 @given(instances(most=12, big=False), st.integers(0, 9))
 def test_the_path_for_large_instances_proves_small_ones_too(instance, seed):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(steps, "SMALL_JOBS", -1)
+        patch.setattr(certify, "SMALL_JOBS", -1)
         patch.setattr(no_precedence, "MAX_GREEDY_JOBS", -1)
         result = solve(instance, time_limit=None, seed=seed)
     assert_true_claims(instance, result)
@@ -53,11 +53,11 @@ def test_the_path_for_large_instances_proves_small_ones_too(instance, seed):
 @given(instances(shapes=("chains", "free"), most=12), st.integers(1, 5))
 def test_a_solve_that_begins_with_a_survey(instance, parts):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(steps, "SMALL_JOBS", -1)
+        patch.setattr(certify, "SMALL_JOBS", -1)
         patch.setattr(no_precedence, "MAX_GREEDY_JOBS", -1)
         patch.setattr(survey, "MIN_JOBS", 0)
         patch.setattr(survey, "MIN_CHAINS", 0)
-        patch.setattr(auto, "SURVEY_PARTS", parts)
+        patch.setattr(auto, "EFFORTS", replace(auto.EFFORTS, survey_parts=parts))
         assert_true_claims(instance, solve(instance, time_limit=0.3))
 
 

@@ -10,8 +10,8 @@ from duewise import InputError, Instance, Job, check, read, solve
 from duewise.families import generate
 from duewise.rounding import best_boost
 from duewise.runtime.clock import Clock
-from duewise.solver import auto, rounds
-from duewise.solver.ledger import Ledger
+from duewise.single.strategy import auto, rounds
+from duewise.single.strategy.ledger import Ledger
 
 
 def family(name, jobs, seed=0):
@@ -63,7 +63,7 @@ def test_auto_falls_back_on_the_paper_when_its_own_search_proves_too_little(monk
     monkeypatch.setattr(
         rounds.Rounds, "play", lambda self, turn: self._ledger.clock.stop() or self._ledger.clock.check()
     )
-    monkeypatch.setattr(auto, "_tables", lambda *_: None)
+    monkeypatch.setattr(auto, "_run_tables", lambda *_: None)
     result = solve(family("weekly", 100), None)
     assert (result.bound_basis, result.guarantee) == ("cover LP", best_boost(12)[1])
 

@@ -25,7 +25,7 @@ def certified_bound(
     instance: Instance, prices: Iterable[tuple[Fraction, Fraction]], unreachable: Iterable[int] = ()
 ) -> int:
     """Return the bound that `prices` prove, in penalty ticks. Raises `ValueError` for unsound evidence."""
-    arrays = instance._arrays
+    arrays = instance.arrays
     durations, dues, penalties = arrays.durations.tolist(), arrays.dues.tolist(), arrays.penalties.tolist()
     starts, flat = arrays.precedence.starts.tolist(), arrays.precedence.needs.tolist()
     needs = [flat[starts[job] : starts[job + 1]] for job in range(len(dues))]

@@ -10,7 +10,7 @@ from duewise.model.schedule import Timing
 
 def order_problems(timing: Timing) -> list[str]:
     """List what is wrong with an order: missing or repeated jobs, broken precedences, missed deadlines."""
-    ids, arrays = timing.instance.ids, timing.instance._arrays
+    ids, arrays = timing.instance.ids, timing.instance.arrays
     runs = np.bincount(timing.order, minlength=len(ids))
     problems = [
         f"the plan {fault}: {listed(ids[job] for job in np.flatnonzero(jobs))}"
@@ -31,6 +31,6 @@ def order_problems(timing: Timing) -> list[str]:
 
 def is_conflict(instance: Instance, jobs: list[int]) -> bool:
     """Say whether the jobs and all that they need take longer than the last of their deadlines."""
-    arrays = instance._arrays
+    arrays = instance.arrays
     last = max((int(arrays.deadlines[job]) for job in jobs), default=NEVER)
     return int(arrays.durations[arrays.precedence.closure(jobs)].sum()) > last

@@ -65,10 +65,10 @@ def check(instance: Instance, plan: Plan) -> Verdict:
             faults = order_problems(timing)
             problems += faults
             if not faults:
-                penalty = instance._money(timing.penalty)
+                penalty = instance.money(timing.penalty)
                 problems += _schedule_problems(timing, claims.get("schedule", ()))
                 proven = _prove(instance, claims.get("certificate", {"prices": []}))
-                bound = instance._money(proven)
+                bound = instance.money(proven)
                 problems += _figure_problems(timing, claims, proven)
     except ValueError as error:
         problems.append(str(error))
@@ -78,10 +78,10 @@ def check(instance: Instance, plan: Plan) -> Verdict:
 def _rows(instance: Instance, ids: Any, where: str) -> list[int]:
     if not isinstance(ids, list) or not all(isinstance(id, str) for id in ids):
         raise ValueError(f"{where} is not a list of ids")
-    unknown = [id for id in ids if id not in instance._rows]
+    unknown = [id for id in ids if id not in instance.rows]
     if unknown:
         raise ValueError(f"{where} names jobs that the instance does not have: {listed(unknown)}")
-    return [instance._rows[id] for id in ids]
+    return [instance.rows[id] for id in ids]
 
 
 def _schedule_problems(timing: Timing, lines: Iterable[Any]) -> list[str]:
@@ -126,7 +126,7 @@ def _prove(instance: Instance, certificate: Any) -> int:
 
 def _figure_problems(timing: Timing, claims: Mapping[str, Any], proven: int) -> Iterator[str]:
     instance = timing.instance
-    penalty, certified = instance._money(timing.penalty), instance._money(proven)
+    penalty, certified = instance.money(timing.penalty), instance.money(proven)
     certificate = claims.get("certificate", {})
     if claims.get("penalty", penalty) != penalty:
         yield f"the penalty is {penalty}, but the plan says {quoted(claims['penalty'])}"

@@ -15,17 +15,17 @@ import typer
 import duewise
 from duewise.cli.options import Gap, Json, Method, Seed, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, print_table, status_line, tell
-from duewise.files.atomic import refuse_target, write_atomically
-from duewise.files.settings import ReadOptions, Settings
-from duewise.files.source import load
-from duewise.files.workdays import portable_holidays
-from duewise.files.writing import csv_bytes
 from duewise.model.errors import InputError
 from duewise.model.numbers import counted, pretty
-from duewise.pricing.chain_kernels import tally
+from duewise.reading.bytes.source import load
+from duewise.reading.jobs.workdays import portable_holidays
+from duewise.reading.settings import ReadOptions, Settings
 from duewise.runtime.pool import run_all
+from duewise.single.pricing.chain_kernels import tally
 from duewise.solver.many import worker_count
 from duewise.solver.solve import validate_options
+from duewise.writing.atomic import refuse_target, write_atomically
+from duewise.writing.tables import csv_bytes
 
 _FIGURES = ("status", "penalty", "lower_bound", "gap", "seconds")
 _COLUMNS = ("file", *_FIGURES, "plan", "skipped", "error")

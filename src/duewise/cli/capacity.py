@@ -7,10 +7,10 @@ import typer
 import duewise
 from duewise.cli.options import File, Json, Seed, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, print_table, status_line
-from duewise.files.settings import ReadOptions
 from duewise.model.errors import listed
 from duewise.model.numbers import pretty
 from duewise.model.schedule import say_moment, say_span
+from duewise.reading.settings import ReadOptions
 
 
 @reads_jobs

@@ -8,10 +8,10 @@ import typer
 import duewise
 from duewise.cli.options import File, Json, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, status_line
-from duewise.files.settings import ReadOptions
 from duewise.model.numbers import pretty
 from duewise.model.saved import plan_ids
 from duewise.model.schedule import Timing
+from duewise.reading.settings import ReadOptions
 
 
 @reads_jobs
@@ -45,8 +45,8 @@ def check(
     else:
         with status_line("Looking for a better order"):
             best = duewise.solve(instance, time_limit, warm_start=saved)
-        own = Timing(instance, np.array([instance._rows[id] for id in plan_ids(saved)], np.int64))
-        saving = instance._money(own.penalty - best._timing.penalty)
+        own = Timing(instance, np.array([instance.rows[id] for id in plan_ids(saved)], np.int64))
+        saving = instance.money(own.penalty - best.timing.penalty)
         beside = {"best_penalty": best.penalty, "best_lower_bound": best.lower_bound, "saving": saving}
         lines = [
             f"The order is valid. It has {int(own.late.sum()):,} late, at a penalty of {pretty(verdict.penalty)}.",

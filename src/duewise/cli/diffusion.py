@@ -11,11 +11,11 @@ from duewise import diffusion
 from duewise.cli.options import Json, Seed, TimeLimit, split_ids
 from duewise.cli.output import print_json, status_line, tell
 from duewise.diffusion.network import Thresholds
-from duewise.export import PICTURES, refuse_output
-from duewise.files.atomic import write_atomically
-from duewise.files.graphs import unknown_vertex, vertices_named
 from duewise.model.errors import InputError, printable, quoted
-from duewise.report.network import refuse_large, seeds_picture
+from duewise.reading.graphs import unknown_vertex, vertices_named
+from duewise.writing.atomic import write_atomically
+from duewise.writing.report.network import refuse_large, seeds_picture
+from duewise.writing.write import PICTURES, refuse_output
 
 Graph = Annotated[str, typer.Argument(metavar="GRAPH", help="GraphML, GML or an edge list.")]
 Table = Annotated[

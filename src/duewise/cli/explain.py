@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import duewise
+from duewise.cli.asking import answer
 from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs
-from duewise.cli.subject import answer
-from duewise.files.settings import ReadOptions
+from duewise.reading.settings import ReadOptions
 
 
 @reads_jobs

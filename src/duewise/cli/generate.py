@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from duewise import families, rounding
-from duewise.export import refuse_output
-from duewise.files.atomic import write_atomically
 from duewise.model.columns import MAX_JOBS
 from duewise.model.errors import InputError
+from duewise.writing.atomic import write_atomically
+from duewise.writing.write import refuse_output
 
 _HELP = "; ".join(f"{name}: {family.summary}" for name, family in families.FAMILIES.items())
 

@@ -8,8 +8,8 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from duewise.files.settings import ReadOptions
 from duewise.model.errors import InputError, quoted
+from duewise.reading.settings import ReadOptions
 
 File = Annotated[
     str, typer.Argument(metavar="FILE", help="The job table: CSV, JSON or a workbook; - for standard input.")

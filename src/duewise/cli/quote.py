@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import duewise
+from duewise.cli.asking import answer
 from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs, split_ids
-from duewise.cli.subject import answer
-from duewise.files.settings import ReadOptions
+from duewise.reading.settings import ReadOptions
 
 
 @reads_jobs
@@ -28,6 +28,6 @@ def quote(
 
     def ask(subject: duewise.Instance | duewise.Result) -> duewise.Quote:
         instance = subject.instance if isinstance(subject, duewise.Result) else subject
-        return duewise.quote(subject, duration, split_ids(after, instance._rows), time_limit, seed)
+        return duewise.quote(subject, duration, split_ids(after, instance.rows), time_limit, seed)
 
     answer(file, plan, reading, as_json, ask)

@@ -7,14 +7,14 @@ import numpy as np
 import typer
 
 import duewise
-from duewise import export
 from duewise.cli.options import File, Gap, Json, Method, Seed, Threads, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, print_table, status_line, tell
-from duewise.files.settings import ReadOptions
 from duewise.model.numbers import percent, pretty
 from duewise.model.result import Progress, Result
 from duewise.model.schedule import ScheduledJob, say_moment
+from duewise.reading.settings import ReadOptions
 from duewise.solver.solve import validate_options
+from duewise.writing import write as export
 
 SHOWN_WHOLE, HEAD, TAIL = 60, 25, 10
 
@@ -77,15 +77,15 @@ def solve(
 
 def _print_plan(result: Result) -> None:
     print(result)
-    instance, count = result.instance, len(result._timing.order)
+    instance, count = result.instance, len(result.timing.order)
     if not count:
         return
     places = np.arange(count) if count <= SHOWN_WHOLE else np.r_[:HEAD, count - TAIL : count]
-    jobs, names = list(map(ScheduledJob, *result._timing.columns(places))), instance._context.names
+    jobs, names = list(map(ScheduledJob, *result.timing.columns(places))), instance.context.names
     rows, one_year = [], len({str(each)[:4] for job in jobs for each in job[1:4] if each is not None}) == 1
-    for place, row, job in zip(places.tolist(), result._timing.order[places].tolist(), jobs, strict=True):
+    for place, row, job in zip(places.tolist(), result.timing.order[places].tolist(), jobs, strict=True):
         times = [say_moment(each, with_year=not one_year) for each in job[1:4]]
-        cost = f"late: {pretty(instance._money(instance._arrays.penalties[row]))}" if job.late else ""
+        cost = f"late: {pretty(instance.money(instance.arrays.penalties[row]))}" if job.late else ""
         rows.append([f"{place + 1:,}", job.id, *names[row : row + 1], *times, cost])
     headers, marked = (
         ["#", "Job", *["Name"] * bool(names), "Start", "Finish", "Due", "Penalty"],
@@ -98,7 +98,7 @@ def _print_plan(result: Result) -> None:
     print_table(
         headers,
         rows,
-        [0] if instance._context.calendar else [0, *range(len(headers) - 4, len(headers) - 1)],
+        [0] if instance.context.calendar else [0, *range(len(headers) - 4, len(headers) - 1)],
         marked,
     )
     if count > SHOWN_WHOLE:

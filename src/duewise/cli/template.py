@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from duewise.cli.output import tell
-from duewise.export import refuse_output
-from duewise.files import template as starter
-from duewise.files.atomic import write_atomically
 from duewise.model.errors import InputError
+from duewise.writing import template as starter
+from duewise.writing.atomic import write_atomically
+from duewise.writing.write import refuse_output
 
 
 def template(path: Annotated[Path, typer.Argument(metavar="FILE", help="A new .xlsx or .csv file.")]) -> None:

@@ -8,7 +8,7 @@ from duewise.diffusion.cascade import cascade
 from duewise.diffusion.reduction import SpiderChains, chains_to_spider, spider_to_chains
 from duewise.diffusion.results import Cascade, SeedSet
 from duewise.diffusion.seeds import find_seeds
-from duewise.files.graphs import read_graph, read_thresholds
+from duewise.reading.graphs import read_graph, read_thresholds
 
 __all__ = [
     "Cascade",

@@ -14,7 +14,7 @@ import numpy as np
 from duewise.model.arrays import Ints, grouped, offsets, owners
 from duewise.model.errors import Faults, InputError, quoted
 from duewise.model.numbers import exact
-from duewise.problem import graph_kernels
+from duewise.single.problem import graph_kernels
 
 log = logging.getLogger("duewise")
 

@@ -50,7 +50,7 @@ def as_jobs(network: Network, outer: Ints, parents: Ints, ids: list[str] | None 
     graph = Precedence.from_arcs(count, np.flatnonzero(above >= 0), above[above >= 0], np.arange(count)[::-1].copy())
     ones, dues = np.ones(count, np.int64), len(network) + 1 - network.thresholds[outer]
     arrays = Arrays(ones, dues, np.full(count, NEVER), ones, graph, 1, 1)
-    return Instance._assemble(ids or list(map(str, range(count))), arrays, Context())
+    return Instance.assemble(ids or list(map(str, range(count))), arrays, Context())
 
 
 def is_tree(network: Network) -> bool:
@@ -86,7 +86,7 @@ def chains_to_spider(instance: Instance, centre: Hashable = "centre") -> tuple[A
     """
     import networkx as nx
 
-    arrays, chains = instance._arrays, Chains.from_instance(instance)
+    arrays, chains = instance.arrays, Chains.from_instance(instance)
     if (arrays.durations != arrays.time_scale).any() or (arrays.penalties != arrays.penalty_scale).any():
         raise InputError("only jobs whose duration and penalty are 1 make a spider")
     if centre in instance.ids:

@@ -82,7 +82,7 @@ def search_tree(best: Best, until: float, factor: float | None, clock: Clock, se
             best.order = order
         best.offer(order)
         looks[number] += 1
-        bounds[number] = max(bounds[number], len(network.paid(opening)) + result._bound)
+        bounds[number] = max(bounds[number], len(network.paid(opening)) + result.bound)
         if len(network) <= MAX_PRICED and clock.elapsed < until:
             priced = openings.bounds(_rates(result, len(network)))
             bounds = np.maximum(bounds, np.ceil(priced - 1e-6 * (1 + np.abs(priced))).astype(np.int64))
@@ -109,7 +109,7 @@ def _finish(
     result = solve(as_jobs(network, outer, parents), max(limit, 0), method, seed)
     if result.interrupted:
         raise KeyboardInterrupt
-    return np.concatenate([opening, outer[result._timing.order[::-1]]]), result
+    return np.concatenate([opening, outer[result.timing.order[::-1]]]), result
 
 
 def _rates(result: Result, count: int) -> Floats:

@@ -56,8 +56,8 @@ class Instance:
     """
 
     ids: list[str]
-    _arrays: Arrays
-    _context: Context
+    arrays: Arrays
+    context: Context
 
     def __init__(self, jobs: Iterable[Job] = ()) -> None:
         jobs = list(jobs)
@@ -85,19 +85,19 @@ class Instance:
         self.ids = [text(row, "id", job.id) for row, job in enumerate(jobs)]
         after = [[text(row, "after", id) for id in job.after] for row, job in enumerate(jobs)]
         values = [numbers(name) for name in ("duration", "due", "deadline", "penalty")]
-        self._arrays = validate(Columns(self.ids, values[0], values[1], values[2], values[3], after), faults)
-        self._context = Context([str(job.name) for job in jobs] if any(job.name for job in jobs) else ())
+        self.arrays = validate(Columns(self.ids, values[0], values[1], values[2], values[3], after), faults)
+        self.context = Context([str(job.name) for job in jobs] if any(job.name for job in jobs) else ())
 
     @classmethod
-    def _assemble(cls, ids: list[str], arrays: Arrays, context: Context) -> Self:
+    def assemble(cls, ids: list[str], arrays: Arrays, context: Context) -> Self:
         """Wrap arrays that are already valid."""
         instance = cls.__new__(cls)
-        instance.ids, instance._arrays, instance._context = ids, arrays, context
+        instance.ids, instance.arrays, instance.context = ids, arrays, context
         return instance
 
-    def _with(self, **changes: Any) -> "Instance":
+    def changed(self, **changes: Any) -> "Instance":
         """Return a what-if variant with some arrays replaced."""
-        return Instance._assemble(self.ids, replace(self._arrays, **changes), self._context)
+        return Instance.assemble(self.ids, replace(self.arrays, **changes), self.context)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -106,17 +106,17 @@ class Instance:
         return iter(self.jobs)
 
     def __repr__(self) -> str:
-        return f"<Instance of {len(self):,} jobs and {len(self._arrays.precedence.needs):,} precedences>"
+        return f"<Instance of {len(self):,} jobs and {len(self.arrays.precedence.needs):,} precedences>"
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What `read` assumed: the columns that it took, the calendar, the rows left out."""
-        return self._context.notes
+        return self.context.notes
 
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
         """The jobs in input order, with exact numbers. With dates, times are working hours from the start."""
-        arrays = self._arrays
+        arrays = self.arrays
 
         def values(ticks: Ints, scale: int) -> list[Any]:
             return [None if t == NEVER else whole_if_possible(Fraction(t, scale)) for t in ticks.tolist()]
@@ -130,24 +130,28 @@ class Instance:
                 values(arrays.penalties, arrays.penalty_scale),
                 ([self.ids[need] for need in arrays.precedence.of(job)] for job in range(len(self))),
                 values(arrays.deadlines, arrays.time_scale),
-                self._context.names or [""] * len(self),
+                self.context.names or [""] * len(self),
             )
         )
 
     @cached_property
-    def _rows(self) -> dict[str, int]:
+    def rows(self) -> dict[str, int]:
+        """The row of each id."""
         return {id: row for row, id in enumerate(self.ids)}
 
-    def _row(self, id: str) -> int:
-        if id not in self._rows:
-            raise InputError(unknown_job(str(id), self._rows))
-        return self._rows[id]
+    def row_of(self, id: str) -> int:
+        """Return the row of an id that a user typed, or raise an `InputError`."""
+        if id not in self.rows:
+            raise InputError(unknown_job(str(id), self.rows))
+        return self.rows[id]
 
-    def _time(self, ticks: int) -> int | float:
-        return plain(int(ticks), self._arrays.time_scale)
+    def time(self, ticks: int) -> int | float:
+        """Return ticks of time in the instance's unit."""
+        return plain(int(ticks), self.arrays.time_scale)
 
-    def _money(self, ticks: int) -> int | float:
-        return plain(int(ticks), self._arrays.penalty_scale)
+    def money(self, ticks: int) -> int | float:
+        """Return ticks of cost as the user counts it."""
+        return plain(int(ticks), self.arrays.penalty_scale)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -155,7 +159,7 @@ class Instance:
 
         Saved plans hold it, so the recipe is part of the plan format.
         """
-        arrays = self._arrays
+        arrays = self.arrays
         rows = sorted(range(len(self)), key=self.ids.__getitem__)
         order = np.array(rows, np.int64)
         place = np.empty_like(order)

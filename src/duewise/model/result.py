@@ -59,53 +59,53 @@ class Result:
     reason: str = ""
     interrupted: bool = False
     history: tuple[Progress, ...] = ()
-    _timing: Timing
-    _bound: int = 0
+    timing: Timing
+    bound: int = 0
 
     @property
     def status(self) -> Literal["optimal", "feasible", "infeasible"]:
         """`optimal` exactly when the penalty equals the lower bound."""
         if self.conflict:
             return "infeasible"
-        return "optimal" if self._timing.penalty == self._bound else "feasible"
+        return "optimal" if self.timing.penalty == self.bound else "feasible"
 
     @property
     def penalty(self) -> int | float | None:
         """The late jobs' penalties, summed; None if infeasible."""
-        return None if self.conflict else self.instance._money(self._timing.penalty)
+        return None if self.conflict else self.instance.money(self.timing.penalty)
 
     @property
     def lower_bound(self) -> int | float | None:
         """No plan costs less than this; None if infeasible."""
-        return None if self.conflict else self.instance._money(self._bound)
+        return None if self.conflict else self.instance.money(self.bound)
 
     @property
     def gap(self) -> float | None:
         """`(penalty - lower_bound) / penalty`; None if infeasible."""
-        return None if self.conflict else relative_gap(self._timing.penalty, self._bound)
+        return None if self.conflict else relative_gap(self.timing.penalty, self.bound)
 
     @property
     def order(self) -> list[str]:
         """The ids in running order."""
-        return [self.instance.ids[row] for row in self._timing.order.tolist()]
+        return [self.instance.ids[row] for row in self.timing.order.tolist()]
 
     @cached_property
     def schedule(self) -> list[ScheduledJob]:
         """Every job with its times, in running order."""
-        return list(map(ScheduledJob, *self._timing.columns()))
+        return list(map(ScheduledJob, *self.timing.columns()))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the plan as JSON holds it."""
-        instance, columns = self.instance, self._timing.columns()
-        if instance._context.calendar:
+        instance, columns = self.instance, self.timing.columns()
+        if instance.context.calendar:
             columns = [list(map(for_json, column)) for column in columns]
         fields = list(ScheduledJob._fields)
-        if instance._context.names:
+        if instance.context.names:
             fields.append("name")
-            columns.append([instance._context.names[row] for row in self._timing.order.tolist()])
+            columns.append([instance.context.names[row] for row in self.timing.order.tolist()])
         certificate = self.certificate.to_dict()
         if self.bound_basis != "prices":
-            bound = Fraction(self._bound, instance._arrays.penalty_scale)
+            bound = Fraction(self.bound, instance.arrays.penalty_scale)
             certificate["beyond"] = {
                 "bound": str(bound),
                 "seal": seal(instance.fingerprint, bound, self.bound_basis),
@@ -122,7 +122,7 @@ class Result:
             "bound_basis": self.bound_basis,
             "interrupted": self.interrupted,
             "fingerprint": instance.fingerprint,
-            "settings": dict(instance._context.settings),
+            "settings": dict(instance.context.settings),
             "schedule": [dict(zip(fields, row, strict=True)) for row in zip(*columns, strict=True)],
             "certificate": certificate,
         }
@@ -131,7 +131,7 @@ class Result:
     def __str__(self) -> str:
         if self.penalty is None or self.lower_bound is None:
             return f"No plan meets every hard deadline. {self.reason}"
-        late, jobs = int(np.count_nonzero(self._timing.late)), counted(len(self.instance), "job")
+        late, jobs = int(np.count_nonzero(self.timing.late)), counted(len(self.instance), "job")
         if not late:
             return f"No job is late ({jobs}), so the penalty is 0. This is proven best."
         cost = f"{late:,} of {jobs} {'is' if late == 1 else 'are'} late, at a penalty of {pretty(self.penalty)}."
@@ -145,13 +145,13 @@ class Result:
 
     def _repr_html_(self) -> str:
         rows = [("Job", "Start", "Finish", "Due", "")]
-        for job in map(ScheduledJob, *self._timing.columns(slice(NOTEBOOK_ROWS))):
+        for job in map(ScheduledJob, *self.timing.columns(slice(NOTEBOOK_ROWS))):
             times = say_moment(job.start), say_moment(job.finish), say_moment(job.due)
             rows.append((job.id, *times, "late" if job.late else ""))
         table = "".join(
             "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
             for tag, row in zip(["th"] + ["td"] * len(rows), rows, strict=False)
         )
-        more = len(self._timing.order) - NOTEBOOK_ROWS
+        more = len(self.timing.order) - NOTEBOOK_ROWS
         rest = f"<p>and {more:,} more in <code>.schedule</code></p>" if more > 0 else ""
         return f"<p><b>{escape(str(self))}</b></p><table>{table}</table>{rest}"

@@ -43,34 +43,34 @@ class Timing:
     def finishes(self) -> Ints:
         """When each job ends."""
         finishes = np.zeros(len(self.instance), np.int64)
-        finishes[self.order] = np.cumsum(self.instance._arrays.durations[self.order])
+        finishes[self.order] = np.cumsum(self.instance.arrays.durations[self.order])
         return finishes
 
     @cached_property
     def late(self) -> Bools:
         """Which jobs end after their due date."""
-        return self.finishes > self.instance._arrays.dues
+        return self.finishes > self.instance.arrays.dues
 
     @property
     def penalty(self) -> int:
         """The sum of the late jobs' penalties."""
-        return int(self.instance._arrays.penalties[self.late].sum())
+        return int(self.instance.arrays.penalties[self.late].sum())
 
     @cached_property
     def promises(self) -> Ints:
         """The earlier of each job's deadline and, if the plan meets it, its due date."""
-        arrays = self.instance._arrays
+        arrays = self.instance.arrays
         return np.minimum(arrays.deadlines, np.where(self.late, NEVER, arrays.dues))
 
     @cached_property
     def effective_dues(self) -> Ints:
         """The earliest promise among each job and the jobs that need it."""
-        return self.instance._arrays.precedence.inherit(self.promises)
+        return self.instance.arrays.precedence.inherit(self.promises)
 
     def columns(self, positions: Ints | slice = slice(None)) -> list[list[Any]]:
         """Return the fields of `ScheduledJob`, a list each, for some positions of the running order."""
         instance, rows = self.instance, self.order[positions]
-        arrays, calendar = instance._arrays, instance._context.calendar
+        arrays, calendar = instance.arrays, instance.context.calendar
         finishes, dues = self.finishes[rows], arrays.dues[rows]
         starts = finishes - arrays.durations[rows]
         effective = self.effective_dues[rows]
@@ -94,9 +94,9 @@ class Timing:
 
 def moments(instance: Instance, ticks: Ints) -> list[Any]:
     """Return the moments at which so many ticks of work are done; None for NEVER."""
-    calendar = instance._context.calendar
+    calendar = instance.context.calendar
     if not calendar:
-        return _numbers(ticks, instance._arrays.time_scale)
+        return _numbers(ticks, instance.arrays.time_scale)
     known = ticks != NEVER
     return _where(known, calendar.datetimes(calendar.finishes(np.where(known, ticks, 0))))
 
@@ -109,9 +109,9 @@ def moment(instance: Instance, ticks: int) -> Moment:
 
 def due_dates(instance: Instance, rows: Ints) -> list[Any]:
     """Return due dates as the user gave them, which may be outside working hours."""
-    calendar, instants = instance._context.calendar, instance._context.due_instants
+    calendar, instants = instance.context.calendar, instance.context.due_instants
     if not calendar or instants is None:
-        return moments(instance, instance._arrays.dues[rows])
+        return moments(instance, instance.arrays.dues[rows])
     known = instants[rows] != NEVER
     return _where(known, calendar.datetimes(np.where(known, instants[rows], 0)))
 
@@ -133,7 +133,7 @@ def say_moment(value: Moment | None, with_year: bool = True) -> str:
 
 def say_span(instance: Instance, amount: float) -> str:
     """Write an amount of working time, with its unit where that is known."""
-    unit = {"seconds": "s", "minutes": "min", "hours": "h"}.get(instance._context.unit, instance._context.unit)
+    unit = {"seconds": "s", "minutes": "min", "hours": "h"}.get(instance.context.unit, instance.context.unit)
     if unit and abs(amount) >= 0.01:
         amount = round(amount, 2)
     return f"{pretty(amount)} {unit}".strip()

@@ -14,8 +14,8 @@ from duewise.model.instance import Instance
 from duewise.model.numbers import Number
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, for_json, moment
-from duewise.planning.common import solved, ticks_of
-from duewise.problem.reduction import by_date, inherited
+from duewise.planning.solving import solved, ticks_of
+from duewise.single.problem.reduction import by_date, inherited
 
 TABLE_STEPS = 6
 MAX_BOTTLENECKS = 5
@@ -70,7 +70,7 @@ def capacity(
     instance: Instance, extra: Iterable[Number | str] | None = None, time_limit: float | None = 10, seed: int = 0
 ) -> Capacity:
     """Solve again with extra working time added now, ahead of every date. The solves share `time_limit`."""
-    arrays, graph = instance._arrays, instance._arrays.precedence
+    arrays, graph = instance.arrays, instance.arrays.precedence
     dates = inherited(graph, np.minimum(*(np.where(own < 0, NEVER, own) for own in (arrays.dues, arrays.deadlines))))
     order = by_date(graph.order, dates)
     enough = int((np.cumsum(arrays.durations[order]) - dates[order]).max(initial=0))
@@ -83,20 +83,20 @@ def capacity(
     results: list[Result] = []
     for done, amount in enumerate(amounts):
         left = time_limit and max(time_limit - sum(result.seconds for result in results), 0) / (len(amounts) - done)
-        shifted = instance._with(dues=_later(arrays.dues, amount), deadlines=_later(arrays.deadlines, amount))
+        shifted = instance.changed(dues=_later(arrays.dues, amount), deadlines=_later(arrays.deadlines, amount))
         results.append(solved(shifted, left, seed=seed, warm_start=results[-1] if results else None))
     table = [
         Scenario(
-            instance._time(amount),
+            instance.time(amount),
             r.status,
             r.penalty,
             r.lower_bound,
-            None if r.conflict else int(r._timing.late.sum()),
+            None if r.conflict else int(r.timing.late.sum()),
         )
         for amount, r in zip(amounts, results, strict=True)
     ]
     overdue = [instance.ids[job] for job in np.flatnonzero((arrays.dues < 0) | (arrays.deadlines < 0)).tolist()]
-    return Capacity(table, instance._time(enough), overdue, bottlenecks(results[0]), instance._context.unit)
+    return Capacity(table, instance.time(enough), overdue, bottlenecks(results[0]), instance.context.unit)
 
 
 def bottlenecks(result: Result) -> list[Bottleneck]:
@@ -107,11 +107,11 @@ def bottlenecks(result: Result) -> list[Bottleneck]:
     found = []
     for index in sorted(index for index in chosen if prices[index][1] * 100 >= rates[0]):
         # The solver rounds dates down to a time at which a job can end; the user knows the due date itself.
-        ticks = int(prices[index][0] * instance._arrays.time_scale)
+        ticks = int(prices[index][0] * instance.arrays.time_scale)
         ticks = min(
-            int(own[own >= ticks].min(initial=NEVER)) for own in (instance._arrays.dues, instance._arrays.deadlines)
+            int(own[own >= ticks].min(initial=NEVER)) for own in (instance.arrays.dues, instance.arrays.deadlines)
         )
-        found.append(Bottleneck(moment(instance, ticks), float(f"{float(rates[index]):.3g}"), instance._time(ticks)))
+        found.append(Bottleneck(moment(instance, ticks), float(f"{float(rates[index]):.3g}"), instance.time(ticks)))
     return found
 
 
@@ -121,7 +121,7 @@ def _later(dates: Ints, amount: int) -> Ints:
 
 def _steps(instance: Instance, enough: int) -> list[int]:
     """Return round amounts up to `enough`, and `enough` itself."""
-    scale = instance._arrays.time_scale
+    scale = instance.arrays.time_scale
     rough = max(enough / scale / TABLE_STEPS, 1e-18)
     power = 10.0 ** math.floor(math.log10(rough))
     step = max(round(next(each * power for each in (1, 2, 5, 10) if each * power >= rough) * scale), 1)

@@ -10,8 +10,8 @@ from duewise.model.instance import Instance
 from duewise.model.numbers import pretty
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, ScheduledJob, for_json, moment, say_moment, say_span
-from duewise.planning.common import earliest_finish, plan_for, solved
-from duewise.problem.reduction import inherited
+from duewise.planning.solving import earliest_finish, plan_for, solved
+from duewise.single.problem.reduction import inherited
 
 SOLVE_SHARE = 0.85
 """Each of the two solves gets this share of the time limit, so that both end within twice the limit."""
@@ -56,9 +56,9 @@ class Explanation:
 def explain(subject: Instance | Result, job: str, time_limit: float | None = 10, seed: int = 0) -> Explanation:
     """Explain one job of a plan. An `Instance` is solved first; a late job takes one more solve."""
     instance = subject.instance if isinstance(subject, Result) else subject
-    row, limit = instance._row(str(job)), time_limit and SOLVE_SHARE * time_limit
+    row, limit = instance.row_of(str(job)), time_limit and SOLVE_SHARE * time_limit
     result = plan_for(subject, limit, seed)
-    timing, arrays = result._timing, instance._arrays
+    timing, arrays = result.timing, instance.arrays
     line = ScheduledJob(*(column[0] for column in timing.columns(np.flatnonzero(timing.order == row))))
     facts: dict[str, Any] = {
         "id": line.id,
@@ -73,7 +73,7 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
     opening += (
         "has no due date."
         if line.due is None
-        else f"is due {'by' if instance._context.calendar else 'at'} {say_moment(line.due)}."
+        else f"is due {'by' if instance.context.calendar else 'at'} {say_moment(line.due)}."
     )
     if not line.late:
         holder, text = _holder(result, row, line)
@@ -92,26 +92,26 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
 
     deadlines = arrays.deadlines.copy()
     deadlines[row] = min(deadlines[row], arrays.dues[row])
-    forced = solved(instance._with(deadlines=deadlines), limit, seed=seed, warm_start=result)
-    extra = forced._timing.penalty - timing.penalty
-    low, high = max(forced._bound - timing.penalty, 0), forced._timing.penalty - result._bound
+    forced = solved(instance.changed(deadlines=deadlines), limit, seed=seed, warm_start=result)
+    extra = forced.timing.penalty - timing.penalty
+    low, high = max(forced.bound - timing.penalty, 0), forced.timing.penalty - result.bound
     victims = [
-        instance.ids[other] for other in timing.order[(forced._timing.late & ~timing.late)[timing.order]].tolist()
+        instance.ids[other] for other in timing.order[(forced.timing.late & ~timing.late)[timing.order]].tolist()
     ]
-    amount = pretty(instance._money(max(extra, 0)))
+    amount = pretty(instance.money(max(extra, 0)))
     text = f" It was traded for others. Keeping it on time costs {amount} more"
     text += (
         ""
         if low == high
         else " in the best plan found, "
-        f"and between {pretty(instance._money(low))} and {pretty(instance._money(high))} more at the optimum"
+        f"and between {pretty(instance.money(low))} and {pretty(instance.money(high))} more at the optimum"
     )
     text += f"; {listed(victims)} would be late instead." if victims else "; no other job turns late."
-    span = instance._money(low), instance._money(high)
+    span = instance.money(low), instance.money(high)
     return Explanation(
         **facts,
         reason="traded",
-        extra_penalty=instance._money(max(extra, 0)),
+        extra_penalty=instance.money(max(extra, 0)),
         extra_penalty_range=span,
         would_be_late=victims,
         text=opening + text,
@@ -120,11 +120,11 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
 
 def _holder(result: Result, row: int, line: ScheduledJob) -> tuple[str | None, str]:
     """Return the job that an on-time job inherits its date from, and a sentence on its slack."""
-    instance, timing = result.instance, result._timing
-    graph, date = instance._arrays.precedence, timing.effective_dues[row]
+    instance, timing = result.instance, result.timing
+    graph, date = instance.arrays.precedence, timing.effective_dues[row]
     text = "" if line.slack is None else f" Its slack is {say_span(instance, line.slack)}."
     if date == timing.promises[row]:
-        own_deadline = date < instance._arrays.dues[row]
+        own_deadline = date < instance.arrays.dues[row]
         return None, text + (f" Its own hard deadline is {say_moment(line.effective_due)}." if own_deadline else "")
     tight = timing.effective_dues[graph.dependants] == date
     following = dict(zip(graph.needs[tight].tolist(), graph.dependants[tight].tolist(), strict=True))

@@ -8,7 +8,7 @@ from duewise.model.instance import Instance
 from duewise.model.numbers import Number, plain
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, for_json, moment, say_moment, say_span
-from duewise.planning.common import earliest_finish, plan_for, ticks_of
+from duewise.planning.solving import earliest_finish, plan_for, ticks_of
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ def quote(
     An `Instance` is solved first. For that plan's on-time jobs the answer is exact, over all orders.
     """
     instance = subject.instance if isinstance(subject, Result) else subject
-    arrays, work = instance._arrays, ticks_of(instance, duration, "--duration")
+    arrays, work = instance.arrays, ticks_of(instance, duration, "--duration")
     ids = [after] if isinstance(after, str) else map(str, after)
-    needed = arrays.precedence.closure(instance._row(id) for id in ids if id not in instance._context.finished)
-    dates = plan_for(subject, time_limit, seed)._timing.effective_dues
+    needed = arrays.precedence.closure(instance.row_of(id) for id in ids if id not in instance.context.finished)
+    dates = plan_for(subject, time_limit, seed).timing.effective_dues
 
     def at(ticks: Any) -> Moment:
         whole = ticks.denominator == 1

@@ -9,9 +9,9 @@ import numpy as np
 from duewise.model.arrays import NEVER, Ints, offsets, owners
 from duewise.model.errors import InputError, quoted
 from duewise.model.instance import Instance
-from duewise.problem.graph_kernels import CHAIN
-from duewise.problem.problem import Problem
-from duewise.problem.reduction import Reduction, reduce
+from duewise.single.problem.graph_kernels import CHAIN
+from duewise.single.problem.problem import Problem
+from duewise.single.problem.reduction import Reduction, reduce
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +42,13 @@ class Chains:
     def from_instance(cls, instance: Instance) -> "Chains":
         """Return the paths of an instance without hard deadlines; any other is an `InputError`."""
         refuse_deadlines(instance)
-        reduction = reduce(instance._arrays, prune=False)
+        reduction = reduce(instance.arrays, prune=False)
         refuse_branches(instance, reduction.problem)
-        return cls._of(reduction)
+        return cls.of(reduction)
 
     @classmethod
-    def _of(cls, reduction: Reduction) -> "Chains":
+    def of(cls, reduction: Reduction) -> "Chains":
+        """Return the paths of a problem that is known to be chains."""
         problem, unit = reduction.problem, reduction.coin / reduction.arrays.penalty_scale
         jobs = problem.jobs, problem.durations, problem.penalties, problem.due_rows
         return cls(*jobs, problem.dates, problem.bounds, problem.sunk, unit)
@@ -75,7 +76,7 @@ class Chains:
 
 def refuse_deadlines(instance: Instance) -> None:
     """Raise an `InputError` if a job has a hard deadline."""
-    hard = np.flatnonzero(instance._arrays.deadlines != NEVER)
+    hard = np.flatnonzero(instance.arrays.deadlines != NEVER)
     if len(hard):
         raise InputError(f"it cannot honour hard deadlines, and {quoted(instance.ids[hard[0]])} has one")
 

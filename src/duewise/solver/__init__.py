@@ -1,1 +1,1 @@
-"""`solve`: the clock, the best plan and bound so far, and which method runs when."""
+"""`solve`: picks the engine, and has the checker go over its plan."""

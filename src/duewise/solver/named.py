@@ -7,19 +7,20 @@ from typing import TypeAlias
 
 import numpy as np
 
-from duewise.exact import common_due, few_chains
-from duewise.exact.mip import Model
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.errors import InputError
 from duewise.model.instance import Instance
 from duewise.model.schedule import Timing
-from duewise.problem.reduction import Reduction, reduce
 from duewise.rounding.chains import Chains, refuse_branches, refuse_deadlines
 from duewise.rounding.relaxation import size_fault
 from duewise.runtime.clock import Clock
-from duewise.solver.first_plan import placement_of
-from duewise.solver.ledger import COVER_LP, HIGHS, PROGRAM, Ledger
-from duewise.solver.steps import certify, round_chains
+from duewise.single.exact import common_due, few_chains
+from duewise.single.exact.mip import Model
+from duewise.single.problem.reduction import Reduction, reduce
+from duewise.single.strategy.certify import certify
+from duewise.single.strategy.first_plan import placement_of
+from duewise.single.strategy.ledger import COVER_LP, HIGHS, PROGRAM, Ledger
+from duewise.solver.paper import round_chains
 
 MAX_MIP_VARIABLES = 300_000
 
@@ -67,7 +68,7 @@ def _exact(reduction: Reduction, program: Callable[[Clock], Ints]) -> Algorithm:
 
 def _few_chains(instance: Instance, reduction: Reduction) -> Algorithm:
     problem = reduction.problem
-    refuse_branches(instance, reduce(instance._arrays, prune=False).problem)
+    refuse_branches(instance, reduce(instance.arrays, prune=False).problem)
     if few_chains.states(problem) > few_chains.MAX_STATES:
         raise InputError(
             f"{len(problem.shapes):,} chains of these lengths need more than its limit of "
@@ -77,7 +78,7 @@ def _few_chains(instance: Instance, reduction: Reduction) -> Algorithm:
 
 
 def _common_due(instance: Instance, reduction: Reduction) -> Algorithm:
-    problem, dues = reduction.problem, instance._arrays.dues
+    problem, dues = reduction.problem, instance.arrays.dues
     refuse_deadlines(instance)
     if (dates := len(np.unique(dues[dues != NEVER]))) > 1:
         raise InputError(f"it needs one due date for all jobs, and there are {dates:,}")
@@ -87,7 +88,7 @@ def _common_due(instance: Instance, reduction: Reduction) -> Algorithm:
             f"and jobs times steps {common_due.MAX_CELLS:,}"
         )
     forest = common_due.as_forest(problem)
-    if not forest or not common_due.as_forest(reduce(instance._arrays, prune=False).problem):
+    if not forest or not common_due.as_forest(reduce(instance.arrays, prune=False).problem):
         raise InputError("it needs precedences that form in-trees or out-trees, and these both fork and merge")
     return _exact(reduction, lambda clock: common_due.common_due(problem, forest, clock))
 

@@ -15,13 +15,14 @@ from duewise.model.instance import Instance
 from duewise.model.result import Progress, Result
 from duewise.model.saved import Plan, plan_ids
 from duewise.model.schedule import Timing
-from duewise.pricing.oracle import Pricing
-from duewise.problem.reduction import Reduction, reduce
 from duewise.runtime.clock import Clock, available_cores, running
-from duewise.solver import auto, named
-from duewise.solver.conflict import describe_conflict, find_conflict
-from duewise.solver.first_plan import all_on_time, first_placement, mended
-from duewise.solver.ledger import HIGHS, PRICES, Ledger, Standing
+from duewise.single.pricing.oracle import Pricing
+from duewise.single.problem.reduction import Reduction, reduce
+from duewise.single.strategy import auto
+from duewise.single.strategy.conflict import describe_conflict, find_conflict
+from duewise.single.strategy.first_plan import all_on_time, first_placement, mended
+from duewise.single.strategy.ledger import HIGHS, PRICES, Ledger, Standing
+from duewise.solver import named, paper
 
 
 def solve(
@@ -86,7 +87,7 @@ def _solve(
     old: list[str] | None,
     report: Callable[[Progress], None] | None,
 ) -> Result:
-    reduction = reduce(instance._arrays)
+    reduction = reduce(instance.arrays)
     problem = reduction.problem
     algorithm = None if method == "auto" else named.prepare(method, instance, reduction)
     if conflict := find_conflict(instance):
@@ -98,7 +99,7 @@ def _solve(
             seconds=clock.elapsed,
             conflict=tuple(instance.ids[job] for job in conflict),
             reason=describe_conflict(instance, conflict),
-            _timing=Timing(instance, np.zeros(0, np.int64)),
+            timing=Timing(instance, np.zeros(0, np.int64)),
         )
 
     by_due = all_on_time(instance)
@@ -112,7 +113,7 @@ def _solve(
     if algorithm:
         clock.supervise(lambda: named.run(algorithm, instance, ledger, seed, old is not None))
     elif not ledger.closed:
-        clock.supervise(lambda: auto.search(ledger, seed))
+        clock.supervise(lambda: auto.search(ledger, seed, paper.fallback(problem)))
     return _result(instance, ledger, by_due if flawless else None, named=bool(algorithm))
 
 
@@ -126,9 +127,10 @@ def _result(instance: Instance, ledger: Ledger, flawless: Timing | None, named: 
         bound, basis = certified, PRICES
     if order_problems(timing) or not bound <= timing.penalty <= now.penalty * reduction.coin:
         raise AssertionError("a plan failed its check; please report this")
-    guarantee = now.guarantee if named else 1.0 if bound == timing.penalty else auto.paper_factor(ledger.problem)
+    promised = paper.fallback(ledger.problem)
+    guarantee = now.guarantee if named else 1.0 if bound == timing.penalty else promised.factor if promised else None
     seconds = ledger.clock.elapsed
-    history.append(Progress(seconds, instance._money(timing.penalty), instance._money(bound)))
+    history.append(Progress(seconds, instance.money(timing.penalty), instance.money(bound)))
     return Result(
         instance=instance,
         method=now.method,
@@ -138,14 +140,14 @@ def _result(instance: Instance, ledger: Ledger, flawless: Timing | None, named: 
         bound_basis=basis,
         interrupted=ledger.clock.interrupted,
         history=tuple(history),
-        _timing=timing,
-        _bound=bound,
+        timing=timing,
+        bound=bound,
     )
 
 
 def _certificate(instance: Instance, reduction: Reduction, pricing: Pricing | None) -> tuple[Certificate, int]:
     """Return the prices in the instance's units, and their bound in ticks."""
-    arrays, problem = instance._arrays, reduction.problem
+    arrays, problem = instance.arrays, reduction.problem
     bound, prices = problem.sunk, []
     if pricing and pricing.bound >= bound:
         bound, steps = pricing.bound, -np.diff(pricing.rates)
@@ -153,4 +155,4 @@ def _certificate(instance: Instance, reduction: Reduction, pricing: Pricing | No
         unit = Fraction(reduction.coin, arrays.penalty_scale * pricing.scale) / tick
         prices = [(int(problem.dates[row]) * tick, int(steps[row]) * unit) for row in np.flatnonzero(steps)]
     unreachable = tuple(instance.ids[job] for job in reduction.walked.tolist())
-    return Certificate(instance._money(bound * reduction.coin), tuple(prices), unreachable), bound * reduction.coin
+    return Certificate(instance.money(bound * reduction.coin), tuple(prices), unreachable), bound * reduction.coin

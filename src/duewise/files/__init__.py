@@ -1,1 +1,0 @@
-"""Bytes to rows to jobs, and results to files."""

@@ -1,0 +1,77 @@
+"""What the questions share."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Ints
+from duewise.model.errors import InputError, quoted
+from duewise.model.hours import DEFAULT_HOURS, parse_hours
+from duewise.model.instance import Instance
+from duewise.model.numbers import MAX_TICKS
+from duewise.model.result import Result
+from duewise.reading.meaning.amounts import Amounts
+from duewise.reading.meaning.durations import span_seconds, unit_seconds
+from duewise.solver.solve import solve
+
+
+class InfeasibleError(InputError):
+    """The question has no answer, since no plan meets the hard deadlines. `result` has the conflict."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(str(result))
+        self.result = result
+
+
+def solved(instance: Instance, time_limit: float | None, **options: Any) -> Result:
+    """Solve as one step of a question, which Ctrl-C ends altogether."""
+    result = solve(instance, time_limit, **options)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result
+
+
+def plan_for(subject: Instance | Result, time_limit: float | None, seed: int) -> Result:
+    """Return the plan that a question is about: the one given, or the best that is found."""
+    result = subject if isinstance(subject, Result) else solved(subject, time_limit, seed=seed)
+    if result.conflict:
+        raise InfeasibleError(result)
+    return result
+
+
+def earliest_finish(durations: Ints, dates: Ints, jobs: list[int], extra: int | Fraction = 0) -> int | Fraction:
+    """Return the earliest time by which `jobs` and `extra` work can be done, with every job still done by its date.
+
+    `jobs` includes all that they need, and `dates` are inherited ones that can be met. The jobs go right
+    after the last date that they would overrun.
+    """
+    others = np.ones(len(dates), bool)
+    others[jobs] = False
+    own = int(durations[jobs].sum()) + extra
+    bound = np.flatnonzero(others & (dates != NEVER))
+    bound = bound[np.argsort(dates[bound], kind="stable")]
+    loads = np.cumsum(durations[bound])
+    overrun = np.flatnonzero(dates[bound] - loads < math.ceil(own))
+    return own + (int(loads[overrun[-1]]) if len(overrun) else 0)
+
+
+def ticks_of(instance: Instance, amount: Any, flag: str) -> Fraction:
+    """Read an amount of working time, such as 2.5 or `90m`, in the instance's ticks; with dates, whole seconds."""
+    context = instance.context
+    week = parse_hours(context.settings.get("hours", DEFAULT_HOURS))
+    number = Amounts([amount], [], None, "", [])
+    try:
+        seconds = span_seconds(amount, week, number)
+        if seconds is not None and not context.unit:
+            raise ValueError(f"{quoted(amount)} has a unit, but the jobs have none. Say theirs with --unit")
+        if seconds is None and context.unit:
+            seconds = number(amount) * unit_seconds(context.typed_unit, week)
+        value = number(amount) if seconds is None else Fraction(seconds, unit_seconds(context.unit, week))
+        ticks = Fraction(value * instance.arrays.time_scale)
+        if not 0 <= ticks <= MAX_TICKS:
+            raise ValueError(f"{quoted(amount)} is negative or too large")
+    except ValueError as error:
+        raise InputError(f"{flag}: {error}") from None
+    return Fraction(round(ticks)) if context.calendar else ticks

@@ -1,0 +1,125 @@
+"""A grid, cut down to a header and the columns under it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import compress, zip_longest
+from typing import Any
+
+from duewise.model.errors import Faults, InputError, quoted
+from duewise.reading.bytes.source import decode
+from duewise.reading.cells import grid as grids
+from duewise.reading.cells.grid import MAX_CELLS, Grid, HeaderScore, find_header, text_of
+from duewise.reading.cells.workbook import from_workbook, is_workbook
+from duewise.reading.settings import Settings
+from duewise.reading.words.units import UNITS
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of equal length, whose text is stripped. `numbers` has each row's number in the source."""
+
+    grid: Grid
+    headers: list[str]
+    columns: list[Sequence[Any]]
+    numbers: Sequence[int]
+    header_number: int
+
+    def place(self, row: int, header: str = "") -> str:
+        """Name a row, or a cell, as its owner would."""
+        where = f"job {self.numbers[row] - 1}" if self.grid.records else f"row {self.numbers[row]}"
+        return f"{self.grid.name}, {where}" + (f", {quoted(header)}" if header else "")
+
+    def texts(self, column: int) -> list[str]:
+        """Return a column as text."""
+        return list(map(text_of, self.columns[column]) if self.grid.typed else self.columns[column])
+
+    def keeping(self, kept: Sequence[bool]) -> "Table":
+        """Return the table with only some of its rows."""
+        if all(kept):
+            return self
+        columns: list[Sequence[Any]] = [list(compress(column, kept)) for column in self.columns]
+        return replace(self, columns=columns, numbers=list(compress(self.numbers, kept)))
+
+
+def parse(name: str, content: bytes, settings: Settings, score: HeaderScore, notes: list[str]) -> Grid:
+    """Return the grid of a workbook, JSON or delimited text, told apart by content unless `format` says."""
+    if settings.format == "workbook" or (not settings.format and is_workbook(content)):
+        return from_workbook(name, content, settings.sheet, score, notes)
+    text = decode(name, content, settings.encoding, notes)
+    looks_like_json = name.lower().endswith(".json") or "".join(text[:200].split()).startswith(("{", "[{", "[]"))
+    if settings.format == "json" or (not settings.format and looks_like_json):
+        return grids.from_json(name, text)
+    return grids.from_text(name, text, score)
+
+
+def tabulate(grid: Grid, score: HeaderScore, notes: list[str]) -> Table:
+    """Find the header, and leave out blank rows, comments, repeats of the header and a footer."""
+    rows = grid.rows
+    best, top = (1, 0) if grid.records else find_header(rows, score)
+    filled = (index for index, row in enumerate(rows) if any(map(text_of, row)))
+    top = top if best else next(filled, -1)
+    if top < 0:
+        raise InputError(f"{grid.name}: it is empty. A table begins with a header such as id,duration,due")
+    headers, body = [" ".join(text_of(cell).split()) for cell in rows[top]], rows[top + 1 :]
+    width = max(map(len, rows[top:]))
+    if width * len(body) > MAX_CELLS:
+        raise InputError(f"{grid.name}: it has more than the limit of {MAX_CELLS:,} cells")
+    columns: list[Sequence[Any]] = [
+        [cell.strip() if type(cell) is str else str(cell) if type(cell) is bool else cell for cell in column]
+        if grid.typed
+        else list(map(str.strip, column))
+        for column in zip_longest(*body, fillvalue="")
+    ]
+    columns += [[""] * len(body)] * (len(headers) - len(columns))
+    table = Table(grid, headers, columns, range(top + 2, len(rows) + 1), top + 1)
+    if not grid.records:
+        table = table.keeping(_content_rows(table, notes))
+        table = _with_units(table)
+    faults = Faults(table.place)
+    for column in table.columns[len(headers) :]:
+        for row, cell in enumerate(column):
+            if cell != "":
+                faults.add(
+                    row,
+                    "",
+                    f"{quoted(cell)} is under no header. Put a cell that contains {quoted(grid.separator)} in quotes",
+                )
+    faults.raise_any()
+    return replace(table, columns=table.columns[: len(headers)])
+
+
+def _with_units(table: Table) -> Table:
+    """Move a row of units, such as `h` and `EUR`, from under the header into it."""
+    cells = (
+        [text_of(column[0]).strip("()[]") for column in table.columns[: len(table.headers)]] if table.numbers else []
+    )
+    units = [cell for cell in cells if cell]
+    if not units or cells[0] or not any(cell.lower() in UNITS for cell in units) or re.search(r"\d", "".join(units)):
+        return table
+    headers = [f"{header} ({unit})" if unit else header for header, unit in zip(table.headers, cells, strict=True)]
+    return replace(table, headers=headers).keeping([False] + [True] * (len(table.numbers) - 1))
+
+
+def _content_rows(table: Table, notes: list[str]) -> list[bool]:
+    width, first = len(table.columns), table.headers[0]
+    lead = table.columns[0]
+    if "" not in lead and first not in lead and not any(str(cell).startswith("# ") for cell in lead):
+        return [True] * len(lead)
+    kept, blanks = [], []
+    for row in zip(*table.columns, strict=True):
+        blank = row.count("")
+        comment = blank == width - 1 and width > 1 and str(row[0]).startswith("# ")
+        repeat = row[0] == first and width > 1 and list(row[: len(table.headers)]) == table.headers
+        kept.append(blank < width and not comment and not repeat)
+        blanks.append(blank)
+    # Lone cells at the very end, after a blank row, are a footer such as "Printed on Monday".
+    end = len(kept)
+    while end and width > 1 and blanks[end - 1] >= width - 1:
+        end -= 1
+    gap = next((row for row in range(end, len(kept)) if blanks[row] == width), len(kept))
+    for index in range(gap, len(kept)):
+        if kept[index]:
+            kept[index] = False
+            notes.append(f"Row {table.numbers[index]} is taken for a footer, and left out.")
+    return kept

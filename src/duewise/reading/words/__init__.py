@@ -1,0 +1,1 @@
+"""The words that tables are written in."""

@@ -1,0 +1,1 @@
+"""The engine for one resource and flat penalties."""

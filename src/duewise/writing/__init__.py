@@ -1,0 +1,1 @@
+"""Plans as files: JSON, tables, workbooks, calendars, the report and plots."""

@@ -1,0 +1,84 @@
+"""Writes workbooks in which text is always text and dates are real dates."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from duewise.model.errors import InputError
+from duewise.reading.cells.grid import text_of
+
+MAX_ROWS = 1_048_575
+MAX_TEXT = 32_767
+"""Both are Excel's own limits."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A header and rows. `marked` rows are shaded, and `text_columns` keep what is typed into them as text."""
+
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    marked: Sequence[bool] = ()
+    is_table: bool = True
+    text_columns: Sequence[int] = ()
+
+
+def refuse_rows(count: int) -> None:
+    """Raise an `InputError` if a sheet cannot hold so many rows."""
+    if count > MAX_ROWS:
+        raise InputError(f"a workbook holds {MAX_ROWS:,} rows, and there are {count:,}. Write .csv instead")
+
+
+def to_workbook(sheets: Sequence[Sheet]) -> bytes:
+    """Return an XLSX file."""
+    import xlsxwriter
+
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"constant_memory": True, "nan_inf_to_errors": True})
+    kinds = {
+        datetime: "ddd yyyy-mm-dd hh:mm",
+        date: "ddd yyyy-mm-dd",
+        time: "hh:mm",
+        timedelta: "[h]:mm",
+        None: "General",
+    }
+    styles = [
+        {kind: book.add_format({"num_format": pattern, **shade}) for kind, pattern in kinds.items()}
+        for shade in ({}, {"bg_color": "#FBE3DD", "font_color": "#8F2410"})
+    ]
+    heading, as_text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
+    prose = book.add_format({"text_wrap": True, "align": "left", "valign": "top"})
+    for sheet in sheets:
+        refuse_rows(len(sheet.rows))
+        page = book.add_worksheet(sheet.title)
+        for column, header in enumerate(sheet.headers):
+            lengths = [21 if isinstance(row[column], date) else len(str(row[column])) for row in sheet.rows[:200]]
+            width = min(max([len(header) + 2, *lengths]) + 2, 45 if sheet.is_table else 100)
+            page.set_column(column, column, width, as_text if column in sheet.text_columns else None)
+            page.write_string(0, column, header, heading)
+        for number, row in enumerate(sheet.rows, 1):
+            style = styles[bool(sheet.marked) and sheet.marked[number - 1]]
+            for column, value in enumerate(row):
+                plain = as_text if column in sheet.text_columns else style[None] if sheet.is_table else prose
+                if value is None or value == "":
+                    page.write_blank(number, column, None, plain)
+                elif isinstance(value, int | float | Decimal):
+                    page.write_number(number, column, float(value), plain)
+                elif isinstance(value, date | time | timedelta):
+                    kind = next(kind for kind in kinds if kind and isinstance(value, kind))
+                    naive = value.replace(tzinfo=None) if isinstance(value, datetime | time) else value
+                    page.write_datetime(number, column, naive, style[kind])
+                else:
+                    text = value if isinstance(value, str) else text_of(value)
+                    text = text if len(text) <= MAX_TEXT else text[: MAX_TEXT - 3] + "..."
+                    # XlsxWriter would take "<r>...</r>" for its own markup.
+                    page.write_string(number, column, text + " " * text.startswith("<r>"), plain)
+        if sheet.is_table:
+            page.freeze_panes(1, 1)
+            page.autofilter(0, 0, len(sheet.rows), len(sheet.headers) - 1)
+    book.close()
+    return content.getvalue()

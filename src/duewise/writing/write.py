@@ -1,0 +1,57 @@
+"""`write`: a result to a file, in the format that its suffix names."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from duewise.model.errors import InputError
+from duewise.model.instance import Instance
+from duewise.model.result import Result
+from duewise.writing import tables as writing
+from duewise.writing.atomic import refuse_target, write_atomically
+from duewise.writing.report.canvas import require_matplotlib
+from duewise.writing.report.page import to_html
+from duewise.writing.report.plots import plan_picture
+from duewise.writing.sheets import refuse_rows
+
+PICTURES = (".svg", ".png")
+_TABLES = {".csv": writing.to_csv, ".xlsx": writing.to_xlsx, ".ics": writing.to_ics}
+SUFFIXES = (".json", ".html", *_TABLES, *PICTURES)
+
+
+def refuse_output(path: Path, suffixes: Iterable[str], inputs: Iterable[str | Path | None] = ()) -> None:
+    """Raise now any `InputError` that writing `path` would, so that no solve is lost to it."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    refuse_target(path, inputs)
+    if path.suffix.lower() in PICTURES:
+        require_matplotlib()
+
+
+def refuse_plan_output(path: Path, instance: Instance) -> None:
+    """Raise an `InputError` if the format cannot hold this instance's plan."""
+    if path.suffix.lower() == ".ics":
+        writing.refuse_undated(instance)
+    if path.suffix.lower() == ".xlsx":
+        refuse_rows(len(instance))
+
+
+def holds_conflict(path: Path) -> bool:
+    """Say whether the format can tell that there is no plan."""
+    return path.suffix.lower() in (".json", ".html")
+
+
+def write(result: Result, path: str | os.PathLike[str], title: str = "Plan") -> None:
+    """Write a result as .json, .csv, .xlsx, .ics, .html, .svg or .png. The file is replaced whole or not at all."""
+    path = Path(path)
+    refuse_output(path, SUFFIXES, [result.instance.context.path])
+    suffix = path.suffix.lower()
+    if result.conflict and not holds_conflict(path):
+        raise InputError(f"{path}: there is no plan to write. {result}")
+    if suffix == ".html":
+        content = to_html(result, title).encode(errors="replace")
+    elif suffix in PICTURES:
+        content = plan_picture(result, suffix)
+    else:
+        content = _TABLES.get(suffix, writing.to_json)(result)
+    write_atomically(path, content)

@@ -1,0 +1,81 @@
+import io
+import zipfile
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from duewise import InputError, Job, read
+from duewise.reading.cells import workbook
+
+HEADER = ["ID", "Hours", "Due Date", "Penalty", "Predecessors"]
+
+
+def book(rows, change=lambda sheet: None):
+    made = openpyxl.Workbook()
+    for row in rows:
+        made.active.append(row)
+    change(made.active)
+    content = io.BytesIO()
+    made.save(content)
+    content.seek(0)
+    return content
+
+
+def test_cells_of_every_type():
+    rows = [
+        HEADER,
+        [1, time(1, 30), date(2027, 1, 11), 0.1 + 0.2],
+        [2, timedelta(hours=26), datetime(2027, 1, 12, 10), None, 1],
+        [3, 1 / 3, "13/01/2027", "€5", "1;2"],
+    ]
+    assert read(book(rows), start="2027-01-11").jobs == (
+        Job("1", Fraction(3, 2), 8, Fraction(3, 10)),
+        Job("2", 26, 9, 1, ["1"]),
+        Job("3", Fraction(1, 3), 24, 5, ["1", "2"]),
+    )
+
+
+@pytest.mark.parametrize("suffix", ["xls", "ods"])
+def test_older_and_open_formats(suffix):
+    path = Path(__file__).parent / "samples" / f"jobs.{suffix}"
+    assert read(path, sheet="Good", start="2027-01-11").jobs == (Job("1", 2.5, 8, 10), Job("2", 1.5, 9, 1, ["1"]))
+    with pytest.raises(InputError, match='row 2, "Due Date"'):
+        read(path, sheet="Broken")
+
+
+@pytest.mark.parametrize(("cell", "shown"), [("#REF!", "#REF!"), ("=1+1", "no saved value")])
+def test_an_error_is_not_taken_for_an_empty_cell(cell, shown):
+    with pytest.raises(InputError, match=f'row 4, "Due Date": .*{shown}'):
+        read(book([[], [], HEADER, ["a", 1, cell]]))
+
+
+def test_a_merged_cell_counts_for_all_its_rows():
+    merged = book([HEADER, ["a", 1, 5], ["b", 1]], lambda sheet: sheet.merge_cells("C2:C3"))
+    assert [job.due for job in read(merged)] == [5, 5]
+
+
+def test_the_sheet_is_found_or_asked_for():
+    assert read(book([HEADER, ["a", 1]], lambda sheet: sheet.parent.create_sheet("Notes", 0).append(["hi"]))).ids == [
+        "a"
+    ]
+    with pytest.raises(InputError, match="--sheet"):
+        read(book([HEADER, ["a", 1]], lambda sheet: sheet.parent.copy_worksheet(sheet)))
+
+
+def test_a_workbook_too_large_to_lay_out_is_refused(monkeypatch):
+    with pytest.raises(InputError, match="stray far cells"):
+        read(book([HEADER], lambda sheet: sheet.cell(1_000_000, 16_000, "x")))
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000)
+    with pytest.raises(InputError, match="unpacks to more"):
+        read(book([HEADER]))
+
+
+def test_an_archive_that_is_no_workbook():
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("a.txt", "a")
+    with pytest.raises(InputError, match="not a workbook"):
+        read(io.BytesIO(content.getvalue()))
