@@ -2,13 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test lint package bench bench-quick targets pictures
+.PHONY: demo test test-floors lint package bench bench-quick targets pictures
 
 demo: $(READY)
 	$(BIN)/duewise solve examples/workshop.csv --start 2027-01-11
 
 test: $(READY)-dev
 	$(BIN)/pytest -n 2
+
+# The tests again, with every dependency at the lowest version that pyproject.toml allows.
+test-floors:
+	$(PYTHON) -m venv --clear .venv-floors
+	sed -nE 's/.*"([a-z0-9-]+)>=([0-9.]+).*/\1==\2/p' pyproject.toml > .venv-floors/floors.txt
+	.venv-floors/bin/pip install --quiet --constraint .venv-floors/floors.txt --editable ".[dev]"
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-floors/kernels .venv-floors/bin/pytest -n 2
 
 lint: $(READY)-dev
 	$(BIN)/ruff check .

@@ -4,12 +4,12 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import networks, solving, usage
+from benchmarks import networks, proofs, solving, usage
 
 NEED_DATA = (solving.orlib, solving.knapsacks, solving.chains, solving.assemblies, solving.graphs, networks.topologies)
 SELF_CONTAINED = (
     *(solving.no_precedence, solving.paper, solving.million, solving.scaling),
-    *(networks.spiders, networks.cascades),
+    *(proofs.ties, networks.spiders, networks.cascades),
     *(usage.start_up, usage.reading, usage.checking, usage.questions),
 )
 GROUPS = {group.__name__: group for group in NEED_DATA + SELF_CONTAINED}

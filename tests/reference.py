@@ -84,3 +84,24 @@ def cost(jobs, order):
         total += job.penalty if job.due is not None and time > job.due else 0
         done.add(job.id)
     return total
+
+
+def near_ties(rng, count):
+    """Jobs whose durations and penalties are nearly equal, and from 10^4 to 10^12: where floating point errs."""
+    size, spread = 10 ** rng.randint(4, 12), rng.choice([3, 20, 100])
+    durations = [size - rng.randint(0, spread) for _ in range(count)]
+    dates = [
+        sum(rng.sample(durations, rng.randint(1, count - 1))) + rng.randint(-2, 2) for _ in range(rng.randint(1, 3))
+    ]
+    chained = rng.choice([0, 0.3])
+    return [
+        Job(
+            f"j{job}",
+            duration,
+            rng.choice(dates),
+            size - rng.randint(0, spread),
+            [f"j{rng.randrange(job)}"] if job and rng.random() < chained else [],
+            rng.randint(count // 2, count) * size if rng.random() < 0.15 else None,
+        )
+        for job, duration in enumerate(durations)
+    ]

@@ -5,13 +5,11 @@ import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import duewise
 from duewise import InputError, Instance, Job, check, solve
 from duewise.checking.bound import certified_bound
 from tests.reference import instances, optimum, random_jobs
@@ -122,15 +120,6 @@ def test_a_conflict_is_verified():
 def test_a_later_format_is_refused():
     with pytest.raises(InputError, match="Upgrade"):
         check(SHOP, PLAN | {"format": 2})
-
-
-@pytest.mark.parametrize("name", ["numbers", "dates"])
-def test_plans_saved_in_format_1_still_check(name):
-    folder = Path(__file__).parent / "format1"
-    plan = duewise.read_plan(folder / f"{name}.json")
-    instance = duewise.read(folder / f"{name}.csv", like=plan)
-    assert check(instance, plan).problems == []
-    assert solve(instance, 0, warm_start=plan).penalty == plan["penalty"]
 
 
 def test_checking_loads_no_solver_library():

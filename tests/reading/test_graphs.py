@@ -49,3 +49,8 @@ def test_thresholds_by_id_or_label():
 def test_broken_graphs_are_refused(text):
     with pytest.raises(InputError):
         read_graph(io.StringIO(text))
+
+
+def test_graphml_needs_no_namespace():
+    text = '<graphml><graph><node id="a"/><node id="b"/><edge source="a" target="b"/></graph></graphml>'
+    assert list(read_graph(io.StringIO(text)).edges) == [("a", "b")]

@@ -1,4 +1,5 @@
 import io
+import re
 import zipfile
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
@@ -79,3 +80,70 @@ def test_an_archive_that_is_no_workbook():
         archive.writestr("a.txt", "a")
     with pytest.raises(InputError, match="not a workbook"):
         read(io.BytesIO(content.getvalue()))
+
+
+def rewritten(content, change, part="xl/worksheets/sheet1.xml"):
+    out = io.BytesIO()
+    with zipfile.ZipFile(content) as old, zipfile.ZipFile(out, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name).decode()) if name == part else old.read(name))
+    return io.BytesIO(out.getvalue())
+
+
+def prefixed(xml):
+    return re.sub(r"<(/?)(?=[a-z])", r"<\1x:", xml).replace("xmlns=", "xmlns:x=")
+
+
+def with_due(cell, change=str):
+    return rewritten(book([HEADER, ["a", 1, 77]]), lambda xml: change(re.sub(r'<c r="C2".*?</c>', cell, xml)))
+
+
+@pytest.mark.parametrize("change", [str, prefixed])
+@pytest.mark.parametrize(
+    ("cell", "shown"),
+    [
+        ('<c r="C2" t="str"><f>B2</f></c>', "no saved value"),
+        ("<c r='C2'><f>B2</f><v/></c>", "no saved value"),
+        ('<c t="e"><f>NA()</f><v>#N/A</v></c>', "#N/A"),
+    ],
+)
+def test_however_the_xml_is_written(cell, shown, change):
+    with pytest.raises(InputError, match=f'row 2, "Due Date": .*{shown}'):
+        read(with_due(cell, change))
+
+
+def test_a_formula_that_gave_empty_text_is_empty():
+    assert read(with_due('<c r="C2" t="str"><f>""</f><v></v></c>')).jobs[0].due is None
+
+
+def test_entities_and_far_cells_are_refused_in_any_form():
+    with pytest.raises(InputError, match="entities"):
+        read(rewritten(book([HEADER]), lambda xml: '<!DOCTYPE w [<!ENTITY a "a">]>' + xml[xml.index("<worksheet") :]))
+    with pytest.raises(InputError, match="stray far cells"):
+        read(rewritten(book([HEADER], lambda sheet: sheet.cell(1_000_000, 16_000, "x")), prefixed))
+
+
+def ods(*rows):
+    def cell(value):
+        if value.startswith("<"):
+            return value
+        return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
+
+    lines = "".join(
+        row if isinstance(row, str) else f"<table:table-row>{''.join(map(cell, row))}</table:table-row>"
+        for row in (["id", "duration", "due"], *rows)
+    )
+    sheet = f'<table:table table:name="Jobs">{lines}</table:table>'
+    sample = Path(__file__).parent / "samples/jobs.ods"
+    return rewritten(sample, lambda xml: re.sub(r"(?s)<table:table .*</table:table>", sheet, xml), "content.xml")
+
+
+def test_merged_uncalculated_and_far_cells_in_ods():
+    merged = '<table:table-cell office:value-type="float" office:value="5" table:number-rows-spanned="2"/>'
+    assert [job.due for job in read(ods(["a", "1", merged], ["b", "1", "<table:covered-table-cell/>"]))] == [5, 5]
+    with pytest.raises(InputError, match="no saved value"):
+        read(ods(["a", "1", '<table:table-cell table:formula="of:=1+1"/>']))
+    gap = '<table:table-row table:number-rows-repeated="1000000"><table:table-cell/></table:table-row>'
+    assert len(read(ods(["a", "1"], gap))) == 1
+    with pytest.raises(InputError, match="stray far cells"):
+        read(ods(gap, ['<table:table-cell table:number-columns-repeated="16000"/>', "x"]))

@@ -73,3 +73,16 @@ def test_a_failed_write_leaves_the_old_file(result, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space"):
         write(result, tmp_path / "plan.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_events_keep_to_the_standard_and_to_their_project(tmp_path):
+    def event(name, duration, **options):
+        (tmp_path / name).write_text(f"id,name,duration,due\n1,a\x07b,{duration},2027-01-11\n")
+        plan = solve(read(tmp_path / name, start="2027-01-11"), **options)
+        write(plan, tmp_path / "plan.ics")
+        return plan, icalendar.Calendar.from_ical((tmp_path / "plan.ics").read_bytes()).walk("VEVENT")[0]
+
+    plan, first = event("gate.csv", 0)
+    assert ("dtend" in first, first["summary"]) == (False, "1 a b")
+    assert event("gate.csv", 2)[1]["uid"] == first["uid"] != event("shed.csv", 0)[1]["uid"]
+    assert event("gate-tuesday.csv", 1, warm_start=plan.to_dict())[1]["uid"] == first["uid"]

@@ -1,18 +1,24 @@
 """The `duewise` command."""
 
+import functools
 import importlib
 import logging
 import os
 import sys
 import threading
+import traceback
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from duewise.cli.output import tell
 from duewise.model.errors import InputError
 from duewise.version import __version__
+
+BAD_INPUT, FAILED, BROKEN_PIPE = 2, 3, 141
+"""Exit statuses. 1 is kept for the answer no."""
 
 _MODULES = {
     "solve": "solve",
@@ -40,8 +46,32 @@ def _app(first: str) -> typer.Typer:
     )
     app.callback()(_options)
     for name in [first] if first in _MODULES else _MODULES:
-        app.command()(getattr(importlib.import_module(f"duewise.cli.{_MODULES[name]}"), name))
+        app.command()(_guarded(getattr(importlib.import_module(f"duewise.cli.{_MODULES[name]}"), name)))
     return app
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a failure that is not the input's fault a status of its own. Typer would make some of them status 1."""
+
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except (InputError, typer.Exit):
+            raise
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise typer.Exit(BROKEN_PIPE) from None
+        except Exception as error:
+            tell(
+                traceback.format_exc()
+                if os.environ.get("DUEWISE_DEBUG")
+                else f"error: duewise failed unexpectedly ({type(error).__name__}: {error}). This says nothing about "
+                "your jobs. Please report it, with what DUEWISE_DEBUG=1 prints."
+            )
+            raise typer.Exit(FAILED) from None
+
+    return guarded
 
 
 def _print_version(wanted: bool) -> None:
@@ -74,7 +104,7 @@ def run(arguments: list[str]) -> int:
         return int(ending.code or 0)
     except InputError as error:
         tell("\n".join(f"error: {line}" for line in str(error).splitlines()))
-        return 2
+        return BAD_INPUT
     finally:
         log.removeHandler(handler)
     return 0

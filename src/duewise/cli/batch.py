@@ -1,10 +1,13 @@
 """`duewise batch`. Workers get a file's bytes and return a plan's, so they need no shared disk."""
 
+import glob
 import io
 import json
+import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
@@ -15,10 +18,13 @@ import typer
 import duewise
 from duewise.cli.options import Gap, Json, Method, Seed, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, print_table, status_line, tell
+from duewise.cli.saving import rescue
 from duewise.model.errors import InputError
 from duewise.model.numbers import counted, pretty
 from duewise.reading.bytes.source import load
 from duewise.reading.jobs.workdays import portable_holidays
+from duewise.reading.jobs.zones import local_zone
+from duewise.reading.read import read_as
 from duewise.reading.settings import ReadOptions, Settings
 from duewise.runtime.pool import run_all
 from duewise.single.pricing.chain_kernels import tally
@@ -54,10 +60,12 @@ def batch(
 ) -> None:
     """Solve many files side by side. A rerun skips what is finished and unchanged."""
     validate_options(time_limit, method, seed, gap, threads)
-    count, files = worker_count(workers), list(dict.fromkeys(files))
+    count, files = worker_count(workers), list(dict.fromkeys(match for file in files for match in _expanded(file)))
     reading["holidays"] = portable_holidays(Settings.of(reading))
     solving = {"time_limit": time_limit, "gap": gap, "method": method, "seed": seed}
-    recipe = json.dumps([duewise.__version__, solving, reading], sort_keys=True).encode()
+    # Workers may stand in other zones, and start at other times, so both are settled here.
+    settings = replace(Settings.of(reading), local_zone=local_zone(), now=int(time.time()))
+    recipe = json.dumps([duewise.__version__, solving, reading, settings.local_zone], sort_keys=True).encode()
     plans = _plan_paths(files, folder)
     rows = [
         {"file": str(file), "skipped": True} | _finished(file, plan, recipe)
@@ -68,17 +76,23 @@ def batch(
         files[index].is_file() and files[index].stat().st_size > COMPILED_FROM_BYTES for index in todo
     ):
         tally.load()
-    task = partial(_solve, reading, solving | {"threads": threads}, recipe)
+    task = partial(_solve, settings, solving | {"threads": threads}, recipe)
     with _cluster(scheduler if todo else None) as executor, status_line(f"Solving {counted(len(todo), 'file')}"):
         outcomes = run_all(task, len(todo), lambda number: load(files[todo[number]]), executor, count)
         for done, (number, outcome) in enumerate(outcomes, 1):
             row = rows[todo[number]]
             row |= {"skipped": False} | _record(outcome, plans[todo[number]])
             tell(f"[{done}/{len(todo)}] {row['file']}: {row.get('error') or row['status']}")
-    write_atomically(folder / "summary.csv", csv_bytes(_COLUMNS, ([row.get(key) for key in _COLUMNS] for row in rows)))
     print_json([{key: row.get(key) for key in _COLUMNS} for row in rows]) if as_json else _print(rows, folder)
+    write_atomically(folder / "summary.csv", csv_bytes(_COLUMNS, ([row.get(key) for key in _COLUMNS] for row in rows)))
     statuses = {row["status"] for row in rows}
     raise typer.Exit(2 if "error" in statuses else int("infeasible" in statuses))
+
+
+def _expanded(file: Path) -> list[Path]:
+    """Return the files that a wildcard stands for, since the shells of Windows leave that to the program."""
+    matches = [] if file.exists() else sorted(glob.glob(str(file)))  # noqa: PTH207 (the pattern may be absolute)
+    return [Path(match) for match in matches if not Path(match).name.startswith("~$")] or [file]  # Excel's locks.
 
 
 def _plan_paths(files: list[Path], folder: Path) -> list[Path]:
@@ -114,11 +128,11 @@ def _finished(file: Path, path: Path, recipe: bytes) -> dict[str, Any]:
 
 
 def _solve(
-    reading: ReadOptions, solving: dict[str, Any], recipe: bytes, source: tuple[str, bytes]
+    settings: Settings, solving: dict[str, Any], recipe: bytes, source: tuple[str, bytes]
 ) -> tuple[dict[str, Any], bytes]:
     stream = io.BytesIO(source[1])
     stream.name = source[0]
-    result = duewise.solve(duewise.read(stream, **reading), **solving)
+    result = duewise.solve(read_as(stream, settings, []), **solving)
     if result.interrupted:
         raise RuntimeError("it was interrupted")
     plan = result.to_dict() | {"batch_key": _key(recipe, source[1])}
@@ -128,7 +142,10 @@ def _solve(
 def _record(outcome: tuple[dict[str, Any], bytes] | Exception, path: Path) -> dict[str, Any]:
     if isinstance(outcome, Exception):
         return {"status": "error", "error": str(outcome) or type(outcome).__name__}
-    write_atomically(path, outcome[1])
+    try:
+        write_atomically(path, outcome[1])
+    except InputError as error:
+        return {"status": "error", "error": f"{error}. {rescue(outcome[1])}"}
     return outcome[0] | {"plan": path.name}
 
 

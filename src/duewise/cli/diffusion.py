@@ -9,7 +9,8 @@ import typer
 
 from duewise import diffusion
 from duewise.cli.options import Json, Seed, TimeLimit, split_ids
-from duewise.cli.output import print_json, status_line, tell
+from duewise.cli.output import print_json, status_line
+from duewise.cli.saving import save_all
 from duewise.diffusion.network import Thresholds
 from duewise.model.errors import InputError, printable, quoted
 from duewise.reading.graphs import unknown_vertex, vertices_named
@@ -98,13 +99,18 @@ def _read(
 
 
 def _deliver(graph: Any, found: diffusion.SeedSet | diffusion.Cascade, outputs: list[Path], as_json: bool) -> None:
-    for path in outputs:
+    def write(path: Path) -> None:
         suffix = path.suffix.lower()
-        write_atomically(
-            path,
-            seeds_picture(graph, found, suffix) if suffix in PICTURES else json.dumps(found.to_dict()).encode(),
-        )
-        tell(f"wrote {path}")
+        drawn = suffix in PICTURES
+        write_atomically(path, seeds_picture(graph, found, suffix) if drawn else json.dumps(found.to_dict()).encode())
+
+    try:
+        save_all(outputs, write, found.to_dict)
+    finally:
+        _print(graph, found, as_json)
+
+
+def _print(graph: Any, found: diffusion.SeedSet | diffusion.Cascade, as_json: bool) -> None:
     if as_json:
         print_json(found.to_dict())
         return

@@ -9,6 +9,7 @@ import typer
 import duewise
 from duewise.cli.options import File, Gap, Json, Method, Seed, Threads, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, print_table, status_line, tell
+from duewise.cli.saving import save_all
 from duewise.model.numbers import percent, pretty
 from duewise.model.result import Progress, Result
 from duewise.model.schedule import ScheduledJob, say_moment
@@ -62,13 +63,12 @@ def solve(
         )
     if result.interrupted:
         tell("note: interrupted; this is the best plan so far.")
+    for path in [path for path in outputs if result.conflict and not export.holds_conflict(path)]:
+        tell(f"note: {path} is not written, as there is no plan.")
+        outputs.remove(path)
+    title = "Plan" if file == "-" else Path(file).name
     try:
-        for path in outputs:
-            if result.conflict and not export.holds_conflict(path):
-                tell(f"note: {path} is not written, as there is no plan.")
-            else:
-                duewise.write(result, path, "Plan" if file == "-" else Path(file).name)
-                tell(f"wrote {path}")
+        save_all(outputs, lambda path: duewise.write(result, path, title), result.to_dict)
     finally:
         print_json(result.to_dict()) if as_json else _print_plan(result)
     if result.conflict:

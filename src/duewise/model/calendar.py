@@ -1,7 +1,7 @@
 """The map between instants (seconds since 1970) and working time (seconds of work since the start)."""
 
 from collections.abc import Container
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -11,8 +11,14 @@ from duewise.model.errors import InputError
 from duewise.model.hours import DAY, WorkWeek
 
 EPOCH = date(1970, 1, 1).toordinal()
+_ORIGIN = datetime(1970, 1, 1, tzinfo=UTC)
 MAX_YEARS = 200
 MAX_SPAN = MAX_YEARS * 366 * DAY
+
+
+def local_time(instant: int, zone: ZoneInfo) -> datetime:
+    """Return what the clocks of `zone` show. On Windows, `fromtimestamp` would refuse an instant before 1970."""
+    return (_ORIGIN + timedelta(seconds=instant)).astimezone(zone)
 
 
 def _instant(wall: datetime, zone: ZoneInfo) -> int:
@@ -21,7 +27,7 @@ def _instant(wall: datetime, zone: ZoneInfo) -> int:
     low = int(wall.replace(tzinfo=zone, fold=1).timestamp())
     while low < high:
         middle = (low + high) // 2
-        if datetime.fromtimestamp(middle, zone).replace(tzinfo=None) >= wall:
+        if local_time(middle, zone).replace(tzinfo=None) >= wall:
             high = middle
         else:
             low = middle + 1
@@ -66,6 +72,21 @@ class Calendar:
         """Return the instant at which work goes on after so much is done."""
         return self._instants(worked, resumed=True)
 
+    def reaches(self, worked: int) -> bool:
+        """Say whether so much work, or so much before the start, lies within the calendar's years."""
+        if abs(worked) > MAX_SPAN // (7 * DAY) * self.week.week_length:
+            return False
+        while worked >= self._before[-1] if worked >= 0 else worked <= self._before[0]:
+            if self._last >= self.start + MAX_SPAN if worked >= 0 else self._first <= self.start - MAX_SPAN:
+                return False
+            missing = max(worked - int(self._before[-1]), int(self._before[0]) - worked)
+            more = 7 * DAY * (missing * 11 // (10 * self.week.week_length) + 4)
+            if worked >= 0:
+                self._lay_out(self._first, min(self._last + more, self.start + MAX_SPAN))
+            else:
+                self._lay_out(max(self._first - more, self.start - MAX_SPAN), self._last)
+        return True
+
     def shifts(self, until: int) -> tuple[Ints, Ints]:
         """Return the instants at which the shifts between the start and `until` begin and end."""
         self._worked(np.array([until]))
@@ -79,7 +100,7 @@ class Calendar:
 
     def datetimes(self, instants: Ints) -> list[datetime]:
         """Return local times, which carry their zone if the user named one."""
-        local = [datetime.fromtimestamp(moment, self.zone) for moment in instants.tolist()]
+        local = [local_time(moment, self.zone) for moment in instants.tolist()]
         return local if self.show_offset else [moment.replace(tzinfo=None) for moment in local]
 
     def _worked(self, instants: Ints) -> Ints:
@@ -92,15 +113,11 @@ class Calendar:
         return worked
 
     def _instants(self, worked: Ints, resumed: bool) -> Ints:
-        most = int(worked.max(initial=0))
-        while self._before[-1] <= most:
-            if self._last >= self.start + MAX_SPAN or most > MAX_SPAN:
-                raise InputError(
-                    f"the work runs more than {MAX_YEARS} years past the start, the limit of a calendar. "
-                    "Check --unit and --hours"
-                )
-            weeks = (most - int(self._before[-1])) * 11 // (10 * self.week.week_length) + 4
-            self._lay_out(self._first, min(self._last + 7 * DAY * weeks, self.start + MAX_SPAN))
+        if not (self.reaches(int(worked.max(initial=0))) and self.reaches(int(worked.min(initial=0)))):
+            raise InputError(
+                f"the work runs more than {MAX_YEARS} years past the start, the limit of a calendar. "
+                "Check --unit and --hours"
+            )
         shift = np.maximum(np.searchsorted(self._before, worked, "right" if resumed else "left") - 1, 0)
         instants: Ints = self._begins[shift] + worked - self._before[shift]
         return instants

@@ -17,6 +17,12 @@ class InputError(ValueError):
     """The input cannot be used. The message says where, why, and how to mend it."""
 
 
+class Caveat(str):
+    """A note on something that could change the plan. It stands beside the verdict in every output."""
+
+    __slots__ = ()
+
+
 class Faults:
     """Collects the bad cells of one input, so that a user can mend them all in one go."""
 

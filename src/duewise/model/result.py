@@ -47,6 +47,7 @@ class Result:
         reason: If infeasible, the conflict in words.
         interrupted: Whether Ctrl-C ended the search.
         history: Each improvement of the plan or the bound.
+        project: Tells this project's calendar events from another's. A warm start hands it on.
     """
 
     instance: Instance
@@ -59,6 +60,7 @@ class Result:
     reason: str = ""
     interrupted: bool = False
     history: tuple[Progress, ...] = ()
+    project: str = ""
     timing: Timing
     bound: int = 0
 
@@ -122,6 +124,7 @@ class Result:
             "bound_basis": self.bound_basis,
             "interrupted": self.interrupted,
             "fingerprint": instance.fingerprint,
+            "project": self.project,
             "settings": dict(instance.context.settings),
             "schedule": [dict(zip(fields, row, strict=True)) for row in zip(*columns, strict=True)],
             "certificate": certificate,

@@ -1,9 +1,11 @@
 """The forms in which a plan comes back: a result, its JSON, or ids in running order."""
 
 from collections.abc import Iterable, Mapping
+from hashlib import sha256
 from typing import Any, TypeAlias
 
 from duewise.model.errors import InputError, quoted
+from duewise.model.instance import Instance
 from duewise.model.result import FORMAT, Result
 from duewise.model.schedule import ScheduledJob
 
@@ -32,3 +34,13 @@ def plan_ids(plan: Plan) -> list[str]:
             raise InputError(f"the plan, entry {number}: there is no id")
         ids.append(str(id))
     return ids
+
+
+def project_of(instance: Instance, old: Plan | None) -> str:
+    """Return the project of an earlier plan; or else a digest of the file and sheet, or of the ids and names."""
+    inherited = old.project if isinstance(old, Result) else old.get("project") if isinstance(old, Mapping) else None
+    if inherited and isinstance(inherited, str):
+        return inherited
+    context = instance.context
+    labels = [context.path, context.settings.get("sheet", "")] if context.path else [*instance.ids, *context.names]
+    return sha256("\n".join(sorted(labels)).encode(errors="replace")).hexdigest()[:16]

@@ -10,10 +10,12 @@ from functools import partial
 from itertools import islice
 from typing import Any
 from unicodedata import normalize
+from xml.etree.ElementTree import tostring
 
 from duewise.model.errors import Faults, InputError, quoted, suggestion
 from duewise.reading.bytes.source import Source, decode, load
 from duewise.reading.cells.grid import Row, find_header, from_text
+from duewise.reading.cells.markup import parse_xml
 from duewise.reading.cells.table import parse, tabulate
 from duewise.reading.meaning.amounts import Amounts
 from duewise.reading.meaning.headers import plain_words
@@ -37,7 +39,7 @@ def read_graph(source: Source) -> Any:
     if is_xml or opening or name.lower().endswith(".gml"):
         try:
             if is_xml:
-                found = nx.read_graphml(io.StringIO(re.sub(r"^\s*<\?xml[^>]*>", "", text)))
+                found = nx.read_graphml(io.BytesIO(_with_namespace(text)))
             else:  # NetworkX refuses repeated edges unless the file declares them, and any letter outside ASCII.
                 declared = re.sub(r"(?m)^\s*multigraph\s+\d", "", text)
                 declared = re.sub(r"(?m)^\s*graph\s*\[", "graph [ multigraph 1 ", declared, count=1)
@@ -55,6 +57,18 @@ def read_graph(source: Source) -> Any:
     for note in notes + [f"{name} is directed; the direction of its edges is dropped."] * directed:
         log.info("%s", note)
     return graph
+
+
+def _with_namespace(text: str) -> bytes:
+    """Return GraphML as NetworkX needs it: in its namespace, whether or not the file names that."""
+    root = parse_xml(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    if root.tag != "graphml" or root.find("graph") is None:
+        raise ValueError("it has no <graph> inside <graphml>")
+    for data in root.iter("data"):  # yEd draws a vertex's label inside its data.
+        for drawn in (each for child in data for each in child.iter()):
+            drawn.tag = f"{{http://www.yworks.com/xml/graphml}}{drawn.tag}"
+    root.set("xmlns", "http://graphml.graphdrawing.org/xmlns")
+    return tostring(root)
 
 
 def _keys(row: Row) -> list[str]:

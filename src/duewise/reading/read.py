@@ -25,6 +25,7 @@ from duewise.reading.cells.table import parse, tabulate
 from duewise.reading.jobs import selection
 from duewise.reading.jobs.links import read_links
 from duewise.reading.jobs.values import ValueReader
+from duewise.reading.jobs.workdays import unknown_years
 from duewise.reading.meaning.headers import Layout, lay_out, scorer
 from duewise.reading.settings import ReadOptions, Settings
 
@@ -55,6 +56,11 @@ def read(
     settings, notes = Settings.of(options, saved), list[str]()
     if saved and "start" in saved and options.get("start") is None:
         notes.append("The start is that of the earlier plan. To plan from now, use --start now.")
+    return read_as(source, settings, notes)
+
+
+def read_as(source: Any, settings: Settings, notes: list[str]) -> Instance:
+    """Read a job table by settings that are already merged."""
     score = scorer(settings.columns)
     with _no_collection():
         table = tabulate(_grid(source, settings, score, notes), score, notes)
@@ -140,7 +146,7 @@ def _instance(layout: Layout, settings: Settings, notes: list[str]) -> Instance:
         faults,
     )
     if values.calendar:  # Refuse now, not after the solve, work that outruns the calendar.
-        values.calendar.starts(np.array([arrays.durations.sum()]))
+        notes += unknown_years(values.calendar, int(values.calendar.starts(np.array([arrays.durations.sum()]))[0]))
     if len(ids) and (arrays.dues == NEVER).all() and (arrays.deadlines == NEVER).all():
         notes.append("No job has a due date, so none can be late.")
     shown = {

@@ -35,6 +35,7 @@ class Settings:
 
     Attributes:
         local_zone: The machine's zone when a plan was made without `timezone`. Only a plan sets it.
+        now: The present, in seconds since 1970, where another machine's clock must not decide it.
     """
 
     format: str | None = None
@@ -53,6 +54,7 @@ class Settings:
     holidays: str | PathLike[str] | Iterable[date | str] | None = None
     timezone: str | None = None
     local_zone: str | None = None
+    now: int | None = None
 
     def __post_init__(self) -> None:
         choices = {"format": FORMATS, "decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd")}
@@ -76,7 +78,7 @@ class Settings:
     def to_dict(self) -> dict[str, Any]:
         """Return what was said, for a plan to keep. The format and encoding belong to one file, not to the jobs."""
         kept = {field.name: getattr(self, field.name) for field in fields(self)}
-        kept |= {"encoding": None, "format": self.format if self.format == "orlib" else None}
+        kept |= {"encoding": None, "now": None, "format": self.format if self.format == "orlib" else None}
         return {name: dict(value) if isinstance(value, Mapping) else value for name, value in kept.items() if value}
 
 

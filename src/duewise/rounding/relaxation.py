@@ -91,7 +91,7 @@ def solve_relaxation(chains: Chains, boost: float, capped: bool = True, clock: C
     count = int(variables.max(initial=-1)) + 1
     dated = np.flatnonzero(chains.levels < len(chains.dates))
     own = variables[chains.levels[dated], dated]
-    coin = max(1.0, chains.penalties.max(initial=0) / 1e6)
+    coin = 2.0 ** (int(chains.penalties.max(initial=0)) // 10**6).bit_length()  # A power of two divides exactly.
     clock = clock or Clock()
     program = Program(np.bincount(own, chains.penalties[dated] / coin, count).astype(float), np.ones(count), clock)
     program.add(Rows.ordering(smaller, larger))

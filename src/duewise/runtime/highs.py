@@ -11,9 +11,13 @@ import numpy as np
 from duewise.model.arrays import Bools, Floats, Ints, grouped
 from duewise.runtime.clock import Clock
 
-TRUSTED_COEFFICIENT = 10**6
-TRUSTED_TOTAL = 10**8
-"""Past these sizes HiGHS's tolerances can exceed one tick, so the bound of its search is not used."""
+TRUSTED_COEFFICIENT = 3_000
+TRUSTED_TOTAL = 10**6
+"""The bound of HiGHS's search is used only up to these sizes.
+
+Its tolerances are about 10^-6 of a coefficient. On nearly equal numbers it is off by a whole step in up to 2% of
+proofs near 10^6, and now and then near 10^5, whatever its options. These limits stay thirty times below that.
+"""
 INTERIOR_POINT_COLUMNS = 10_000
 """From here on a first solve is several times quicker by interior point than by simplex."""
 

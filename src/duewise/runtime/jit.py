@@ -107,13 +107,34 @@ def _dispatcher(function: Any, compiling: bool) -> Any:
         def on_end(self, happening: Any) -> None:
             """Do nothing; Numba requires the method."""
 
-    try:
+    def load() -> None:
         with event.install_listener("numba:compile", OnCompile()):
             dispatcher.compile(_signature(function))
+
+    try:
+        try:
+            load()
+        except _CacheMissError:
+            raise
+        except Exception:  # A cache file that a crash cut short raises whatever unpickling makes of it.
+            _forget(dispatcher.stats.cache_path, clone.__name__)
+            load()
     except _CacheMissError:
         return None
+    except Exception:  # The cache can be neither read nor mended, so this process does without.
+        if not compiling:
+            return None
+        dispatcher = numba.njit(**options)(clone)
+        load()
     dispatcher.disable_compile()
     return dispatcher
+
+
+def _forget(folder: str | None, name: str) -> None:
+    """Delete a kernel's files from the cache."""
+    for path in Path(folder).glob(f"*.{name}*.nb[ic]") if folder else ():
+        with suppress(OSError):
+            path.unlink()
 
 
 @functools.cache

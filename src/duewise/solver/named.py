@@ -15,9 +15,11 @@ from duewise.rounding.chains import Chains, refuse_branches, refuse_deadlines
 from duewise.rounding.relaxation import size_fault
 from duewise.runtime.clock import Clock
 from duewise.single.exact import common_due, few_chains
-from duewise.single.exact.mip import Model
+from duewise.single.exact.done_sets import done_sets
+from duewise.single.exact.mip import Model, is_trusted
 from duewise.single.problem.reduction import Reduction, reduce
-from duewise.single.strategy.certify import certify
+from duewise.single.strategy.certify import SMALL_JOBS, certify
+from duewise.single.strategy.efforts import EFFORTS
 from duewise.single.strategy.first_plan import placement_of
 from duewise.single.strategy.ledger import COVER_LP, HIGHS, PROGRAM, Ledger
 from duewise.solver.paper import round_chains
@@ -103,6 +105,11 @@ def _mip(instance: Instance, reduction: Reduction) -> Algorithm:
             ledger.clock, seed, None, None, on_plan=lambda found: ledger.offer_plan(found, "mip")
         )
         ledger.offer_plan(placement, "mip")
+        problem = ledger.problem
+        if not is_trusted(problem) and len(problem) <= SMALL_JOBS:  # HiGHS proves nothing here; exact integers may.
+            best = done_sets(problem, ledger.now.placement, EFFORTS.patient_states, ledger.clock)
+            if best is not None:
+                ledger.offer_optimum(best, "mip")
         return Answer(None, bound, HIGHS, 1.0)
 
     return run

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextvars import copy_context
+from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral, Real
 
@@ -13,7 +14,7 @@ from duewise.model.certificate import Certificate
 from duewise.model.errors import InputError, quoted
 from duewise.model.instance import Instance
 from duewise.model.result import Progress, Result
-from duewise.model.saved import Plan, plan_ids
+from duewise.model.saved import Plan, plan_ids, project_of
 from duewise.model.schedule import Timing
 from duewise.runtime.clock import Clock, available_cores, running
 from duewise.single.pricing.oracle import Pricing
@@ -59,7 +60,8 @@ def solve(
     context = copy_context()
     context.run(running.set, clock)
     old = None if warm_start is None else plan_ids(warm_start)
-    return context.run(_solve, instance, clock, method, int(seed) % 2**63, gap, old, on_progress)
+    result = context.run(_solve, instance, clock, method, int(seed) % 2**63, gap, old, on_progress)
+    return replace(result, project=project_of(instance, warm_start))
 
 
 def validate_options(

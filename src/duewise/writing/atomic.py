@@ -21,8 +21,15 @@ def refuse_target(path: Path, inputs: Iterable[str | Path | None] = ()) -> None:
         for source in filter(None, inputs) if path.exists() else ():
             if os.path.exists(source) and path.samefile(source):  # noqa: PTH110 (it never raises)
                 raise InputError(f"{path}: that is an input file, which is never overwritten. Choose another name")
+        if path.is_file() and os.access(path, os.W_OK):
+            path.open("r+b").close()  # Windows refuses this while Excel has the file open.
     except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+        raise _refusal(path, error) from None
+
+
+def _refusal(path: Path, error: OSError) -> InputError:
+    hint = ". If another program has it open, close it there" * isinstance(error, PermissionError)
+    return InputError(f"{path}: cannot write it: {error.strerror}{hint}")
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -39,6 +46,6 @@ def write_atomically(path: Path, content: bytes) -> None:
             shutil.copymode(target, scratch)
         scratch.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+        raise _refusal(path, error) from None
     finally:
         scratch.unlink(missing_ok=True)

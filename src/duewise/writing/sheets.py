@@ -12,7 +12,8 @@ from duewise.reading.cells.grid import text_of
 
 MAX_ROWS = 1_048_575
 MAX_TEXT = 32_767
-"""Both are Excel's own limits."""
+FIRST_YEAR = 1900
+"""These are Excel's own limits."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
                     page.write_blank(number, column, None, plain)
                 elif isinstance(value, int | float | Decimal):
                     page.write_number(number, column, float(value), plain)
-                elif isinstance(value, date | time | timedelta):
+                elif isinstance(value, time | timedelta) or (isinstance(value, date) and value.year >= FIRST_YEAR):
                     kind = next(kind for kind in kinds if kind and isinstance(value, kind))
                     naive = value.replace(tzinfo=None) if isinstance(value, datetime | time) else value
                     page.write_datetime(number, column, naive, style[kind])

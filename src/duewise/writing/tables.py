@@ -1,21 +1,17 @@
-"""A plan as JSON, CSV, a workbook or a calendar."""
+"""A plan as JSON, CSV or a workbook."""
 
 import csv
 import io
 import json
 import re
 from collections.abc import Iterable, Sequence
-from datetime import UTC, date, datetime
-from hashlib import sha256
+from datetime import date
 from typing import Any
 
 from duewise.model.arrays import NEVER
-from duewise.model.errors import InputError
-from duewise.model.instance import Instance
 from duewise.model.result import Result
-from duewise.model.schedule import ScheduledJob, moments, say_moment
+from duewise.model.schedule import ScheduledJob, moments
 from duewise.reading.cells.grid import text_of
-from duewise.version import __version__
 from duewise.writing.sheets import Sheet, to_workbook
 
 _FORMULA = re.compile(r"\s*'*[=+\-@]|[\t\r]")
@@ -90,34 +86,3 @@ def to_xlsx(result: Result) -> bytes:
     ]
     plan = Sheet("Plan", headers, list(zip(*columns, strict=True)), late)
     return to_workbook([plan, Sheet("Summary", ["Item", "Value"], summary, is_table=False)])
-
-
-def refuse_undated(instance: Instance) -> None:
-    """Raise an `InputError` if the instance has no calendar to put events on."""
-    if not instance.context.calendar:
-        raise InputError("an .ics file needs dates. Give due dates as dates, or say when work begins with --start")
-
-
-def to_ics(result: Result) -> bytes:
-    """Return an event for each job. Its identifier depends on the id alone, so a new import moves it."""
-    import icalendar
-
-    refuse_undated(result.instance)
-    context = result.instance.context
-    assert context.calendar
-    zone, now = context.calendar.zone, datetime.now(UTC)
-    calendar = icalendar.Calendar()
-    calendar.add("prodid", f"-//duewise//{__version__}//EN")
-    calendar.add("version", "2.0")
-    for job, row in zip(result.schedule, result.timing.order.tolist(), strict=True):
-        assert isinstance(job.start, datetime)
-        assert isinstance(job.finish, datetime)
-        event = icalendar.Event()
-        event.add("uid", f"{sha256(job.id.encode(errors='replace')).hexdigest()[:32]}@duewise")
-        event.add("dtstamp", now)
-        event.add("dtstart", job.start.replace(tzinfo=zone).astimezone(UTC))
-        event.add("dtend", job.finish.replace(tzinfo=zone).astimezone(UTC))
-        event.add("summary", " ".join(filter(None, ["[late]" * job.late, job.id, *context.names[row : row + 1]])))
-        event.add("description", f"Due {say_moment(job.due)}" if job.due else "No due date")
-        calendar.add_component(event)
-    return bytes(calendar.to_ical())

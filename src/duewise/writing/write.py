@@ -7,7 +7,7 @@ from pathlib import Path
 from duewise.model.errors import InputError
 from duewise.model.instance import Instance
 from duewise.model.result import Result
-from duewise.writing import tables as writing
+from duewise.writing import calendars, tables
 from duewise.writing.atomic import refuse_target, write_atomically
 from duewise.writing.report.canvas import require_matplotlib
 from duewise.writing.report.page import to_html
@@ -15,7 +15,7 @@ from duewise.writing.report.plots import plan_picture
 from duewise.writing.sheets import refuse_rows
 
 PICTURES = (".svg", ".png")
-_TABLES = {".csv": writing.to_csv, ".xlsx": writing.to_xlsx, ".ics": writing.to_ics}
+_TABLES = {".csv": tables.to_csv, ".xlsx": tables.to_xlsx, ".ics": calendars.to_ics}
 SUFFIXES = (".json", ".html", *_TABLES, *PICTURES)
 
 
@@ -31,7 +31,7 @@ def refuse_output(path: Path, suffixes: Iterable[str], inputs: Iterable[str | Pa
 def refuse_plan_output(path: Path, instance: Instance) -> None:
     """Raise an `InputError` if the format cannot hold this instance's plan."""
     if path.suffix.lower() == ".ics":
-        writing.refuse_undated(instance)
+        calendars.refuse_undated(instance)
     if path.suffix.lower() == ".xlsx":
         refuse_rows(len(instance))
 
@@ -53,5 +53,5 @@ def write(result: Result, path: str | os.PathLike[str], title: str = "Plan") -> 
     elif suffix in PICTURES:
         content = plan_picture(result, suffix)
     else:
-        content = _TABLES.get(suffix, writing.to_json)(result)
+        content = _TABLES.get(suffix, tables.to_json)(result)
     write_atomically(path, content)

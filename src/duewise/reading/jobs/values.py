@@ -95,6 +95,8 @@ class ValueReader:
         stamps = {field: dates.read(field) for field in cells}
         zoned = not all(np.isnan(own.offsets).all() for own in stamps.values())
         calendar, settled = make_calendar(settings, self._week, dates.order, zoned, self._notes)
+        for field in {"due", "deadline"} - set(cells):
+            columns[field] = self._within_reach(field, columns[field], calendar)
         moments = {field: self._instants(field, own, calendar) for field, own in stamps.items()}
         for field, own in moments.items():
             known = own != NEVER
@@ -153,13 +155,19 @@ class ValueReader:
         self._notes.append(f"The numbers under {quoted(self._layout.header(field))} are read as dates.")
         return True
 
+    def _within_reach(self, field: str, times: Sequence[Exact | None], calendar: Calendar) -> list[Exact | None]:
+        """Refuse working times that no date of the calendar stands for."""
+        far = {time for time in set(times) if time and not calendar.reaches(int(time))}
+        for row, own in enumerate(times) if far else ():
+            if own in far:
+                self._faults.add(row, field, _too_far(self._cells[field][row]))
+        return [None if own in far else own for own in times]
+
     def _instants(self, field: str, stamps: Stamps, calendar: Calendar) -> Ints:
         cells, (days, seconds, offsets, faults) = self._cells[field], stamps
         far = (days > 0) & (np.abs(days - calendar.start // DAY - EPOCH) > MAX_YEARS * 365)
         for row in np.flatnonzero(far).tolist():
-            faults[row] = (
-                f"{quoted(cells[row])} is {MAX_YEARS} years or more from the start. For no date, leave it empty"
-            )
+            faults[row] = _too_far(cells[row])
         for row, cause in faults.items():
             self._faults.add(row, field, cause)
         days[far], timed = 0, np.flatnonzero(seconds >= 0)
@@ -171,6 +179,10 @@ class ValueReader:
         found, whole_days = stamps.instants(calendar.zone, DAY), (seconds < 0) & (days > 0)
         found[whole_days] = calendar.end_of_day(found[whole_days])
         return np.where(days > 0, found, NEVER)
+
+
+def _too_far(cell: Any) -> str:
+    return f"{quoted(cell)} is {MAX_YEARS} years or more from the start. For no date, leave it empty"
 
 
 def _all_digits(cells: Sequence[Any]) -> bool:

@@ -9,12 +9,13 @@ from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from duewise.model.calendar import Calendar
-from duewise.model.errors import Faults, InputError, quoted, suggestion
+from duewise.model.calendar import Calendar, local_time
+from duewise.model.errors import Caveat, Faults, InputError, quoted
 from duewise.model.hours import WorkWeek
 from duewise.model.numbers import counted, pretty
 from duewise.reading.bytes.source import load
 from duewise.reading.cells.table import parse
+from duewise.reading.jobs.zones import local_zone, zone_named
 from duewise.reading.meaning.dates import Dates, day_number, looks_like_date
 from duewise.reading.settings import Settings
 
@@ -28,10 +29,10 @@ def make_calendar(
 
     `order` is that of the table's days and months, and `zoned` says whether its dates carry offsets.
     """
-    zone = _zone(settings.timezone or settings.local_zone)
-    start = _start(settings.start, order, zone)
+    zone = zone_named(settings.timezone or settings.local_zone or local_zone())
+    start = _start(settings.start, order, zone, settings.now or int(time.time()))
     holidays, saved, said = _holidays(settings, order)
-    begun = datetime.fromtimestamp(start, zone)
+    begun = local_time(start, zone)
     notes.append(
         f"Calendar: from {begun:%a %Y-%m-%d %H:%M} ({zone.key}), working {week.text}, {said}; a day of work is "
         f"{pretty(week.day_length / 3600)} h. Change it with --start, --timezone, --hours and --holidays."
@@ -41,34 +42,30 @@ def make_calendar(
     return Calendar(start, week, holidays, zone, bool(settings.timezone) or zoned), settled
 
 
+def unknown_years(calendar: Calendar, last: int) -> list[str]:
+    """Return a caveat if a country's holidays are not known for all the time from the start to the instant `last`."""
+    known = range(getattr(calendar.holidays, "start_year", 1), getattr(calendar.holidays, "end_year", 9999) + 1)
+    if all(local_time(instant, calendar.zone).year in known for instant in (calendar.start, last)):
+        return []
+    return [
+        Caveat(
+            f"The public holidays of that country are known only for {known[0]} to {known[-1]}, so other years are "
+            "planned with none. To list them yourself, use --holidays FILE."
+        )
+    ]
+
+
 def portable_holidays(settings: Settings) -> str | list[str] | None:
     """Return the holidays in a form that needs no file: a country, or a list of dates."""
     return _holidays(settings, None)[1]
 
 
-def _zone(name: str | None) -> ZoneInfo:
-    from zoneinfo import available_timezones
-
-    if not name:
-        import tzlocal
-
-        try:
-            return ZoneInfo(tzlocal.get_localzone_name() or "UTC")
-        except (KeyError, ValueError, OSError):
-            raise InputError("this machine's time zone has no name. Give one with --timezone") from None
-    try:
-        return ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        hint = suggestion(name, sorted(available_timezones())) or ' Write it like "Europe/Berlin"'
-        raise InputError(f"--timezone: there is no zone {quoted(name)}.{hint}") from None
-
-
-def _start(when: str | date | datetime | None, order: str | None, zone: ZoneInfo) -> int:
+def _start(when: str | date | datetime | None, order: str | None, zone: ZoneInfo, now: int) -> int:
     word = when.strip().lower() if isinstance(when, str) else ""
     if when is None or word == "now":
-        return int(time.time()) // 60 * 60
+        return now // 60 * 60
     if word in ("today", "tomorrow"):
-        when = date.fromordinal(datetime.now(zone).toordinal() + (word == "tomorrow"))
+        when = date.fromordinal(local_time(now, zone).toordinal() + (word == "tomorrow"))
     start = Dates({"start": [when]}, order).read("start")
     if start.faults:
         raise InputError(f"--start: {start.faults[0]}")
@@ -129,7 +126,9 @@ def _country(code: str) -> Container[date]:
     country, _, region = code.strip().partition("-")
     try:
         country = country.upper() if len(country) <= 3 else country.title().replace(" ", "")
-        return holidays.country_holidays(country, subdiv=region.upper() or None)
+        whole = holidays.country_holidays(country)
+        known = {name.casefold(): name for name in (*whole.subdivisions, *whole.subdivisions_aliases)}
+        return holidays.country_holidays(country, subdiv=known.get(region.casefold(), region.upper()) or None)
     except (NotImplementedError, TypeError):
         raise InputError(
             f'--holidays: {quoted(code)} is neither a file nor a known country or region, such as "DE" or "US-CA"'

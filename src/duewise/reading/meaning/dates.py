@@ -179,10 +179,16 @@ def _spelled(text: str) -> date | None:
 
     if not _MONTH.search(text):
         return None
+
+    class ThisCentury(parser.parserinfo):  # type: ignore[misc]
+        def convertyear(self, year: int, century_specified: bool = False) -> int:
+            return year + 2000 if year < 100 and not century_specified else year
+
     try:
         with warnings.catch_warnings(action="error"):
             one, other = (
-                parser.parse(text, default=datetime(2000 + n, n, n), dayfirst=not text[:4].isdigit()) for n in (1, 3)
+                parser.parse(text, ThisCentury(), default=datetime(2000 + n, n, n), dayfirst=not text[:4].isdigit())
+                for n in (1, 3)
             )
     except (ValueError, ArithmeticError, Warning):
         return None
