@@ -6,7 +6,7 @@ from pathlib import Path
 import duewise
 
 LAYERS = {
-    "duewise": "version model checking runtime single rounding shop solver reading planning diffusion writing",
+    "duewise": "version model checking runtime single rounding shop reading solver planning diffusion writing",
     "duewise.single": "problem pricing exact search strategy",
     "duewise.reading": "settings words bytes cells meaning jobs",
 }

@@ -1,4 +1,4 @@
-"""Order jobs on one resource so that lateness costs least, with a proven bound on how far from best that is."""
+"""Plan who does what, and when, so that lateness costs least, with a proven bound on how far from best that is."""
 
 import importlib
 import logging
@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from duewise.checking.plan import Verdict, check
 from duewise.model.certificate import Certificate
+from duewise.model.changes import Changes
 from duewise.model.errors import InputError
 from duewise.model.instance import Instance
-from duewise.model.job import Job
+from duewise.model.job import Job, Link, Option, Resource, Setup
 from duewise.model.result import Progress, Result
 from duewise.model.schedule import ScheduledJob
 from duewise.planning.capacity import Capacity, capacity
@@ -28,15 +29,20 @@ if TYPE_CHECKING:
 __all__ = [
     "Capacity",
     "Certificate",
+    "Changes",
     "Explanation",
     "InfeasibleError",
     "InputError",
     "Instance",
     "Job",
+    "Link",
+    "Option",
     "Progress",
     "Quote",
+    "Resource",
     "Result",
     "ScheduledJob",
+    "Setup",
     "Verdict",
     "__version__",
     "capacity",

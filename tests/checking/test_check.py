@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from duewise import InputError, Instance, Job, check, solve
-from duewise.checking.bound import certified_bound
+from duewise.checking.prices import certified_bound
 from tests.reference import instances, optimum, random_jobs
 
 JOBS = [

@@ -1,26 +1,37 @@
 """Judges every claim of a saved plan, or prices a plain order."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from duewise.checking.bound import certified_bound
-from duewise.checking.order import is_conflict, order_problems
-from duewise.model.certificate import seal
+from duewise.checking.conflicts import earliest_end, find_overload, is_conflict
+from duewise.checking.lines import timing_of
+from duewise.checking.prices import certified_bound
+from duewise.checking.rules import plan_problems, roll_call
+from duewise.checking.tariff import tariff_bound, unavoidable
+from duewise.model.certificate import Tariff, seal
 from duewise.model.errors import MAX_LISTED, listed, quoted
+from duewise.model.freezing import frozen
+from duewise.model.grains import in_grains, only_for
 from duewise.model.instance import Instance
 from duewise.model.numbers import exact
 from duewise.model.result import Result, relative_gap
-from duewise.model.saved import Plan, plan_ids
-from duewise.model.schedule import ScheduledJob, Timing, for_json
+from duewise.model.saved import Plan, plan_lines, start_ticks
+from duewise.model.schedule import Timing, for_json, moment
 
 MAX_PRICES = 10_000
 MAX_RATIONAL_LENGTH = 100
 MAX_DENOMINATOR = 10**1000
+
+
+EARLIER_READING = (
+    "The plan is checked as the first release read this table. It is now read differently, so plan again with "
+    "duewise solve --warm-start; duewise inspect shows today's reading."
+)
 
 
 @dataclass(frozen=True)
@@ -28,51 +39,62 @@ class Verdict:
     """What `check` found.
 
     Attributes:
-        penalty: What the order really costs; None if it is no plan.
-        certified_bound: The bound that was proven again; None if the order or the certificate is unsound.
+        penalty: What the plan really costs; None if it is no plan.
+        certified_bound: The bound that was proven again; None if the plan or the certificate is unsound.
+        notes: What the verdict must be read with.
     """
 
     valid: bool
     penalty: int | float | None
     certified_bound: int | float | None
     problems: list[str]
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the verdict as `duewise check --json` prints it."""
-        return asdict(self)
+        return {name: list(value) if name == "notes" else value for name, value in asdict(self).items() if value != ()}
+
+
+def as_planned(instance: Instance, plan: Plan) -> Instance:
+    """Return the instance; or the first release's reading of its table, if a plan of format 1 was made for that."""
+    if isinstance(plan, Mapping) and plan.get("format") == 1 and plan.get("fingerprint") != instance.fingerprint:
+        first = instance.first_reading
+        if first is not None and first.fingerprint == plan.get("fingerprint"):
+            return first
+    return instance
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
     """Check a `Result`, its `to_dict()`, or a list of ids in running order, against `instance`."""
     plan = plan.to_dict() if isinstance(plan, Result) else plan
-    ids = plan_ids(plan)
-    claims = plan if isinstance(plan, Mapping) else {}
-    problems = []
+    lines, claims = plan_lines(plan), plan if isinstance(plan, Mapping) else {}
+    instance, problems = as_planned(instance, claims), []
+    notes = [EARLIER_READING] * instance.context.outdated
     if claims.get("fingerprint", instance.fingerprint) != instance.fingerprint:
-        problems.append("the plan was made for another instance: the jobs or the calendar differ")
+        corrected = ", or a misreading of the table has been corrected since" * (claims.get("format") == 1)
+        problems.append(f"the plan was made for another instance: the jobs or the calendar differ{corrected}")
     penalty = bound = None
     try:
-        if claims.get("status") == "infeasible":
-            if ids or not is_conflict(instance, _rows(instance, claims.get("conflict"), "the conflict")):
-                problems.append("the plan says infeasible, but its conflict does not show that")
-            problems += [
-                f"an infeasible plan has no {field}"
-                for field in ("penalty", "lower_bound", "gap", "guarantee")
-                if claims.get(field) is not None
-            ]
+        if claims.get("status") == "unknown":
+            problems.append("it holds no plan: time ran out before one met every deadline")
+        elif claims.get("status") == "infeasible":
+            problems += _conflict_problems(instance, claims, notes)
         else:
-            timing = Timing(instance, np.array(_rows(instance, ids, "the plan"), np.int64))
-            faults = order_problems(timing)
+            rows = np.array(_rows(instance, [line["id"] for line in lines], "the plan"), np.int64)
+            faults = roll_call(instance, rows) or plan_problems(timing := timing_of(instance, rows, lines))
             problems += faults
             if not faults:
                 penalty = instance.money(timing.penalty)
-                problems += _schedule_problems(timing, claims.get("schedule", ()))
-                proven = _prove(instance, claims.get("certificate", {"prices": []}))
+                problems += _line_problems(timing, lines) if claims or "start" in next(iter(lines), ()) else []
+                kept = np.array(_rows(instance, claims.get("frozen", []), "the frozen part"), np.int64)
+                limited = frozen(instance, kept, timing.starts[kept], timing.modes[kept])[0] if len(kept) else instance
+                notes += [f"The bound is for the plans that keep its {len(kept):,} frozen jobs."] * bool(len(kept))
+                proven = _prove(limited, claims.get("certificate", {"prices": []}))
                 bound = instance.money(proven)
-                problems += _figure_problems(timing, claims, proven)
+                problems += [*_figure_problems(timing, claims, proven), *_finish_problems(timing, limited, claims)]
     except ValueError as error:
         problems.append(str(error))
-    return Verdict(not problems, penalty, bound, problems)
+    return Verdict(not problems, penalty, bound, problems, tuple(notes))
 
 
 def _rows(instance: Instance, ids: Any, where: str) -> list[int]:
@@ -84,17 +106,58 @@ def _rows(instance: Instance, ids: Any, where: str) -> list[int]:
     return [instance.rows[id] for id in ids]
 
 
-def _schedule_problems(timing: Timing, lines: Iterable[Any]) -> list[str]:
-    problems = []
-    for line, truth in zip(lines, zip(*timing.columns(), strict=True), strict=False):
-        for field, value in zip(ScheduledJob._fields, truth, strict=True) if isinstance(line, Mapping) else ():
-            if field in line and line[field] != for_json(value):
+def _is_sealed(instance: Instance, claims: Mapping[str, Any], claim: object) -> bool:
+    """Say whether a search vouched for a claim that counting and prices do not prove."""
+    certificate = claims.get("certificate")
+    beyond = certificate.get("beyond") if isinstance(certificate, Mapping) else None
+    expected = seal(
+        instance.fingerprint + "".join(map(str, claims.get("frozen") or ())), claim, str(claims.get("bound_basis"))
+    )
+    return isinstance(beyond, Mapping) and beyond.get("seal") == expected
+
+
+def _conflict_problems(instance: Instance, claims: Mapping[str, Any], notes: list[str]) -> Iterator[str]:
+    jobs = _rows(instance, claims.get("conflict"), "the conflict")
+    if not instance.arrays.beyond_one_resource:
+        shown = is_conflict(instance, jobs)
+    elif not (shown := find_overload(in_grains(only_for(instance.arrays, jobs))) is not None):
+        shown = _is_sealed(instance, claims, sorted(claims["conflict"]))
+        notes += [f"The conflict rests on: {claims.get('bound_basis')}. That is not proven again here."] * shown
+    if claims["schedule"] or not shown:
+        yield "the plan says infeasible, but its conflict does not show that"
+    for field in ("penalty", "lower_bound", "gap", "guarantee"):
+        if claims.get(field) is not None:
+            yield f"an infeasible plan has no {field}"
+
+
+def _line_problems(timing: Timing, lines: Sequence[Mapping[str, Any]]) -> list[str]:
+    problems, columns = [], timing.columns()
+    for field, truths in columns.items():
+        if field in ("resource", "unit") and timing.instance.arrays.beyond_one_resource:
+            continue  # There they are the plan's own choice, in any order.
+        for line, truth in zip(lines, truths, strict=True):
+            if field in line and line[field] != truth and line[field] != for_json(truth):
                 problems.append(
-                    f"{quoted(truth[0])}: {field} is {for_json(value)}, but the plan says {quoted(line[field])}"
+                    f"{quoted(line['id'])}: {field} is {for_json(truth)}, but the plan says {quoted(line[field])}"
                 )
-        if len(problems) >= MAX_LISTED:
-            break
+                if len(problems) >= MAX_LISTED:
+                    return problems
     return problems
+
+
+def _finish_problems(timing: Timing, limited: Instance, claims: Mapping[str, Any]) -> Iterator[str]:
+    instance = timing.instance
+    finish = for_json(moment(instance, timing.finish))
+    if claims.get("finish", finish) != finish:
+        yield f"the last job ends at {finish}, but the plan says {quoted(claims['finish'])}"
+    if claims.get("finish_bound") is not None:
+        claimed, grains = (
+            int(start_ticks(instance, [{**claims, "id": "the plan"}], "finish_bound")[0]),
+            in_grains(limited.arrays),
+        )
+        proven = earliest_end(grains) * grains.grain
+        if claimed > timing.finish or (claimed > proven and not _is_sealed(instance, claims, claimed)):
+            yield f"the plan says finish_bound {claims['finish_bound']}, but its evidence does not reach that"
 
 
 def _rational(value: Any) -> Fraction:
@@ -108,6 +171,11 @@ def _rational(value: Any) -> Fraction:
 
 def _prove(instance: Instance, certificate: Any) -> int:
     try:
+        if instance.arrays.beyond_one_resource:
+            grains, tariff = in_grains(instance.arrays), certificate.get("tariff")
+            return grains.coin * (
+                tariff_bound(grains, Tariff(**tariff), instance.rows) if tariff else unavoidable(grains)
+            )
         rows = certificate["prices"]
         if len(rows) > MAX_PRICES:
             raise ValueError(f"it has more than {MAX_PRICES:,} prices")
@@ -118,8 +186,9 @@ def _prove(instance: Instance, certificate: Any) -> int:
             if common > MAX_DENOMINATOR:
                 raise ValueError("its prices have no common denominator of usable size")
         return certified_bound(instance, prices, _rows(instance, certificate.get("unreachable", []), "it"))
-    except (TypeError, KeyError):
-        raise ValueError("the certificate is unsound: it needs a list of [date, price] pairs") from None
+    except (TypeError, KeyError, AttributeError):
+        needs = "a tariff for these jobs" if instance.arrays.beyond_one_resource else "a list of [date, price] pairs"
+        raise ValueError(f"the certificate is unsound: it needs {needs}") from None
     except ValueError as error:
         raise ValueError(f"the certificate is unsound: {error}") from None
 
@@ -136,7 +205,7 @@ def _figure_problems(timing: Timing, claims: Mapping[str, Any], proven: int) -> 
     supported, beyond = certified, certificate.get("beyond")
     if isinstance(beyond, Mapping):
         sealed = _rational(beyond.get("bound"))
-        if beyond.get("seal") == seal(instance.fingerprint, sealed, str(claims.get("bound_basis"))):
+        if not instance.arrays.undated and _is_sealed(instance, claims, sealed):
             supported = max(certified, float(sealed))
     bound = _figure(claims, "lower_bound", certified)
     if bound > min(supported, penalty):

@@ -44,6 +44,6 @@ def _as_result(instance: Instance, saved: dict[str, Any] | list[str], path: Path
         cause = verdict.problems[0] if verdict.problems else "it holds no plan"
         raise InputError(f"{path}: {cause}. Plan again with duewise solve --warm-start")
     bound = saved.get("lower_bound", 0) if isinstance(saved, dict) else verdict.certified_bound
-    timing = Timing(instance, np.array([instance.rows[id] for id in plan_ids(saved)], np.int64))
+    timing = Timing.of_order(instance, np.array([instance.rows[id] for id in plan_ids(saved)], np.int64))
     ticks = math.floor(exact(bound) * instance.arrays.penalty_scale)
     return Result(instance=instance, method="saved", seconds=0, timing=timing, bound=ticks)

@@ -45,7 +45,7 @@ def check(
     else:
         with status_line("Looking for a better order"):
             best = duewise.solve(instance, time_limit, warm_start=saved)
-        own = Timing(instance, np.array([instance.rows[id] for id in plan_ids(saved)], np.int64))
+        own = Timing.of_order(instance, np.array([instance.rows[id] for id in plan_ids(saved)], np.int64))
         saving = instance.money(own.penalty - best.timing.penalty)
         beside = {"best_penalty": best.penalty, "best_lower_bound": best.lower_bound, "saving": saving}
         lines = [

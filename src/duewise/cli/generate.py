@@ -35,7 +35,7 @@ def generate(
     rows: Iterable[tuple[Any, ...]]
     if family in ("gap", "tightness") and jobs <= MAX_JOBS:
         example = rounding.gap_example(jobs) if family == "gap" else rounding.tightness_example(jobs, dates)
-        rows = ((job.id, job.duration, job.due, job.penalty, ";".join(job.after)) for job in example)
+        rows = ((job.id, job.duration, job.due, job.penalty, ";".join(map(str, job.after))) for job in example)
     else:
         rows = families.generate(family, jobs, seed)
     text = "id,duration,due,penalty,after\n" + "".join("{},{},{},{},{}\n".format(*row) for row in rows)

@@ -12,7 +12,7 @@ from duewise.cli.output import print_json, print_table, status_line, tell
 from duewise.cli.saving import save_all
 from duewise.model.numbers import percent, pretty
 from duewise.model.result import Progress, Result
-from duewise.model.schedule import ScheduledJob, say_moment
+from duewise.model.schedule import say_moment
 from duewise.reading.settings import ReadOptions
 from duewise.solver.solve import validate_options
 from duewise.writing import write as export
@@ -81,7 +81,7 @@ def _print_plan(result: Result) -> None:
     if not count:
         return
     places = np.arange(count) if count <= SHOWN_WHOLE else np.r_[:HEAD, count - TAIL : count]
-    jobs, names = list(map(ScheduledJob, *result.timing.columns(places))), instance.context.names
+    jobs, names = result.timing.lines(places), instance.context.names
     rows, one_year = [], len({str(each)[:4] for job in jobs for each in job[1:4] if each is not None}) == 1
     for place, row, job in zip(places.tolist(), result.timing.order[places].tolist(), jobs, strict=True):
         times = [say_moment(each, with_year=not one_year) for each in job[1:4]]

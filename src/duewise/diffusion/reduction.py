@@ -11,10 +11,10 @@ import numpy as np
 
 from duewise.diffusion.network import Network, Thresholds, network_of
 from duewise.model.arrays import NEVER, Ints
-from duewise.model.columns import Arrays
 from duewise.model.errors import InputError, quoted
 from duewise.model.graph import Precedence
 from duewise.model.instance import Context, Instance
+from duewise.model.shop import Arrays
 from duewise.rounding.chains import Chains
 
 

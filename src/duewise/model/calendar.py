@@ -46,6 +46,21 @@ def wall_instants(days: Ints, seconds: Ints, zone: ZoneInfo) -> Ints:
     return found
 
 
+def _shifts(
+    week: WorkWeek, holidays: Container[date], zone: ZoneInfo, first: int, last: int
+) -> tuple[Ints, Ints, Ints]:
+    """Return the day, the first instant and the last of each shift between two instants, and of a few more."""
+    opening = (first // DAY + EPOCH) - 3
+    # An empty shift in front keeps the arrays filled when every day is a holiday.
+    shifts = [(opening, 0, 0)]
+    for ordinal in range(opening, last // DAY + EPOCH + 3):
+        own = week.shifts[(ordinal - 1) % 7]
+        if own and date.fromordinal(ordinal) not in holidays:
+            shifts += [(ordinal, begin, end) for begin, end in own]
+    days, begins, ends = np.array(shifts, np.int64).T
+    return days, wall_instants(days, begins, zone), wall_instants(days, ends, zone)
+
+
 class Calendar:
     """Working shifts in a time zone, laid out as far as they are asked for.
 
@@ -60,8 +75,8 @@ class Calendar:
         self._lay_out(start, start + 14 * DAY)
 
     def working_time(self, instants: Ints) -> Ints:
-        """Return the working seconds from the start to each instant; below zero for any before it."""
-        worked = self._worked(instants)
+        """Return the working seconds from the start to each instant, but below zero for any before it."""
+        worked = self.worked(instants)
         return np.where(instants < self.start, np.minimum(worked, -1), worked)
 
     def finishes(self, worked: Ints) -> Ints:
@@ -89,13 +104,13 @@ class Calendar:
 
     def shifts(self, until: int) -> tuple[Ints, Ints]:
         """Return the instants at which the shifts between the start and `until` begin and end."""
-        self._worked(np.array([until]))
+        self.worked(np.array([until]))
         within = (self._ends > self.start) & (self._begins < until)
         return np.maximum(self._begins[within], self.start), np.minimum(self._ends[within], until)
 
     def end_of_day(self, midnights: Ints) -> Ints:
         """Return 23:59:59 for each closing midnight, unless that last second is working time."""
-        idle = self._worked(midnights - 1) == self._worked(midnights)
+        idle = self.worked(midnights - 1) == self.worked(midnights)
         return np.where(idle & (midnights != self.start), midnights - 1, midnights)
 
     def datetimes(self, instants: Ints) -> list[datetime]:
@@ -103,7 +118,23 @@ class Calendar:
         local = [local_time(moment, self.zone) for moment in instants.tolist()]
         return local if self.show_offset else [moment.replace(tzinfo=None) for moment in local]
 
-    def _worked(self, instants: Ints) -> Ints:
+    @property
+    def first_day(self) -> int:
+        """The ordinal of the day on which the plan starts."""
+        return local_time(self.start, self.zone).toordinal()
+
+    @property
+    def listed_holidays(self) -> frozenset[date]:
+        """The holidays, unless they are a country's."""
+        return self.holidays if isinstance(self.holidays, frozenset) else frozenset()
+
+    def shifts_of(self, week: WorkWeek, span: int, holidays: bool) -> tuple[Ints, Ints, Ints]:
+        """Return the days, and the seconds from the start at which they begin and end, of another week's shifts."""
+        days, begins, ends = _shifts(week, self.holidays if holidays else (), self.zone, self.start, self.start + span)
+        return days, begins - self.start, ends - self.start
+
+    def worked(self, instants: Ints) -> Ints:
+        """Return the working seconds from the start to each instant."""
         first, last = int(instants.min(initial=self._first)), int(instants.max(initial=self._last))
         if (first, last) != (self._first, self._last):
             self._lay_out(first, last)
@@ -123,15 +154,7 @@ class Calendar:
         return instants
 
     def _lay_out(self, first: int, last: int) -> None:
-        opening = (first // DAY + EPOCH) - 3
-        # An empty shift in front keeps the arrays filled when every day is a holiday.
-        shifts = [(opening, 0, 0)]
-        for ordinal in range(opening, last // DAY + EPOCH + 3):
-            own = self.week.shifts[(ordinal - 1) % 7]
-            if own and date.fromordinal(ordinal) not in self.holidays:
-                shifts += [(ordinal, begin, end) for begin, end in own]
-        days, begins, ends = np.array(shifts, np.int64).T
         self._first, self._last = first, last
-        self._begins, self._ends = wall_instants(days, begins, self.zone), wall_instants(days, ends, self.zone)
+        _, self._begins, self._ends = _shifts(self.week, self.holidays, self.zone, first, last)
         earlier = int((np.clip(self.start, self._begins, self._ends) - self._begins).sum())
         self._before = offsets(self._ends - self._begins) - earlier

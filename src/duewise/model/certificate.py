@@ -1,9 +1,29 @@
 """The evidence for a lower bound."""
 
 import hashlib
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """A shop's prices on each resource's working time, in the units of `model/grains.py`.
+
+    Attributes:
+        step: The grains in one cell of time.
+        spacing: The cells from one knot to the next. Prices run in straight lines between knots, and are 0 after them.
+        scale: A price is for one grain, in coins times this.
+        knots: The prices of each resource that has any.
+        ties: For a job that several wait for, the one whose link the proof keeps; by default the first.
+    """
+
+    step: int
+    spacing: int
+    scale: int
+    knots: Mapping[str, Sequence[int]]
+    ties: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -12,20 +32,23 @@ class Certificate:
 
     Attributes:
         bound: What the prices prove.
-        prices: (date, price) pairs: what a unit of work done by that date is charged.
+        prices: On one resource, (date, price) pairs: what a unit of work done by that date is charged.
         unreachable: Jobs that are late in every plan, where seeing so takes a walk over all they need.
+        tariff: For any other shop, the prices of each resource.
     """
 
     bound: int | float = 0
     prices: tuple[tuple[Fraction, Fraction], ...] = ()
     unreachable: tuple[str, ...] = ()
+    tariff: Tariff | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON form, with rationals as text such as `7/3`."""
         prices = [[int(date) if date.denominator == 1 else str(date), str(price)] for date, price in self.prices]
-        return {"bound": self.bound, "prices": prices, "unreachable": list(self.unreachable)}
+        found = {"bound": self.bound, "prices": prices, "unreachable": list(self.unreachable)}
+        return found | ({"tariff": asdict(self.tariff)} if self.tariff else {})
 
 
-def seal(fingerprint: str, bound: Fraction, basis: str) -> str:
+def seal(fingerprint: str, bound: object, basis: str) -> str:
     """Return a checksum for a bound that prices do not prove. It shows an edit; it is no signature."""
     return hashlib.sha256(f"{fingerprint} {bound} {basis}".encode()).hexdigest()[:16]

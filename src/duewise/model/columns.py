@@ -1,83 +1,126 @@
 """Validation: from columns of exact values to the integer arrays of an instance."""
 
-import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from duewise.model.arrays import NEVER, Ints
+from duewise.model.arrays import NEVER, Ints, offsets, owners, spans
+from duewise.model.calendar import Calendar
 from duewise.model.errors import Faults, InputError, quoted, unknown_job
 from duewise.model.graph import CycleError, Precedence
+from duewise.model.job import Link, Resource, Setup
 from duewise.model.numbers import MAX_TICKS, Exact
+from duewise.model.shop import LINK_TYPES, Arrays, Links, Modes, Shop
+from duewise.model.staffing import (
+    has_own_hours,
+    latest_end,
+    lay_out_hours,
+    number_crews,
+    number_setups,
+    say_setup,
+    validate_resources,
+)
+from duewise.model.ticks import MAX_COST, cost_ticks, filled, refuse_amounts, to_ticks, too_large
 
 MAX_JOBS = 5_000_000
+MAX_SHOP_JOBS = 1_000_000
+MAX_MODES = 5_000_000
 MAX_CYCLE_SHOWN = 30
+
+Crew: TypeAlias = tuple[str, ...]
+Values: TypeAlias = Sequence[Exact | None]
 
 
 @dataclass(frozen=True)
 class Columns:
-    """A job table, field by field. Times are in `1 / time_scale` of the instance's unit, and penalties likewise."""
+    """A job table, field by field. Times are in `1 / time_scale` of the instance's unit, and penalties likewise.
+
+    A field that no job has may be left empty.
+
+    Attributes:
+        crews: The resources that each job needs at once.
+        options: By row, the crews and durations that stand for a job's own.
+        rates: Cost for each whole unit of time late.
+        resources: None if they are to be those that the jobs name.
+        calendar: If there is one, times are working seconds, and `instants` has the dates that were given as dates.
+    """
 
     ids: list[str]
-    durations: Sequence[Exact | None]
-    dues: Sequence[Exact | None]
-    deadlines: Sequence[Exact | None]
-    penalties: Sequence[Exact | None]
-    after: Sequence[Collection[str]]
+    durations: Values
+    dues: Values
+    deadlines: Values
+    penalties: Values
+    after: Sequence[Collection[str | Link]]
     time_scale: int = 1
     penalty_scale: int = 1
-
-
-@dataclass(frozen=True, eq=False)
-class Arrays:
-    """A valid job table in whole ticks: a time is `ticks / time_scale`, and a penalty likewise."""
-
-    durations: Ints
-    dues: Ints
-    deadlines: Ints
-    penalties: Ints
-    precedence: Precedence
-    time_scale: int
-    penalty_scale: int
+    crews: Sequence[Crew] = ()
+    options: Mapping[int, Sequence[tuple[Crew, Exact]]] = field(default_factory=dict)
+    rates: Values = ()
+    releases: Values = ()
+    pins: Values = ()
+    underway: Sequence[bool] = ()
+    families: Sequence[str] = ()
+    resources: Sequence[Resource] | None = None
+    setups: Sequence[Setup] = ()
+    calendar: Calendar | None = None
+    instants: Mapping[str, Ints] = field(default_factory=dict)
 
 
 def validate(columns: Columns, faults: Faults) -> Arrays:
     """Return the table's arrays, or raise an `InputError` that includes the faults found so far."""
-    if len(columns.ids) > MAX_JOBS:
-        raise InputError(f"there are {len(columns.ids):,} jobs; the limit is {MAX_JOBS:,}")
-    before, after = _arcs(columns, faults)
-    times = {"duration": columns.durations, "due": columns.dues, "deadline": columns.deadlines}
-    (durations, dues, deadlines), time_scale = _ticks(times, faults)
-    (penalties,), penalty_scale = _ticks({"penalty": columns.penalties}, faults)
-    penalty_scale *= columns.penalty_scale
-    penalties[penalties == NEVER] = penalty_scale
-    common = math.gcd(penalty_scale, int(np.gcd.reduce(penalties)))
-    penalties, penalty_scale = penalties // common, penalty_scale // common
+    count = len(columns.ids)
+    if count > MAX_JOBS:
+        raise InputError(f"there are {count:,} jobs; the limit is {MAX_JOBS:,}")
+    before, after, special = _arcs(columns, faults)
+    ways = [(row, *way) for row, own in sorted(columns.options.items()) for way in own]
+    times: dict[str, Sequence[Any]] = {
+        "duration": columns.durations,
+        "due": columns.dues,
+        "deadline": columns.deadlines,
+    }
+    times |= {"release": columns.releases, "pin": columns.pins, "options": [duration for _, _, duration in ways]}
+    times |= {"after": [link.lag for link in special.values()], "setup": [each.duration for each in columns.setups]}
+    rows = {"options": [row for row, _, _ in ways], "after": after[list(special)].tolist()}
+
+    def blame(index: int, name: str, cause: str) -> None:
+        if name == "setup":
+            raise InputError(f"{say_setup(columns.setups[index])}: {cause}")
+        faults.add(rows[name][index] if name in rows else index, name, cause)
+
+    ticks, time_scale = to_ticks(times, blame, faults)
+    durations, time_scale = ticks["duration"], time_scale * columns.time_scale
+    durations[list(columns.options)] = NEVER
+    np.minimum.at(durations, np.array(rows["options"], np.int64), ticks["options"])
     for row in np.flatnonzero(durations == NEVER).tolist():
         faults.add(row, "duration", "it is empty. Give the job's working time, or 0")
     durations[durations == NEVER] = 0
-    for field, ticks in (("duration", durations), ("penalty", penalties)):
-        for row in np.flatnonzero(ticks < 0).tolist():
-            faults.add(row, field, f"a {field} cannot be negative")
-        # A float sum cannot wrap, and is exact well past the limit.
-        past = np.flatnonzero(np.cumsum(ticks, dtype=np.float64) > MAX_TICKS)
-        if len(past):
-            faults.add(int(past[0]), field, _too_large("the total up to here"))
+    penalties, rates, penalty_scale = cost_ticks(
+        columns.penalties, columns.penalty_scale, columns.rates, time_scale, faults
+    )
+    for name, own in (("duration", durations), ("options", ticks["options"]), ("setup", ticks["setup"])):
+        refuse_amounts(name, own, blame)
     try:
-        precedence = Precedence.from_arcs(len(columns.ids), before, after)
+        precedence = Precedence.from_arcs(count, before, after)
     except CycleError as error:
         faults.add(error.args[0][0], "after", _spell_cycle([columns.ids[job] for job in error.args[0]]))
+    given = (columns.crews, ways, special, columns.rates, columns.releases, columns.pins, columns.underway)
+    named = any(map(len, given)) or columns.resources is not None or columns.setups or columns.families
+    shop = _shop(columns, ticks, rates, _links(before, after, special, ticks["after"]), faults) if named else None
     faults.raise_any()
-    time_scale *= columns.time_scale
-    return Arrays(durations, dues, deadlines, penalties, precedence, time_scale, penalty_scale)
+    arrays = Arrays(durations, ticks["due"], ticks["deadline"], penalties, precedence, time_scale, penalty_scale, shop)
+    if shop and columns.calendar:
+        arrays = _dated(arrays, columns.calendar, columns.instants)
+    if arrays.beyond_one_resource:
+        _refuse_size(arrays)
+    return arrays
 
 
-def _arcs(columns: Columns, faults: Faults) -> tuple[Ints, Ints]:
+def _arcs(columns: Columns, faults: Faults) -> tuple[Ints, Ints, dict[int, Link]]:
+    """Return the two jobs of each link, and by their places the links that are more than an id."""
     ids = columns.ids
     rows = dict(zip(ids, range(len(ids)), strict=True))
     if len(rows) < len(ids) or "" in rows:
@@ -87,53 +130,110 @@ def _arcs(columns: Columns, faults: Faults) -> tuple[Ints, Ints]:
                 faults.add(row, "id", "it is empty. Every job needs an id")
             elif first.setdefault(id, row) != row:
                 faults.add(row, "id", f"{quoted(id)} is repeated; see {faults.locate(first[id], 'id')}")
-    named = list(chain.from_iterable(columns.after))
+    named: list[Any] = list(chain.from_iterable(columns.after))
     before = np.array([rows.get(id, -1) for id in named], np.int64)
     after = np.repeat(np.arange(len(ids)), np.fromiter(map(len, columns.after), np.int64, len(ids)))
+    special = {}
     for arc in np.flatnonzero(before < 0).tolist():
-        faults.add(int(after[arc]), "after", partial(unknown_job, named[arc], rows))
-    return before[before >= 0], after[before >= 0]
+        link = named[arc] if isinstance(named[arc], Link) else Link(named[arc])
+        if link.id not in rows:
+            faults.add(int(after[arc]), "after", partial(unknown_job, link.id, rows))
+        elif link.type not in LINK_TYPES:
+            faults.add(int(after[arc]), "after", f"a link's type is FS, SS, FF or SF, not {quoted(link.type)}")
+        else:
+            before[arc] = rows[link.id]
+            if link.lag or link.type != "FS":
+                special[arc] = link
+    places = np.cumsum(before >= 0) - 1 if special else before
+    return before[before >= 0], after[before >= 0], {int(places[arc]): link for arc, link in special.items()}
 
 
-def _ticks(fields: dict[str, Sequence[Exact | None]], faults: Faults) -> tuple[list[Ints], int]:
-    """Put the columns on their least common denominator; an empty cell becomes NEVER."""
-    scale, finest, finest_place = 1, 1, (0, "")
-    for field, values in fields.items():
-        if Fraction in set(map(type, values)):
-            for row, value in enumerate(values):
-                if value is not None and scale % value.denominator and scale <= MAX_TICKS:
-                    scale = math.lcm(scale, value.denominator)
-                    if value.denominator > finest:
-                        finest, finest_place = value.denominator, (row, field)
-    too_fine = "it has too many decimals for exact arithmetic with the other values. Round it"
-    if scale > MAX_TICKS:
-        faults.add(*finest_place, too_fine)
-        faults.raise_any()
-    arrays = []
-    for field, values in fields.items():
-        ticks: list[Any] = list(values)
-        if all(tick is None for tick in ticks):
-            arrays.append(np.full(len(ticks), NEVER))
-            continue
-        if scale > 1:
-            ticks = [None if v is None else v.numerator * (scale // v.denominator) for v in values]
-        if max(map(abs, filter(None, ticks)), default=0) > MAX_TICKS:
-            for row, tick in enumerate(ticks):
-                if tick is not None and abs(tick) > MAX_TICKS:
-                    ticks[row] = 0
-                    if abs(tick) // scale < scale:
-                        faults.add(*finest_place, too_fine)
-                    else:
-                        faults.add(row, field, _too_large("the value"))
-        arrays.append(np.array([NEVER if tick is None else tick for tick in ticks], np.int64))
-    return arrays, scale
+def _links(before: Ints, after: Ints, special: dict[int, Link], lags: Ints) -> Links:
+    table = np.zeros((len(before), 5), np.int64)
+    table[:, 0], table[:, 1], table[list(special), 3] = after, before, lags
+    table[list(special), 2] = [LINK_TYPES.index(link.type) for link in special.values()]
+    table[list(special), 4] = [bool(link.elapsed and link.lag) for link in special.values()]
+    table = table[np.lexsort(table.T[::-1])]
+    after, before, types, lags, elapsed = table[np.diff(table, axis=0, prepend=-1).any(axis=1)].T.copy()
+    return Links(before, after, types, lags, elapsed > 0)
 
 
-def _too_large(what: str) -> str:
-    return (
-        f"{what} is too large for exact arithmetic: it may have 15 digits, decimals included. "
-        "Use a larger unit or fewer decimals"
+def _shop(columns: Columns, ticks: dict[str, Ints], rates: Ints, links: Links, faults: Faults) -> Shop:
+    count, options = len(columns.ids), columns.options
+    crews, sizes = list(columns.crews or [()] * count), np.ones(count, np.int64)
+    sizes[list(options)] = [len(ways) for ways in options.values()]
+    if sizes.sum() > MAX_MODES:
+        raise InputError(f"the jobs have {sizes.sum():,} options in all; the limit is {MAX_MODES:,}")
+    durations = np.repeat(ticks["duration"], sizes)
+    if options:
+        durations[spans(offsets(sizes), np.array(sorted(options)))] = ticks["options"]
+        crews = [crew for row, own in enumerate(crews) for crew, _ in options.get(row, [(own, 0)])]
+    resources = columns.resources
+    if resources is None:
+        resources = [Resource(name) for name in dict.fromkeys(chain.from_iterable(crews))] or [Resource("")]
+    validate_resources(resources)
+    if [resource.id for resource in resources] == [""]:
+        crews = [crew or ("",) for crew in crews]
+    if not columns.calendar and (own := next((each for each in resources if each.hours or each.away), None)):
+        raise InputError(
+            f"resource {quoted(own.id)}: hours and days away need a calendar. Use read(), with dates or a start"
+        )
+    numbers, members = number_crews(crews, owners(offsets(sizes)), resources, faults)
+    underway = np.array(columns.underway or [False] * count, bool)
+    families = columns.families or [""] * count
+    return Shop(
+        resources,
+        Modes(offsets(sizes), durations, numbers, members),
+        links if columns.calendar else replace(links, elapsed=np.zeros(len(links.lags), bool)),
+        rates,
+        ticks["due"],
+        np.where(underway, 0, filled(ticks["release"], count, 0).clip(0)),
+        np.where(underway, 0, filled(ticks["pin"], count, NEVER)),
+        underway,
+        *number_setups(columns.setups, ticks["setup"].tolist(), families, underway, resources),
     )
+
+
+def _dated(arrays: Arrays, calendar: Calendar, instants: Mapping[str, Ints]) -> Arrays:
+    """Count lateness from the due date itself; and count ticks by the clock, if not all work at the same times."""
+    shop = arrays.shop
+    if "due" in instants:
+        known = instants["due"] != NEVER
+        shop = replace(
+            shop, owed_from=np.where(known, calendar.worked(np.where(known, instants["due"], calendar.start)), NEVER)
+        )
+    if not shop.links.elapsed.any() and not any(has_own_hours(each, calendar) for each in shop.resources):
+        return replace(arrays, extras=shop)
+
+    def by_the_clock(name: str, ticks: Ints, convert: Callable[[Ints], Ints]) -> Ints:
+        given = instants.get(name, np.full(len(ticks), NEVER))
+        worked = np.where((ticks == NEVER) | (given != NEVER), 0, ticks)
+        return np.where(ticks == NEVER, NEVER, np.where(given == NEVER, convert(worked), given) - calendar.start)
+
+    dues = by_the_clock("due", arrays.dues, calendar.finishes)
+    deadlines = by_the_clock("deadline", arrays.deadlines, calendar.finishes)
+    releases = by_the_clock("release", shop.releases, calendar.finishes).clip(0) * ~shop.underway
+    pins = by_the_clock("pin", shop.pins, calendar.starts) * ~shop.underway
+    last = max(int(own[own != NEVER].max(initial=0)) for own in (releases, pins))
+    shop = replace(shop, releases=releases, pins=pins, hours=lay_out_hours(shop, calendar, last))
+    return replace(arrays, dues=dues, deadlines=deadlines, extras=shop)
+
+
+def _refuse_size(arrays: Arrays) -> None:
+    shop = arrays.shop
+    if len(arrays.dues) > MAX_SHOP_JOBS:
+        raise InputError(
+            f"there are {len(arrays.dues):,} jobs; with {arrays.beyond_one_resource} the limit is {MAX_SHOP_JOBS:,}"
+        )
+    horizon = latest_end(shop)
+    if horizon > MAX_TICKS:
+        raise InputError(too_large("the time that all the work, lags and set-ups take"))
+    overdue = -np.minimum(shop.owed_from, 0)
+    if arrays.penalties.sum(dtype=float) + shop.rates @ (overdue + float(horizon)) > MAX_COST:
+        raise InputError(
+            "the cost of lateness could outgrow exact arithmetic: rates times the length of all the work may have "
+            "18 digits, decimals included. Use a larger unit or fewer decimals"
+        )
 
 
 def _spell_cycle(ids: list[str]) -> str:

@@ -1,22 +1,19 @@
 """A validated set of jobs."""
 
-import hashlib
-import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import cached_property
-from numbers import Integral
 from typing import Any, Self
 
-import numpy as np
-
-from duewise.model.arrays import NEVER, Ints
+from duewise.model.arrays import Ints
 from duewise.model.calendar import Calendar
-from duewise.model.columns import Arrays, Columns, validate
-from duewise.model.errors import Faults, InputError, quoted, unknown_job
-from duewise.model.job import Job
-from duewise.model.numbers import Exact, exact, plain, whole_if_possible
+from duewise.model.columns import validate
+from duewise.model.describing import columns_of, jobs_of, setups_of
+from duewise.model.errors import Caveat, InputError, unknown_job
+from duewise.model.fingerprint import fingerprint
+from duewise.model.job import Job, Resource, Setup
+from duewise.model.numbers import plain
+from duewise.model.shop import Arrays
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +25,17 @@ class Context:
         extras: The user's other columns, as (header, cells).
         unit: The unit of time, where one is known.
         typed_unit: The unit of the file's plain numbers. With a calendar, `unit` is always hours.
-        calendar: Maps ticks, which are then working seconds, to dates.
+        calendar: Maps ticks to dates. They are then working seconds, or seconds on the clock if the shop has `hours`.
         due_instants: With a calendar, each due date in seconds since 1970.
         finished: The ids of the rows that were left out as done.
         notes: What was assumed while reading.
         settings: The arguments of `read` that give this instance again on another day.
         path: The file that was read, which is never written over.
+        orders: The order or parent that each job belongs to, or nothing.
+        outdated: Whether this is the first release's reading of a table that is now read differently.
+        resolved: The rest of the reading, as it was resolved. A plan of format 2 keeps it with the settings.
+        as_first_release: Reads the same table as the first release did; None if that would give this very instance.
+        without_resources: Reads it for one resource, if the resource column was only guessed.
     """
 
     names: Sequence[str] = ()
@@ -46,10 +48,18 @@ class Context:
     notes: tuple[str, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     path: str | None = None
+    orders: Sequence[str] = ()
+    outdated: bool = False
+    resolved: Mapping[str, Any] = field(default_factory=dict)
+    as_first_release: "Callable[[], Instance | None] | None" = None
+    without_resources: "Callable[[], Instance] | None" = None
 
 
 class Instance:
     """Jobs with unique ids, sound numbers and no cycle. Iterating gives the jobs back.
+
+    Without `resources`, each one that a job names has one unit; if none is named, one resource does everything.
+    `arrays`, `context` and the methods that convert ticks are for duewise's own packages, and may change.
 
     >>> len(Instance([Job("cut", 3, due=4), Job("weld", 2, due=6, after=["cut"])]))
     2
@@ -59,34 +69,11 @@ class Instance:
     arrays: Arrays
     context: Context
 
-    def __init__(self, jobs: Iterable[Job] = ()) -> None:
-        jobs = list(jobs)
-        for job in jobs:
-            if not isinstance(job, Job):
-                raise InputError(f"an Instance takes Job objects, not {quoted(job)}; for rows, use read()")
-        faults = Faults(lambda row, name: f'job {row + 1} ({quoted(jobs[row].id)}), "{name}"')
-
-        def numbers(name: str) -> list[Exact | None]:
-            values = [getattr(job, name) for job in jobs]
-            for row, value in enumerate(values):
-                if value is not None and type(value) is not int:
-                    try:
-                        values[row] = exact(value)
-                    except ValueError as error:
-                        values[row] = 0
-                        faults.add(row, name, str(error))
-            return values
-
-        def text(row: int, name: str, id: object) -> str:
-            if not isinstance(id, str | Integral):
-                faults.add(row, name, f"an id is text, and {quoted(id)} is not")
-            return str(id)
-
-        self.ids = [text(row, "id", job.id) for row, job in enumerate(jobs)]
-        after = [[text(row, "after", id) for id in job.after] for row, job in enumerate(jobs)]
-        values = [numbers(name) for name in ("duration", "due", "deadline", "penalty")]
-        self.arrays = validate(Columns(self.ids, values[0], values[1], values[2], values[3], after), faults)
-        self.context = Context([str(job.name) for job in jobs] if any(job.name for job in jobs) else ())
+    def __init__(
+        self, jobs: Iterable[Job] = (), resources: Iterable[Resource] | None = None, setups: Iterable[Setup] = ()
+    ) -> None:
+        columns, names, faults = columns_of(jobs, resources, setups)
+        self.ids, self.arrays, self.context = columns.ids, validate(columns, faults), Context(names)
 
     @classmethod
     def assemble(cls, ids: list[str], arrays: Arrays, context: Context) -> Self:
@@ -98,6 +85,13 @@ class Instance:
     def changed(self, **changes: Any) -> "Instance":
         """Return a what-if variant with some arrays replaced."""
         return Instance.assemble(self.ids, replace(self.arrays, **changes), self.context)
+
+    @cached_property
+    def first_reading(self) -> "Instance | None":
+        """The instance that the first release made of the same input, if it made any."""
+        if self.context.as_first_release:
+            return self.context.as_first_release()
+        return None if self.arrays.beyond_one_resource else self
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -116,23 +110,23 @@ class Instance:
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
         """The jobs in input order, with exact numbers. With dates, times are working hours from the start."""
-        arrays = self.arrays
+        return jobs_of(self.ids, self.context.names, self.arrays)
 
-        def values(ticks: Ints, scale: int) -> list[Any]:
-            return [None if t == NEVER else whole_if_possible(Fraction(t, scale)) for t in ticks.tolist()]
+    @property
+    def resources(self) -> tuple[Resource, ...]:
+        """Who or what does the jobs; nothing, if one resource without a name does them all."""
+        own = tuple(self.arrays.extras.resources) if self.arrays.extras else ()
+        return () if own == (Resource(""),) else own
 
-        return tuple(
-            map(
-                Job,
-                self.ids,
-                values(arrays.durations, arrays.time_scale),
-                values(arrays.dues, arrays.time_scale),
-                values(arrays.penalties, arrays.penalty_scale),
-                ([self.ids[need] for need in arrays.precedence.of(job)] for job in range(len(self))),
-                values(arrays.deadlines, arrays.time_scale),
-                self.context.names or [""] * len(self),
-            )
-        )
+    @property
+    def setups(self) -> tuple[Setup, ...]:
+        """The set-ups between the families that the jobs have, resource by resource."""
+        return setups_of(self.arrays)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """The notes on what was ignored or guessed that could change the plan."""
+        return tuple(note for note in self.notes if isinstance(note, Caveat))
 
     @cached_property
     def rows(self) -> dict[str, int]:
@@ -159,15 +153,4 @@ class Instance:
 
         Saved plans hold it, so the recipe is part of the plan format.
         """
-        arrays = self.arrays
-        rows = sorted(range(len(self)), key=self.ids.__getitem__)
-        order = np.array(rows, np.int64)
-        place = np.empty_like(order)
-        place[order] = np.arange(len(order))
-        arcs = np.sort(place[arrays.precedence.dependants] * len(self) + place[arrays.precedence.needs])
-        head = [arrays.time_scale, arrays.penalty_scale, [self.ids[row] for row in rows]]
-        digest = hashlib.sha256(json.dumps(head).encode())
-        for column in (arrays.durations, arrays.dues, arrays.deadlines, arrays.penalties):
-            digest.update(column[order].astype("<i8").tobytes())
-        digest.update(arcs.astype("<i8").tobytes())
-        return digest.hexdigest()[:32]
+        return fingerprint(self.ids, self.arrays)

@@ -8,12 +8,15 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from duewise.model.arrays import NEVER
 from duewise.model.certificate import Certificate, seal
+from duewise.model.changes import Changes
+from duewise.model.errors import printable
 from duewise.model.instance import Instance
 from duewise.model.numbers import counted, percent, pretty
-from duewise.model.schedule import ScheduledJob, Timing, for_json, say_moment
+from duewise.model.schedule import Moment, ScheduledJob, Timing, for_json, moment, say_crew, say_moment
 
-FORMAT = 1
+FORMAT = 2
 NOTEBOOK_ROWS = 30
 
 
@@ -43,11 +46,14 @@ class Result:
         method: The method that found the plan or its proof.
         guarantee: The worst-case factor against the optimum that is promised, if any.
         bound_basis: What `lower_bound` rests on. It is `prices` where the certificate proves all of it.
-        conflict: If infeasible, jobs whose deadlines cannot all be met, though any fewer can.
-        reason: If infeasible, the conflict in words.
+        conflict: If infeasible, jobs whose deadlines or pins cannot all be met.
+        reason: If there is no plan, why, in words.
         interrupted: Whether Ctrl-C ended the search.
         history: Each improvement of the plan or the bound.
         project: Tells this project's calendar events from another's. A warm start hands it on.
+        moved: After a warm start, what has changed from that plan.
+        frozen: The jobs that were kept as the warm start had them. The bound is for the plans that keep them.
+        timing, bound, earliest_end: The plan and its bounds in ticks, for duewise's own packages.
     """
 
     instance: Instance
@@ -63,57 +69,69 @@ class Result:
     project: str = ""
     timing: Timing
     bound: int = 0
+    earliest_end: int | None = None
+    moved: Changes | None = None
+    frozen: tuple[str, ...] = ()
 
     @property
-    def status(self) -> Literal["optimal", "feasible", "infeasible"]:
-        """`optimal` exactly when the penalty equals the lower bound."""
-        if self.conflict:
-            return "infeasible"
+    def planned(self) -> bool:
+        """Whether there is a plan."""
+        return len(self.timing.order) == len(self.instance)
+
+    @property
+    def status(self) -> Literal["optimal", "feasible", "infeasible", "unknown"]:
+        """`optimal` exactly when the penalty equals the lower bound. `unknown` has no plan, and no proof of none."""
+        if not self.planned:
+            return "infeasible" if self.conflict else "unknown"
         return "optimal" if self.timing.penalty == self.bound else "feasible"
 
     @property
     def penalty(self) -> int | float | None:
-        """The late jobs' penalties, summed; None if infeasible."""
-        return None if self.conflict else self.instance.money(self.timing.penalty)
+        """The whole cost of lateness; None if there is no plan."""
+        return self.instance.money(self.timing.penalty) if self.planned else None
 
     @property
     def lower_bound(self) -> int | float | None:
-        """No plan costs less than this; None if infeasible."""
-        return None if self.conflict else self.instance.money(self.bound)
+        """No plan costs less than this; None if there is no plan."""
+        return self.instance.money(self.bound) if self.planned else None
 
     @property
     def gap(self) -> float | None:
-        """`(penalty - lower_bound) / penalty`; None if infeasible."""
-        return None if self.conflict else relative_gap(self.timing.penalty, self.bound)
+        """`(penalty - lower_bound) / penalty`; None if there is no plan."""
+        return relative_gap(self.timing.penalty, self.bound) if self.planned else None
+
+    @property
+    def finish(self) -> Moment | None:
+        """When the last job ends; None if there is no plan."""
+        return moment(self.instance, self.timing.finish) if self.planned else None
+
+    @property
+    def finish_bound(self) -> Moment | None:
+        """If no job has a date, a time before which no plan ends."""
+        return None if self.earliest_end is None or not self.planned else moment(self.instance, self.earliest_end)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What reading assumed."""
+        return self.instance.notes
 
     @property
     def order(self) -> list[str]:
-        """The ids in running order."""
+        """The ids in order of start."""
         return [self.instance.ids[row] for row in self.timing.order.tolist()]
 
     @cached_property
     def schedule(self) -> list[ScheduledJob]:
-        """Every job with its times, in running order."""
-        return list(map(ScheduledJob, *self.timing.columns()))
+        """Every job with its times, in order of start."""
+        return self.timing.lines()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the plan as JSON holds it."""
-        instance, columns = self.instance, self.timing.columns()
-        if instance.context.calendar:
-            columns = [list(map(for_json, column)) for column in columns]
-        fields = list(ScheduledJob._fields)
-        if instance.context.names:
-            fields.append("name")
-            columns.append([instance.context.names[row] for row in self.timing.order.tolist()])
-        certificate = self.certificate.to_dict()
-        if self.bound_basis != "prices":
-            bound = Fraction(self.bound, instance.arrays.penalty_scale)
-            certificate["beyond"] = {
-                "bound": str(bound),
-                "seal": seal(instance.fingerprint, bound, self.bound_basis),
-            }
+        instance, context = self.instance, self.instance.context
+        first = None if instance.arrays.beyond_one_resource or self.frozen else instance.first_reading
+        as_before = first is not None and first.fingerprint == instance.fingerprint
         plan = {
-            "format": FORMAT,
+            "format": 1 if as_before else FORMAT,
             "status": self.status,
             "method": self.method,
             "seconds": round(self.seconds, 4),
@@ -123,18 +141,66 @@ class Result:
             "guarantee": self.guarantee,
             "bound_basis": self.bound_basis,
             "interrupted": self.interrupted,
+            "finish": for_json(self.finish),
+            "finish_bound": for_json(self.finish_bound),
+            "notes": list(map(str, self.notes)),
+            "caveats": list(map(str, instance.caveats)),
             "fingerprint": instance.fingerprint,
             "project": self.project,
-            "settings": dict(instance.context.settings),
-            "schedule": [dict(zip(fields, row, strict=True)) for row in zip(*columns, strict=True)],
-            "certificate": certificate,
+            "settings": dict(context.settings) | ({} if as_before else dict(context.resolved)),
+            "schedule": self._lines(),
+            "certificate": self.certificate.to_dict() | self._sealed(),
         }
-        return plan | ({"conflict": list(self.conflict), "reason": self.reason} if self.conflict else {})
+        plan |= {"frozen": list(self.frozen)} if self.frozen else {}
+        plan |= {"changes": self.moved.to_dict()} if self.moved else {}
+        return plan | ({} if self.planned else {"conflict": list(self.conflict), "reason": self.reason})
 
-    def __str__(self) -> str:
+    def _lines(self) -> list[dict[str, Any]]:
+        instance, columns = self.instance, self.timing.columns()
+        starts = columns["start"]
+        if not any(columns["setup"]):
+            del columns["setup"]
+        if instance.context.calendar:
+            columns |= {
+                name: list(map(for_json, columns[name])) for name in ("start", "finish", "due", "effective_due")
+            }
+        if instance.context.names:
+            columns["name"] = [instance.context.names[row] for row in self.timing.order.tolist()]
+        lines = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        for line, start in zip(lines, starts, strict=True) if instance.context.calendar else ():
+            if start.fold and not start.tzinfo:  # The clocks show this time twice, and the second is meant.
+                line["fold"] = 1
+        return lines
+
+    def _sealed(self) -> dict[str, Any]:
+        """Return what a search has proven beyond the certificate, with its checksum."""
+        claim: object = Fraction(self.bound, self.instance.arrays.penalty_scale)
+        if self.conflict:
+            claim = sorted(self.conflict)
+        elif self.instance.arrays.undated:
+            claim = self.earliest_end
+        if self.bound_basis == "prices":
+            return {}
+        return {
+            "beyond": {
+                "bound": str(claim),
+                "seal": seal(self.instance.fingerprint + "".join(self.frozen), claim, self.bound_basis),
+            }
+        }
+
+    @property
+    def verdict(self) -> str:
+        """The answer in a sentence or two."""
         if self.penalty is None or self.lower_bound is None:
-            return f"No plan meets every hard deadline. {self.reason}"
+            opening = "No plan meets every hard deadline." if self.conflict else "No plan was found in time."
+            pinned = (self.instance.arrays.shop.pins != NEVER).any()
+            return f"{opening.replace('deadline', 'deadline and pin') if pinned else opening} {self.reason}"
         late, jobs = int(np.count_nonzero(self.timing.late)), counted(len(self.instance), "job")
+        if self.earliest_end is not None and self.instance.arrays.beyond_one_resource:
+            ending = f"The work ({jobs}) is done at {say_moment(self.finish)}."
+            if self.earliest_end == self.timing.finish:
+                return f"{ending} This is proven earliest."
+            return f"{ending} No plan is done before {say_moment(self.finish_bound)}."
         if not late:
             return f"No job is late ({jobs}), so the penalty is 0. This is proven best."
         cost = f"{late:,} of {jobs} {'is' if late == 1 else 'are'} late, at a penalty of {pretty(self.penalty)}."
@@ -143,14 +209,17 @@ class Result:
         floor = pretty(self.lower_bound)
         return f"{cost} This is within {percent(self.gap or 0)} of the best: no plan costs less than {floor}."
 
+    def __str__(self) -> str:
+        return "\n".join([self.verdict, *(f"Mind: {printable(caveat)}" for caveat in self.instance.caveats)])
+
     def __repr__(self) -> str:
         return f"<Result {self.status}: penalty={self.penalty}, lower_bound={self.lower_bound}>"
 
     def _repr_html_(self) -> str:
-        rows = [("Job", "Start", "Finish", "Due", "")]
-        for job in map(ScheduledJob, *self.timing.columns(slice(NOTEBOOK_ROWS))):
+        rows = [("Job", "Resource", "Start", "Finish", "Due", "")]
+        for job in self.timing.lines(slice(NOTEBOOK_ROWS)):
             times = say_moment(job.start), say_moment(job.finish), say_moment(job.due)
-            rows.append((job.id, *times, "late" if job.late else ""))
+            rows.append((job.id, say_crew(self.instance, job), *times, "late" if job.late else ""))
         table = "".join(
             "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
             for tag, row in zip(["th"] + ["td"] * len(rows), rows, strict=False)

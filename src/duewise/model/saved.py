@@ -1,15 +1,21 @@
 """The forms in which a plan comes back: a result, its JSON, or ids in running order."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
 from hashlib import sha256
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from duewise.model.arrays import Ints
+from duewise.model.calendar import MAX_SPAN
 from duewise.model.errors import InputError, quoted
 from duewise.model.instance import Instance
+from duewise.model.numbers import MAX_TICKS, exact
 from duewise.model.result import FORMAT, Result
-from duewise.model.schedule import ScheduledJob
+from duewise.model.schedule import FIELDS, ScheduledJob
 
-Plan: TypeAlias = Result | Mapping[str, Any] | Iterable[str]
+Plan: TypeAlias = Result | Mapping[str, Any] | Iterable[str] | Iterable[ScheduledJob]
 
 
 def plan_ids(plan: Plan) -> list[str]:
@@ -18,9 +24,9 @@ def plan_ids(plan: Plan) -> list[str]:
         return plan.order
     lines: Any = plan
     if isinstance(plan, Mapping):
-        if plan.get("format", FORMAT) != FORMAT:
+        if plan.get("format", FORMAT) not in (1, FORMAT):
             raise InputError(
-                f"the plan has format {quoted(plan['format'])}, and this release reads format {FORMAT}. Upgrade duewise"
+                f"the plan has format {quoted(plan['format'])}, and this release reads up to {FORMAT}. Upgrade duewise"
             )
         lines = plan.get("schedule")
         if not isinstance(lines, list):
@@ -34,6 +40,58 @@ def plan_ids(plan: Plan) -> list[str]:
             raise InputError(f"the plan, entry {number}: there is no id")
         ids.append(str(id))
     return ids
+
+
+def plan_lines(plan: Plan) -> list[Mapping[str, Any]]:
+    """Return a plan's lines with JSON's keys. Those of a plain order have only an id."""
+    if isinstance(plan, Result):
+        plan = plan.schedule
+    given: Any = plan if isinstance(plan, str | bytes | Mapping) or not isinstance(plan, Iterable) else list(plan)
+    ids = plan_ids(given)
+    return [
+        {**line, "id": id}
+        if isinstance(line, Mapping)
+        else {name: getattr(line, name) for name in FIELDS}
+        if isinstance(line, ScheduledJob)
+        else {"id": id}
+        for id, line in zip(ids, given["schedule"] if isinstance(given, Mapping) else given, strict=True)
+    ]
+
+
+def start_ticks(instance: Instance, lines: Sequence[Mapping[str, Any]], key: str = "start") -> Ints:
+    """Return the start of each line, or another of its times, in ticks. Raises `ValueError` for one that has none."""
+    calendar, extras, found = instance.context.calendar, instance.arrays.extras, []
+    for line in lines:
+        value = line.get(key)
+        try:
+            if calendar:
+                when = value if isinstance(value, datetime) else datetime.fromisoformat(value)  # type: ignore[arg-type]
+                when = when if when.tzinfo else when.replace(tzinfo=calendar.zone, fold=line.get("fold", when.fold))
+                ticks = round(when.timestamp()) - calendar.start
+            else:
+                ticks = round(exact(value) * instance.arrays.time_scale)
+            if abs(ticks) > (MAX_SPAN if calendar else MAX_TICKS):
+                raise ValueError
+        except (TypeError, ValueError, OverflowError):
+            raise ValueError(f"{quoted(line['id'])}: its {key}, {quoted(value)}, is no time of this plan") from None
+        found.append(ticks)
+    times = np.array(found, np.int64)
+    return calendar.working_time(times + calendar.start) if calendar and not (extras and extras.hours) else times
+
+
+def chosen_mode(instance: Instance, row: int, line: Mapping[str, Any]) -> list[tuple[int, list[Any]]]:
+    """Return the job's modes that have the line's resources, each with the line's units in the order of its crew."""
+    shop, names, units = instance.arrays.shop, line.get("resource"), line.get("unit")
+    names = names if isinstance(names, list) else [] if names is None else [names]
+    units = units if isinstance(units, list) else [units] * max(len(names), 1)
+    found = []
+    for mode in range(shop.modes.starts[row], shop.modes.starts[row + 1]):
+        crew = [shop.resources[resource].id for resource in shop.modes.members[shop.modes.crews[mode]]]
+        if "resource" not in line or (crew == [""] and not names):
+            found.append((mode, (units + [None] * len(crew))[: len(crew)]))
+        elif sorted(crew) == sorted(map(str, names)) and len(units) >= len(crew):
+            found.append((mode, [units[list(map(str, names)).index(name)] for name in crew]))
+    return found
 
 
 def project_of(instance: Instance, old: Plan | None) -> str:

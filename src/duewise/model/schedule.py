@@ -1,4 +1,4 @@
-"""An order of jobs, worked out into times."""
+"""A plan as starts and units, and its lines as users see them."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,20 +9,14 @@ import numpy as np
 
 from duewise.model.arrays import NEVER, Bools, Ints
 from duewise.model.instance import Instance
+from duewise.model.job import Resource
 from duewise.model.numbers import plain, pretty
+from duewise.model.shop import FIRST
 
 Moment: TypeAlias = int | float | datetime
 
 
-class ScheduledJob(NamedTuple):
-    """One line of a plan. Moments are numbers, or `datetime`s where the input has dates.
-
-    Attributes:
-        slack: Working time from its finish to its own due date; below zero if late.
-        effective_due: The earliest due date or deadline that the plan meets among this job and
-            all the jobs that need it.
-    """
-
+class _Line(NamedTuple):
     id: str
     start: Moment
     finish: Moment
@@ -32,29 +26,116 @@ class ScheduledJob(NamedTuple):
     effective_due: Moment | None
 
 
+class ScheduledJob(_Line):
+    """One line of a plan. Moments are numbers, or `datetime`s where the input has dates.
+
+    As a tuple it has the seven fields from `id` to `effective_due`; the others are attributes only.
+
+    Attributes:
+        slack: Working time from its finish to its own due date; below zero if late.
+        effective_due: The earliest due date or deadline that the plan meets among this job and
+            all the jobs that need it.
+        resource: Who or what does it: a name, a list of several, or None.
+        unit: Which of that resource's units, from 1; a list for several; None if it takes none.
+        lateness: Working time by which it is late, or 0.
+        cost: What its lateness costs.
+        setup: The working time of the set-up just before it, or 0.
+    """
+
+    resource: str | list[str] | None = None
+    unit: int | list[int] | None = None
+    lateness: int | float = 0
+    cost: int | float = 0
+    setup: int | float = 0
+
+
+FIELDS = (*_Line._fields, "resource", "unit", "lateness", "cost", "setup")
+
+
+class Visits(NamedTuple):
+    """Each stay of a job on a unit, sorted by resource, unit and start, with the ticks of set-up before it."""
+
+    jobs: Ints
+    resources: Ints
+    units: Ints
+    setups: Ints
+
+    @property
+    def follows(self) -> Bools:
+        """Whether each stay comes after another on its unit."""
+        return (np.diff(self.resources, prepend=-1) == 0) & (np.diff(self.units, prepend=-1) == 0)
+
+
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """What an order means in ticks. The arrays are by row of the instance, not by running order."""
+    """A plan in ticks. The arrays are by row of the instance.
+
+    Attributes:
+        order: The rows in order of start.
+        modes: Each job's place among the shop's modes.
+        units: For each job, a row with its unit of each resource of its crew, from 0.
+    """
 
     instance: Instance
     order: Ints
+    starts: Ints
+    modes: Ints
+    units: Ints
+
+    @classmethod
+    def of_order(cls, instance: Instance, order: Ints) -> "Timing":
+        """Return the plan in which one resource does the jobs back to back."""
+        count, durations = len(instance), instance.arrays.durations[order]
+        starts, width = (
+            np.zeros(count, np.int64),
+            instance.arrays.extras.modes.table.shape[1] if instance.arrays.extras else 1,
+        )
+        starts[order] = np.cumsum(durations) - durations
+        return cls(instance, order, starts, np.arange(count), np.zeros((count, width), np.int64))
+
+    @classmethod
+    def of_starts(cls, instance: Instance, starts: Ints, modes: Ints, units: Ints) -> "Timing":
+        """Return a plan, in which jobs that start together are listed after those that they wait for."""
+        order = instance.arrays.precedence.order
+        return cls(instance, order[np.argsort(starts[order], kind="stable")], starts, modes, units)
 
     @cached_property
     def finishes(self) -> Ints:
         """When each job ends."""
-        finishes = np.zeros(len(self.instance), np.int64)
-        finishes[self.order] = np.cumsum(self.instance.arrays.durations[self.order])
-        return finishes
+        arrays = self.instance.arrays
+        return arrays.extras.spans(self.modes, self.starts)[1] if arrays.extras else self.starts + arrays.durations
+
+    @property
+    def finish(self) -> int:
+        """When the last job ends."""
+        return int(self.finishes.max(initial=0))
 
     @cached_property
     def late(self) -> Bools:
         """Which jobs end after their due date."""
         return self.finishes > self.instance.arrays.dues
 
+    @cached_property
+    def slacks(self) -> Ints:
+        """The working time from each finish to the job's due date; NEVER if it has none."""
+        arrays = self.instance.arrays
+        if not arrays.beyond_one_resource:
+            return np.where(arrays.dues == NEVER, NEVER, arrays.dues - self.finishes)
+        return np.where(arrays.dues == NEVER, NEVER, arrays.shop.owed_from - arrays.shop.plan_line.works(self.finishes))
+
+    @cached_property
+    def costs(self) -> Ints:
+        """What each job's lateness costs."""
+        arrays = self.instance.arrays
+        costs = np.where(self.late, arrays.penalties, 0)
+        if arrays.extras:
+            costs += arrays.extras.rates * np.where(self.late, -self.slacks, 0)
+        return costs
+
     @property
     def penalty(self) -> int:
-        """The sum of the late jobs' penalties."""
-        return int(self.instance.arrays.penalties[self.late].sum())
+        """The whole cost of lateness."""
+        return int(self.costs.sum())
 
     @cached_property
     def promises(self) -> Ints:
@@ -67,53 +148,113 @@ class Timing:
         """The earliest promise among each job and the jobs that need it."""
         return self.instance.arrays.precedence.inherit(self.promises)
 
-    def columns(self, positions: Ints | slice = slice(None)) -> list[list[Any]]:
+    @cached_property
+    def visits(self) -> Visits:
+        """Who does what, unit by unit."""
+        shop = self.instance.arrays.shop
+        crews = shop.modes.table[shop.modes.crews[self.modes]]
+        jobs, slots = np.nonzero((crews >= 0) & (shop.modes.durations[self.modes] > 0)[:, None])
+        resources, units = crews[jobs, slots], self.units[jobs, slots]
+        order = np.lexsort((self.starts[jobs], units, resources))
+        visits = Visits(jobs[order], resources[order], units[order], np.zeros(len(jobs), np.int64))
+        if shop.setups:
+            families = shop.families[visits.jobs]
+            pairs = zip(np.where(visits.follows, np.roll(families, 1), FIRST).tolist(), families.tolist(), strict=True)
+            tables = (shop.setups.get(resource, {}) for resource in visits.resources.tolist())
+            visits.setups[:] = [table.get(pair, 0) for table, pair in zip(tables, pairs, strict=True)]
+        return visits
+
+    def lines(self, positions: Ints | slice = slice(None)) -> list[ScheduledJob]:
+        """Return the lines at some positions of the running order."""
+        columns = list(self.columns(positions).values())
+        lines = list(map(ScheduledJob, *columns[: len(_Line._fields)]))
+        for line, *rest in zip(lines, *columns[len(_Line._fields) :], strict=True):
+            line.resource, line.unit, line.lateness, line.cost, line.setup = rest
+        return lines
+
+    def columns(self, positions: Ints | slice = slice(None)) -> dict[str, list[Any]]:
         """Return the fields of `ScheduledJob`, a list each, for some positions of the running order."""
         instance, rows = self.instance, self.order[positions]
         arrays, calendar = instance.arrays, instance.context.calendar
-        finishes, dues = self.finishes[rows], arrays.dues[rows]
-        starts = finishes - arrays.durations[rows]
-        effective = self.effective_dues[rows]
-        begun: list[Any] = moments(instance, starts)
+        starts, finishes, effective = self.starts[rows], self.finishes[rows], self.effective_dues[rows]
         due_moments, effective_moments = due_dates(instance, rows), moments(instance, effective)
-        if calendar:
-            resumed = np.where(starts == finishes, calendar.finishes(finishes), calendar.starts(starts))
-            begun = calendar.datetimes(resumed)
-            for position in np.flatnonzero(effective == dues).tolist():
-                effective_moments[position] = due_moments[position]
-        return [
+        for position in np.flatnonzero(effective == arrays.dues[rows]).tolist() if calendar else ():
+            effective_moments[position] = due_moments[position]
+        setups = np.zeros(len(instance), np.int64)
+        if arrays.extras and arrays.extras.setups:
+            np.maximum.at(setups, self.visits.jobs, self.visits.setups)
+        # A job of no length shows where the work before it ended, unless it waits for a date of its own.
+        held = (
+            np.isin(starts, np.concatenate([arrays.extras.releases, arrays.extras.pins])) & (starts > 0)
+            if arrays.extras
+            else False
+        )
+        waited = (starts == finishes) & held
+        values = [
             [instance.ids[row] for row in rows.tolist()],
-            begun,
-            moments(instance, finishes),
+            moments(instance, starts, resumed=(starts < finishes) | waited),
+            moments(instance, finishes, resumed=waited),
             due_moments,
             self.late[rows].tolist(),
-            _numbers(np.where(dues == NEVER, NEVER, dues - finishes), arrays.time_scale),
+            _numbers(self.slacks[rows], arrays.time_scale),
             effective_moments,
+            *self._crews(rows),
+            _numbers(np.where(self.late, -self.slacks, 0)[rows], arrays.time_scale),
+            _numbers(self.costs[rows], arrays.penalty_scale),
+            _numbers(setups[rows], arrays.time_scale),
         ]
+        return dict(zip(FIELDS, values, strict=True))
+
+    def _crews(self, rows: Ints) -> tuple[list[Any], list[Any]]:
+        """Return each job's resource and unit, as a line shows them."""
+        shop = self.instance.arrays.shop
+        crews = [[shop.resources[resource].id or None for resource in crew] for crew in shop.modes.members]
+        names = [crews[crew] for crew in shop.modes.crews[self.modes[rows]].tolist()]
+        busy, units = (shop.modes.durations[self.modes[rows]] > 0).tolist(), (self.units[rows] + 1).tolist()
+        return (
+            [own[0] if len(own) == 1 else list(own) or None for own in names],
+            [
+                None if not (own and works) else unit[0] if len(own) == 1 else unit[: len(own)]
+                for own, works, unit in zip(names, busy, units, strict=True)
+            ],
+        )
 
 
-def moments(instance: Instance, ticks: Ints) -> list[Any]:
-    """Return the moments at which so many ticks of work are done; None for NEVER."""
+def instants(instance: Instance, ticks: Ints, resumed: Bools | bool = False) -> Ints:
+    """Return the seconds since 1970 of ticks. At a break, that is its beginning, or if `resumed` its end."""
+    calendar, extras = instance.context.calendar, instance.arrays.extras
+    assert calendar
+    if extras and extras.hours:
+        return ticks + calendar.start
+    return (
+        np.where(resumed, calendar.starts(ticks), calendar.finishes(ticks))
+        if np.any(resumed)
+        else calendar.finishes(ticks)
+    )
+
+
+def moments(instance: Instance, ticks: Ints, resumed: Bools | bool = False) -> list[Any]:
+    """Return ticks as the user counts time; None for NEVER."""
     calendar = instance.context.calendar
     if not calendar:
         return _numbers(ticks, instance.arrays.time_scale)
     known = ticks != NEVER
-    return _where(known, calendar.datetimes(calendar.finishes(np.where(known, ticks, 0))))
+    return _where(known, calendar.datetimes(instants(instance, np.where(known, ticks, 0), resumed)))
 
 
-def moment(instance: Instance, ticks: int) -> Moment:
-    """Return the moment at which so many ticks of work are done."""
-    found: Moment = moments(instance, np.array([ticks], np.int64))[0]
+def moment(instance: Instance, ticks: int, resumed: bool = False) -> Moment:
+    """Return one of `moments`."""
+    found: Moment = moments(instance, np.array([ticks], np.int64), resumed)[0]
     return found
 
 
 def due_dates(instance: Instance, rows: Ints) -> list[Any]:
     """Return due dates as the user gave them, which may be outside working hours."""
-    calendar, instants = instance.context.calendar, instance.context.due_instants
-    if not calendar or instants is None:
+    calendar, given = instance.context.calendar, instance.context.due_instants
+    if not calendar or given is None:
         return moments(instance, instance.arrays.dues[rows])
-    known = instants[rows] != NEVER
-    return _where(known, calendar.datetimes(np.where(known, instants[rows], 0)))
+    known = given[rows] != NEVER
+    return _where(known, calendar.datetimes(np.where(known, given[rows], 0)))
 
 
 def for_json(value: Any) -> Any:
@@ -129,6 +270,20 @@ def say_moment(value: Moment | None, with_year: bool = True) -> str:
     return value.strftime(
         "%a %d %b" + " %Y" * with_year + ("" if whole_day else " %H:%M" + (":%S" if value.second else ""))
     )
+
+
+def say_unit(resource: Resource, unit: int | None) -> str:
+    """Name one unit of a resource, counted from 1."""
+    return resource.id if resource.count == 1 or unit is None else f"{resource.id or 'Unit'} #{unit}"
+
+
+def say_crew(instance: Instance, line: ScheduledJob) -> str:
+    """Say who or what does a job."""
+    shop = instance.arrays.shop
+    names = line.resource if isinstance(line.resource, list) else [line.resource or ""]
+    units = line.unit if isinstance(line.unit, list) else [line.unit] * len(names)
+    own = zip(names, units, strict=True)
+    return " + ".join(say_unit(shop.resources[shop.places[name]], unit) for name, unit in own if name in shop.places)
 
 
 def say_span(instance: Instance, amount: float) -> str:

@@ -14,7 +14,8 @@ from duewise.model.instance import Instance
 from duewise.model.numbers import Number
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, for_json, moment
-from duewise.planning.solving import solved, ticks_of
+from duewise.planning.solving import solved
+from duewise.reading.meaning.spans import ticks_of
 from duewise.single.problem.reduction import by_date, inherited
 
 TABLE_STEPS = 6

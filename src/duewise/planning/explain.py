@@ -59,7 +59,7 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
     row, limit = instance.row_of(str(job)), time_limit and SOLVE_SHARE * time_limit
     result = plan_for(subject, limit, seed)
     timing, arrays = result.timing, instance.arrays
-    line = ScheduledJob(*(column[0] for column in timing.columns(np.flatnonzero(timing.order == row))))
+    line = timing.lines(np.flatnonzero(timing.order == row))[0]
     facts: dict[str, Any] = {
         "id": line.id,
         "late": line.late,

@@ -8,7 +8,8 @@ from duewise.model.instance import Instance
 from duewise.model.numbers import Number, plain
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, for_json, moment, say_moment, say_span
-from duewise.planning.solving import earliest_finish, plan_for, ticks_of
+from duewise.planning.solving import earliest_finish, plan_for
+from duewise.reading.meaning.spans import ticks_of
 
 
 @dataclass(frozen=True)

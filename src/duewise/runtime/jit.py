@@ -1,11 +1,12 @@
 """Compiles kernels with Numba, but only once an input is large enough to repay loading it.
 
-A kernel is a plain function over the array types below. It may call helpers of its own file and of
-no other, because Numba's cache does not notice a change in another file. Helpers allocate nothing.
+A kernel is a plain function over the array types below, and named tuples of them. It may call helpers from
+any `*_kernels.py` file. Helpers allocate nothing.
 """
 
 import functools
 import gc
+import hashlib
 import importlib
 import inspect
 import logging
@@ -27,9 +28,13 @@ from duewise.runtime.clock import Clock, available_cores, running
 
 P = ParamSpec("P")
 R = TypeVar("R")
+F = TypeVar("F", bound=Callable[..., Any])
 
 IntTable: TypeAlias = NDArray[np.int64]
 """A two-dimensional array, where `Ints` has one dimension."""
+FloatTable: TypeAlias = NDArray[np.float64]
+SmallTable: TypeAlias = NDArray[np.float32]
+"""For large tables that only guide a search."""
 
 INTERPRETED_STEPS = 20_000
 """Up to this many inner steps (some 30 ms), Python is quicker than loading Numba (some 700 ms)."""
@@ -74,7 +79,7 @@ class Kernel(Generic[P, R]):
                     self._compiled = _dispatcher(self.interpreted, compiling=False)
                 if not self._compiled:
                     with clock.paused():
-                        _fill_cache()
+                        _fill_cache(self.interpreted.__module__.split(".")[1])
                         self._compiled = _dispatcher(self.interpreted, compiling=True)
             assert self._compiled
             Kernel.any_loaded = True
@@ -91,6 +96,7 @@ def _dispatcher(function: Any, compiling: bool) -> Any:
     from numba.core import event
 
     clone, options = _with_compiled_helpers(function), {"nogil": True, **_QUICK_TO_COMPILE}
+    clone.__qualname__ += _digest_of_helpers(function)
     try:
         dispatcher = numba.njit(cache=True, **options)(clone)
     except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
@@ -138,15 +144,17 @@ def _forget(folder: str | None, name: str) -> None:
 
 
 @functools.cache
-def _fill_cache() -> None:
-    """Compile the kernels of every imported module into the cache, in a process a core: Numba uses only one.
+def _fill_cache(package: str) -> None:
+    """Compile the kernels of one package, such as an engine, into the cache, in a process a core: Numba uses only one.
 
     If that fails, nothing is lost: the caller compiles what it needs.
     """
     log.warning("compiling for this machine; this happens once, and does not count against the time limit")
     if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
         return
-    modules = sorted(Kernel.bulk, key=Kernel.bulk.__getitem__, reverse=True)
+    modules = sorted(
+        (name for name in Kernel.bulk if name.split(".")[1] == package), key=lambda name: -Kernel.bulk[name]
+    )
     code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as j; j._compile(*sys.argv[1:])"
     with suppress(OSError), tempfile.TemporaryDirectory() as claims, ExitStack() as waiting:
         command, quiet = [sys.executable, "-P", "-c", code, claims, *modules], subprocess.DEVNULL
@@ -166,12 +174,29 @@ def _compile(claims: str, *modules: str) -> None:
     os._exit(0)
 
 
+def _helpers(function: Any) -> dict[str, Any]:
+    named = {name: function.__globals__.get(name) for name in function.__code__.co_names}
+    return {name: f for name, f in named.items() if isinstance(f, FunctionType) and f.__module__.endswith("_kernels")}
+
+
+def _digest_of_helpers(function: Any) -> str:
+    """Numba's cache notices a change only in a kernel's own file, so its name carries those of its helpers."""
+    found = [function]
+    for each in found:
+        found += [helper for helper in _helpers(each).values() if helper not in found]
+    files = sorted({each.__code__.co_filename for each in found} - {function.__code__.co_filename})
+    return "".join("_" + hashlib.sha256(Path(file).read_bytes()).hexdigest()[:6] for file in files)
+
+
+def inlined(helper: F) -> F:
+    """Mark a small helper of an inner loop. A call would copy the description of every array that it is given."""
+    helper.__dict__["inlined"] = True
+    return helper
+
+
 def _with_compiled_helpers(function: Any) -> Any:
     """Copy `function`, so that the helpers that it names are compiled ones; the original stays Python."""
-    scope = dict(function.__globals__)
-    for name in function.__code__.co_names:
-        if isinstance(scope.get(name), FunctionType) and scope[name].__module__ == function.__module__:
-            scope[name] = _helper(scope[name])
+    scope = function.__globals__ | {name: _helper(helper) for name, helper in _helpers(function).items()}
     return functools.update_wrapper(FunctionType(function.__code__, scope), function)
 
 
@@ -180,15 +205,25 @@ def _helper(function: Any) -> Any:
     import numba
 
     options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False, **_QUICK_TO_COMPILE}
-    return numba.njit(**options)(_with_compiled_helpers(function))
+    return numba.njit(forceinline="inlined" in vars(function), **options)(_with_compiled_helpers(function))
 
 
 def _signature(function: Any) -> tuple[Any, ...]:
-    from numba import boolean, float64, int64
+    from numba import boolean, float32, float64, int64
+    from numba.core.types import BaseTuple
 
     types: dict[str, Any] = {"int": int64, "float": float64, "bool": boolean}
     types |= {"Ints": int64[::1], "Floats": float64[::1], "Bools": boolean[::1], "IntTable": int64[:, ::1]}
-    return tuple(types[parameter.annotation] for parameter in inspect.signature(function).parameters.values())
+    types |= {"FloatTable": float64[:, ::1], "SmallTable": float32[:, ::1]}
+
+    def of(name: str) -> Any:
+        if name in types:
+            return types[name]
+        group = function.__globals__[name]
+        fields = [of(field.__forward_arg__) for field in group.__annotations__.values()]
+        return BaseTuple.from_types(fields, group)
+
+    return tuple(of(parameter.annotation) for parameter in inspect.signature(function).parameters.values())
 
 
 def _private_folder() -> str:

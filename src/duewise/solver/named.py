@@ -139,7 +139,7 @@ def run(algorithm: Algorithm, instance: Instance, ledger: Ledger, seed: int, war
     answer = algorithm(ledger, seed)
     standing = replace(ledger.now, guarantee=answer.guarantee)
     if answer.order is not None:
-        timing = Timing(instance, answer.order)
+        timing = Timing.of_order(instance, answer.order)
         penalty = timing.penalty // ledger.reduction.coin
         if penalty <= standing.penalty or not warm:
             placement = placement_of(ledger.reduction, timing)

@@ -10,7 +10,7 @@ from typing import Any
 
 from duewise.model.arrays import NEVER
 from duewise.model.result import Result
-from duewise.model.schedule import ScheduledJob, moments
+from duewise.model.schedule import moments
 from duewise.reading.cells.grid import text_of
 from duewise.writing.sheets import Sheet, to_workbook
 
@@ -26,7 +26,7 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
     """Return headers and columns, in running order: the plan, then the job's data, then the user's other columns."""
     instance, order = result.instance, result.timing.order
     arrays, context, rows = instance.arrays, instance.context, order.tolist()
-    table: dict[str, Sequence[Any]] = dict(zip(ScheduledJob._fields, result.timing.columns(), strict=True))
+    table: dict[str, Sequence[Any]] = dict(result.timing.columns())
     if context.names:
         table = {"id": table["id"], "name": [context.names[row] for row in rows]} | table
     table["duration"] = list(map(instance.time, arrays.durations[order].tolist()))

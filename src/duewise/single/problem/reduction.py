@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from duewise.model.arrays import NEVER, Bools, Ints, offsets, owners, stable_order
-from duewise.model.columns import Arrays
 from duewise.model.graph import Precedence
+from duewise.model.shop import Arrays
 from duewise.single.problem import graph_kernels
 from duewise.single.problem.graph_kernels import CHAIN, GRAPH, TREE
 from duewise.single.problem.problem import Problem

@@ -13,7 +13,7 @@ from duewise.single.search.moves import Moves
 def all_on_time(instance: Instance) -> Timing:
     """Return the order by earliest inherited date. If any plan has no late job, this one has none."""
     arrays = instance.arrays
-    return Timing(
+    return Timing.of_order(
         instance,
         by_date(arrays.precedence.order, inherited(arrays.precedence, np.minimum(arrays.dues, arrays.deadlines))),
     )
@@ -33,15 +33,18 @@ def first_placement(reduction: Reduction, by_due: Timing) -> Ints:
     return problem.hard_rows
 
 
-def mended(instance: Instance, reduction: Reduction, ids: list[str]) -> Ints:
-    """Return the placement of an old order, as near to it as today's jobs allow.
+def old_order(instance: Instance, reduction: Reduction, ids: list[str]) -> Timing:
+    """Return an old order, as near as today's jobs allow. It may miss a hard deadline.
 
-    Unknown ids are skipped, new jobs go last, and a job is pulled ahead of any that now needs it. If a
-    hard deadline is then missed, on-time jobs are let go until it is met.
+    Unknown ids are skipped, new jobs go last, and a job is pulled ahead of any that now needs it.
     """
-    problem, graph = reduction.problem, instance.arrays.precedence
     rows = np.array([instance.rows[id] for id in dict.fromkeys(ids) if id in instance.rows], np.int64)
     positions = np.full(len(instance), NEVER)
     positions[rows] = np.arange(len(rows))
-    placement = placement_of(reduction, Timing(instance, by_date(reduction.due_order, inherited(graph, positions))))
+    return Timing.of_order(instance, by_date(reduction.due_order, inherited(instance.arrays.precedence, positions)))
+
+
+def mended(reduction: Reduction, old: Timing) -> Ints:
+    """Return the placement of an old order. If it misses a hard deadline, on-time jobs are let go until that is met."""
+    problem, placement = reduction.problem, placement_of(reduction, old)
     return placement if problem.fits(placement) else Moves(problem, Clock()).repair(placement, np.zeros(problem.rows))

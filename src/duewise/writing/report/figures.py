@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from duewise.checking.order import order_problems
+from duewise.checking.rules import plan_problems
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, Timing, moment, say_moment
@@ -55,9 +55,9 @@ def baselines(result: Result) -> list[tuple[str, int | None]]:
     instance = result.instance
     orders = {
         "Earliest due date first": all_on_time(instance),
-        "The file's own order": Timing(instance, instance.arrays.precedence.order),
+        "The file's own order": Timing.of_order(instance, instance.arrays.precedence.order),
     }
-    return [(name, None if order_problems(timing) else timing.penalty) for name, timing in orders.items()]
+    return [(name, None if plan_problems(timing) else timing.penalty) for name, timing in orders.items()]
 
 
 def late_reasons(result: Result) -> dict[int, str]:

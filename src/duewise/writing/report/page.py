@@ -59,7 +59,7 @@ def _verdict(result: Result) -> dict[str, Any]:
 def _data(result: Result) -> dict[str, Any]:
     instance, timing = result.instance, result.timing
     arrays, context, rows = instance.arrays, instance.context, timing.order.tolist()
-    ids, starts, finishes, dues, _, slacks, _ = timing.columns()
+    ids, starts, finishes, dues, _, slacks, *_ = timing.columns().values()
     position = np.argsort(timing.order)
     bounds, needs = arrays.precedence.starts.tolist(), position[arrays.precedence.needs].tolist()
     reasons, load = figures.late_reasons(result), figures.load(result)

@@ -38,7 +38,7 @@ def plot_gantt(result: Result, ax: Axes | None = None) -> Axes:
 
     count, calendar = len(result.instance), result.instance.context.calendar
     places = np.arange(0, count, count // MAX_BARS + 1)
-    ids, *moments, late, _, _ = result.timing.columns(places)
+    ids, *moments, late = list(result.timing.columns(places).values())[:5]
     per_unit = 86_400 if calendar else 1  # Matplotlib counts dates in days since 1970.
     starts, finishes, dues = (np.array(list(map(figures.on_axis, column)), float) / per_unit for column in moments)
     half, few = 0.35 * (count // MAX_BARS + 1), count <= MAX_LABELS

@@ -1,0 +1,83 @@
+"""From the lines of a saved plan, or from a plain order, to starts and units."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Ints
+from duewise.model.errors import quoted
+from duewise.model.grains import span_on
+from duewise.model.instance import Instance
+from duewise.model.saved import chosen_mode, start_ticks
+from duewise.model.schedule import Timing
+from duewise.model.shop import FIRST, FROM_START, TO_FINISH
+
+
+def timing_of(instance: Instance, rows: Ints, lines: Sequence[Mapping[str, Any]]) -> Timing:
+    """Return the plan that lines for every job describe. Raises `ValueError` for a line that makes no sense."""
+    if not instance.arrays.beyond_one_resource:
+        return Timing.of_order(instance, rows)
+    if not any("start" in line for line in lines):
+        return _laid_out(instance, rows)
+    shop, count = instance.arrays.shop, len(instance)
+    starts, modes = np.zeros(count, np.int64), shop.modes.starts[:-1].copy()
+    units = np.zeros((count, shop.modes.table.shape[1]), np.int64)
+    starts[rows] = start_ticks(instance, lines)
+    for row, line in zip(rows.tolist(), lines, strict=True):
+        ways = chosen_mode(instance, row, line)
+        if len(ways) > 1 and "finish" in line:  # The same resources may do it quickly or slowly.
+            ends = shop.spans(np.array([mode for mode, _ in ways]), np.repeat(starts[row], len(ways)))[1]
+            ways = [ways[int(np.argmax(ends == start_ticks(instance, [line], "finish")[0]))]]
+        if not ways:
+            raise ValueError(f"{quoted(line['id'])} cannot be done by {quoted(line['resource'])}")
+        modes[row], own = ways[0]
+        if not all(unit is None or (type(unit) is int and abs(unit) < 2**31) for unit in own):
+            raise ValueError(f"{quoted(line['id'])}: its unit, {quoted(line['unit'])}, is not a whole number")
+        units[row, : len(own)] = [0 if unit is None else unit - 1 for unit in own]
+    return Timing(instance, rows, starts, modes, units)
+
+
+def _laid_out(instance: Instance, rows: Ints) -> Timing:
+    """Put each job, in the given order, after those so far on the units where it ends first."""
+    shop, count = instance.arrays.shop, len(instance)
+    links, plan = shop.links, shop.plan_line
+    starts, finishes, modes = [0] * count, [0] * count, shop.modes.starts[:-1].copy()
+    units, bounds = (
+        np.zeros((count, shop.modes.table.shape[1]), np.int64),
+        np.searchsorted(links.after, np.arange(count + 1)),
+    )
+    states: list[list[tuple[int, int]]] = [
+        [] for _ in shop.resources
+    ]  # Each unit in use: when it is free, and its family.
+
+    def first_unit(resource: int, family: int) -> tuple[int, int]:
+        line, table, own = shop.resource_line(resource), shop.setups.get(resource, {}), states[resource]
+        known = own + [(0, FIRST)] * (len(own) < int(shop.counts[resource]))
+        return min(
+            (max(free, line.reached(line.worked(free) + table.get((last, family), 0))), unit)
+            for unit, (free, last) in enumerate(known)
+        )
+
+    for job in rows.tolist():
+        least = [max(int(shop.releases[job]), int(shop.pins[job]) * (shop.pins[job] != NEVER)), 0]
+        for link in range(bounds[job], bounds[job + 1]):
+            time, lag = (
+                (starts if links.types[link] & FROM_START else finishes)[links.before[link]],
+                int(links.lags[link]),
+            )
+            time = plan.reached(plan.worked(time) + lag) if lag and not links.elapsed[link] else time + lag
+            end = bool(links.types[link] & TO_FINISH)
+            least[end] = max(least[end], time)
+        ways = []
+        family = int(shop.families[job])
+        for mode in range(shop.modes.starts[job], shop.modes.starts[job + 1]):
+            duration, crew = int(shop.modes.durations[mode]), shop.modes.crews[mode]
+            taken = {resource: first_unit(resource, family) for resource in shop.modes.members[crew] if duration}
+            ready = max([least[0], *(time for time, _ in taken.values())])
+            start, finish = span_on(shop.crew_line(crew), duration, ready, least[1]) if duration else (max(least),) * 2
+            ways.append((finish, mode, start, taken))
+        finishes[job], modes[job], starts[job], taken = min(ways)
+        for slot, (resource, (_, unit)) in enumerate(taken.items()):
+            units[job, slot], states[resource][unit : unit + 1] = unit, [(finishes[job], family)]
+    return Timing.of_starts(instance, np.array(starts, np.int64), modes, units)

@@ -1,0 +1,88 @@
+"""Does a plan keep every rule?"""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Ints
+from duewise.model.errors import MAX_LISTED, listed, quoted
+from duewise.model.instance import Instance
+from duewise.model.schedule import Timing, say_unit
+from duewise.model.shop import FROM_START, LINK_TYPES, TO_FINISH
+
+
+def roll_call(instance: Instance, rows: Ints) -> list[str]:
+    """List the jobs that a plan leaves out or repeats."""
+    runs = np.bincount(rows, minlength=len(instance))
+    return [
+        f"the plan {fault}: {listed(instance.ids[job] for job in np.flatnonzero(jobs))}"
+        for fault, jobs in (("leaves out", runs == 0), ("repeats", runs > 1))
+        if jobs.any()
+    ]
+
+
+def plan_problems(timing: Timing) -> list[str]:
+    """List what is wrong with a plan."""
+    if problems := roll_call(timing.instance, timing.order):
+        return problems
+    rules = (_links, _dates, _units) if timing.instance.arrays.beyond_one_resource else (_sequence, _dates)
+    return [problem for rule in rules for problem in islice(rule(timing), MAX_LISTED)]
+
+
+def _sequence(timing: Timing) -> Iterator[str]:
+    """On one resource the starts follow from the order, so only that can be wrong."""
+    ids, graph = timing.instance.ids, timing.instance.arrays.precedence
+    position = np.empty(len(ids), np.int64)
+    position[timing.order] = np.arange(len(ids))
+    for arc in np.flatnonzero(position[graph.needs] > position[graph.dependants]):
+        yield f"{quoted(ids[graph.dependants[arc]])} runs before {quoted(ids[graph.needs[arc]])}, which it needs"
+
+
+def _links(timing: Timing) -> Iterator[str]:
+    ids, shop = timing.instance.ids, timing.instance.arrays.shop
+    links = shop.links
+    since = np.where(links.types & FROM_START, timing.starts[links.before], timing.finishes[links.before])
+    held = np.where(links.types & TO_FINISH, timing.finishes[links.after], timing.starts[links.after])
+    for link in np.flatnonzero(held < shop.lagged(since)):
+        job, need = quoted(ids[links.after[link]]), quoted(ids[links.before[link]])
+        if links.types[link] or links.lags[link]:
+            yield f"{job} comes too early for its {LINK_TYPES[links.types[link]]} link from {need}"
+        else:
+            yield f"{job} runs before {need}, which it needs"
+
+
+def _dates(timing: Timing) -> Iterator[str]:
+    arrays, starts = timing.instance.arrays, timing.starts
+    faults = {"finishes after its hard deadline": timing.finishes > arrays.deadlines}
+    if shop := arrays.extras:
+        pinned = shop.pins != NEVER
+        faults["starts before its release" if shop.releases.any() else "starts before the plan"] = (
+            starts < shop.releases
+        )
+        faults["does not start at its pin"] = pinned & (starts != shop.spans(timing.modes, shop.pins * pinned)[0])
+        faults["starts outside its resource's hours"] = starts != shop.spans(timing.modes, starts)[0]
+        faults["ends past the calendar"] = timing.finishes > (shop.hours.horizon if shop.hours else NEVER)
+        faults["is done in a way that it does not have"] = shop.modes.jobs[timing.modes] != np.arange(len(starts))
+    for fault, jobs in faults.items():
+        yield from (f"{quoted(timing.instance.ids[job])} {fault}" for job in np.flatnonzero(jobs))
+
+
+def _units(timing: Timing) -> Iterator[str]:
+    ids, shop, visits = timing.instance.ids, timing.instance.arrays.shop, timing.visits
+    counts = np.array([resource.count or NEVER for resource in shop.resources], np.int64)
+    starts, freed = timing.starts[visits.jobs], np.where(visits.follows, np.roll(timing.finishes[visits.jobs], 1), 0)
+    between = starts - freed
+    for resource in shop.setups if shop.hours else ():
+        line, own = shop.resource_line(resource), visits.resources == resource
+        between[own] = line.works(starts[own]) - line.works(freed[own])
+    absent = (visits.units < 0) | (visits.units >= counts[visits.resources])
+    for visit in np.flatnonzero(absent | (starts < freed) | (between < visits.setups)):
+        job, resource = quoted(ids[visits.jobs[visit]]), shop.resources[visits.resources[visit]]
+        unit = quoted(say_unit(resource, int(visits.units[visit]) + 1) or "the resource")
+        if absent[visit]:
+            yield f"{job} is on unit {visits.units[visit] + 1} of {quoted(resource.id)}, which has {resource.count}"
+        elif starts[visit] >= freed[visit]:
+            yield f"{job} starts before its set-up on {unit} can be over"
+        elif visits.follows[visit]:
+            yield f"{job} and {quoted(ids[visits.jobs[visit - 1]])} are on {unit} at the same time"

@@ -1,0 +1,18 @@
+"""An instance in which some jobs stay as a plan has them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from duewise.model.arrays import Ints, offsets
+from duewise.model.instance import Instance
+
+
+def frozen(instance: Instance, jobs: Ints, starts: Ints, modes: Ints) -> tuple[Instance, Ints]:
+    """Pin jobs to starts and modes. Return that instance, and for each of its modes the original's number."""
+    shop = instance.arrays.shop
+    kept, pins, durations = ~np.isin(shop.modes.jobs, jobs), shop.pins.copy(), instance.arrays.durations.copy()
+    kept[modes], pins[jobs], durations[jobs] = True, starts, shop.modes.durations[modes]
+    firsts = offsets(np.bincount(shop.modes.jobs[kept], minlength=len(instance)))
+    left = replace(shop.modes, starts=firsts, durations=shop.modes.durations[kept], crews=shop.modes.crews[kept])
+    return instance.changed(durations=durations, extras=replace(shop, modes=left, pins=pins)), np.flatnonzero(kept)

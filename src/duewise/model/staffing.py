@@ -1,0 +1,172 @@
+"""Validation of who does what: resources, the ways to do each job, set-ups, and each one's hours."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial, reduce
+from numbers import Integral
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Bools, Ints
+from duewise.model.calendar import MAX_SPAN, Calendar
+from duewise.model.errors import Faults, InputError, listed, quoted, suggestion
+from duewise.model.hours import DAY, parse_hours
+from duewise.model.job import Resource, Setup
+from duewise.model.shop import FIRST, NONE, Hours, Shop
+from duewise.model.timeline import Timeline
+
+MAX_RESOURCES = 10_000
+MAX_UNITS = 100_000
+MAX_CREW = 50
+MAX_SETUP_CELLS = 30_000_000
+"""Families squared, for each resource that has set-ups of its own."""
+MAX_WAITING_WEEKS = 500
+"""Timelines allow each job a week of waiting for its crew, but no more than this in all."""
+
+
+def validate_resources(resources: Sequence[Resource]) -> None:
+    """Raise an `InputError` for a repeated name or a bad count."""
+    if len(resources) > MAX_RESOURCES:
+        raise InputError(f"there are {len(resources):,} resources; the limit is {MAX_RESOURCES:,}")
+    seen = set()
+    for resource in resources:
+        count, where = resource.count, f"resource {quoted(resource.id)}"
+        if resource.id in seen:
+            raise InputError(f"{where} is listed twice")
+        if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 1):
+            raise InputError(f"{where}: its count is a whole number, 1 or more, not {quoted(count)}")
+        seen.add(resource.id)
+    if (units := sum(resource.count or 0 for resource in resources)) > MAX_UNITS:
+        raise InputError(f'the resources have {quoted(units)} units; the limit is {MAX_UNITS:,}. Try "unlimited"')
+
+
+def number_crews(
+    crews: Sequence[tuple[str, ...]], jobs: Ints, resources: Sequence[Resource], faults: Faults
+) -> tuple[Ints, list[tuple[int, ...]]]:
+    """Return each mode's crew as a number, and each crew's resources."""
+    numbers = {crew: number for number, crew in enumerate(dict.fromkeys(crews))}
+    places = {resource.id: place for place, resource in enumerate(resources)}
+    found = np.fromiter(map(numbers.__getitem__, crews), np.int64, len(crews))
+    for crew, number in numbers.items():
+        unknown = [name for name in crew if name not in places]
+        if unknown or len(set(crew)) < len(crew) or len(crew) > MAX_CREW:
+            row = int(jobs[np.argmax(found == number)])
+            too_many = f"it may name up to {MAX_CREW} resources, each once"
+            faults.add(row, "resource", partial(unknown_resource, unknown[0], places) if unknown else too_many)
+    return found, [tuple(places[name] for name in crew if name in places) for crew in numbers]
+
+
+def unknown_resource(name: str, known: dict[str, int]) -> str:
+    """Word the fault of a name that no resource has."""
+    return f"no resource is called {quoted(name)}.{suggestion(name, known)}"
+
+
+def number_setups(
+    setups: Sequence[Setup],
+    ticks: Sequence[int],
+    families: Sequence[str],
+    underway: Bools,
+    resources: Sequence[Resource],
+) -> tuple[Ints, list[str], dict[int, dict[tuple[int, int], int]]]:
+    """Return each job's family, the families' names, and each resource's set-ups. A resource's own row wins."""
+    names = list(dict.fromkeys(filter(None, families)))
+    numbers = {name: number for number, name in enumerate(names)}
+    own = np.array([numbers.get(name, NONE) for name in families], np.int64)
+    running = {family: len(names) + n for n, family in enumerate(np.unique(own[underway & (own >= 0)]).tolist())}
+    own[underway] = [running.get(family, NONE) for family in own[underway].tolist()]
+    places = {resource.id: place for place, resource in enumerate(resources)}
+    tables: dict[int, dict[tuple[int, int], int]] = {}
+    for setup, duration in zip(setups, ticks, strict=True):
+        if setup.resource is not None and setup.resource not in places:
+            raise InputError(f"{say_setup(setup)}: {unknown_resource(setup.resource, places)}")
+        before = FIRST if setup.from_ is None else numbers.get(setup.from_)
+        if before is not None and setup.to in numbers:
+            table = tables.setdefault(-1 if setup.resource is None else places[setup.resource], {})
+            for source in {before, running.get(before, before)}:
+                if table.setdefault((source, numbers[setup.to]), duration) != duration:
+                    raise InputError(f"{say_setup(setup)} is listed twice, with different times")
+    common = tables.pop(-1, {})
+    if (len(tables) + bool(common)) * len(names) ** 2 > MAX_SETUP_CELLS:
+        raise InputError(
+            f"{len(names):,} families are too many for these set-ups: their square, times the resources that have "
+            f"set-ups of their own, may be {MAX_SETUP_CELLS:,}"
+        )
+    merged = {place: common | tables[place] if place in tables else common for place in places.values()}
+    return (
+        own,
+        names + [names[family] for family in running],
+        {r: own for r, own in merged.items() if any(own.values())},
+    )
+
+
+def say_setup(setup: Setup) -> str:
+    """Name a set-up in a message."""
+    source = "the start" if setup.from_ is None else quoted(setup.from_)
+    return f"the set-up from {source} to {quoted(setup.to)}" + (
+        f" on {quoted(setup.resource)}" if setup.resource else ""
+    )
+
+
+def has_own_hours(resource: Resource, calendar: Calendar) -> bool:
+    """Say whether a resource works at other times than the plan's calendar."""
+    return bool(resource.away or (resource.hours and parse_hours(resource.hours).shifts != calendar.week.shifts))
+
+
+def serial_work(shop: Shop) -> int:
+    """Return the ticks that it takes to do every job the slowest way, one by one, with every lag and set-up."""
+    count = len(shop.rates)
+    slowest = np.maximum.reduceat(shop.modes.durations, shop.modes.starts[:-1]) if count else shop.rates
+    distinct = {id(table): table for table in shop.setups.values()}.values()
+    setup = max((max(table.values()) for table in distinct), default=0)
+    return sum(slowest.tolist()) + sum(shop.links.lags.clip(0).tolist()) + count * setup
+
+
+def latest_end(shop: Shop) -> int:
+    """Return a time by which every plan ends in which no job could simply start sooner."""
+    if shop.hours:
+        return shop.hours.horizon
+    return int(max(shop.releases.max(initial=0), shop.pins[shop.pins != NEVER].max(initial=0))) + serial_work(shop)
+
+
+def lay_out_hours(shop: Shop, calendar: Calendar, last: int) -> Hours:
+    """Return the timelines, far enough for any sensible plan. `last` is the latest date that a job names."""
+    away = [[date.fromisoformat(str(day)).toordinal() for day in resource.away] for resource in shop.resources]
+    last = max(last, (max((max(days) for days in away if days), default=0) - calendar.first_day + 2) * DAY)
+    sample = _lines(shop, calendar, [[]] * len(away), 8 * 7 * DAY, holidays=False)
+    shares = [line.worked(sample.horizon) / sample.horizon for line in sample.lines]
+    for crew, line in zip(shop.modes.members, sample.of_crews, strict=True):
+        if not shares[line]:
+            names = listed(shop.resources[resource].id for resource in crew)
+            raise InputError(f"a job needs {names} at once, but they never work at the same time")
+    weeks = min(len(shop.rates), MAX_WAITING_WEEKS) + 8 + len(calendar.listed_holidays) // 5
+    horizon = min(last + int(2 * serial_work(shop) / min(shares)) + weeks * 7 * DAY, MAX_SPAN)
+    return _lines(shop, calendar, away, -(-horizon // DAY) * DAY, holidays=True)
+
+
+def _lines(shop: Shop, calendar: Calendar, away: list[list[int]], horizon: int, holidays: bool) -> Hours:
+    weeks: dict[str, tuple[Ints, Ints, Ints]] = {}
+    lines: list[Timeline] = []
+    places: dict[object, int] = {}
+
+    def of_week(text: str, absent: list[int]) -> int:
+        if (text, *absent) not in places:
+            if text not in weeks:
+                weeks[text] = calendar.shifts_of(parse_hours(text), horizon, holidays)
+            days, begins, ends = weeks[text]
+            kept = ~np.isin(days, absent)
+            places[text, *absent] = len(lines)
+            lines.append(Timeline.of(begins[kept], ends[kept], horizon))
+        return places[text, *absent]
+
+    def of_crew(own: frozenset[int]) -> int:
+        if len(own) > 1 and own not in places:
+            places[own] = len(lines)
+            lines.append(reduce(lambda a, b: a.shared_with(b, horizon), (lines[line] for line in own)))
+        return places[own] if len(own) > 1 else min(own, default=0)
+
+    of_week(calendar.week.text, [])
+    resources = [
+        of_week(each.hours or calendar.week.text, days) for each, days in zip(shop.resources, away, strict=True)
+    ]
+    crews = [of_crew(frozenset(resources[resource] for resource in crew)) for crew in shop.modes.members]
+    return Hours(lines, resources, crews, horizon)

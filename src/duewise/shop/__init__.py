@@ -1,0 +1,1 @@
+"""The engine for every instance beyond one resource and flat penalties."""

@@ -1,0 +1,148 @@
+"""What CP-SAT is asked: a whole small shop, a window of a large one, and whether the deadlines can be met at all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Ints
+from duewise.model.grains import span_on
+from duewise.model.shop import TO_FINISH
+from duewise.model.staffing import latest_end
+from duewise.runtime import cpsat
+from duewise.runtime.clock import Clock
+from duewise.runtime.jit import IntTable
+from duewise.shop.model import Model
+from duewise.shop.place_kernels import UNITS
+from duewise.shop.problem import Plan, Problem
+
+WINDOW_PULL = 0.02
+"""In a window, what any job's finish counts as against the highest rate. It makes room for the jobs that follow."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A plan, a bound in the plan's own measure, and whether no plan exists."""
+
+    plan: Plan | None = None
+    bound: int = 0
+    impossible: bool = False
+
+
+def size(problem: Problem, jobs: Ints | None = None, setups: bool = True) -> float:
+    """Return about how many variables a model needs; infinitely many, if its times could overflow."""
+    shop, (modes, resources, _) = problem.grains.shop, problem.uses
+    if latest_end(shop) * len(problem) > 2**55:
+        return np.inf
+    inside = np.isin(shop.modes.jobs, jobs) if jobs is not None else np.ones(len(shop.modes.jobs), bool)
+    stays = np.bincount(resources[inside[modes]], minlength=len(shop.resources))
+    tours = sum(float(stays[resource]) ** 2 * shop.counts[resource] for resource in shop.setups) if setups else 0
+    return float(np.count_nonzero(inside) * (4 if shop.hours else 1) + tours / 10)
+
+
+def _horizon(problem: Problem, cost: int | None) -> int:
+    """Return a time by which some best plan ends; or, if no `cost` is to be beaten, some plan."""
+    grains, shop, links = problem.grains, problem.grains.shop, problem.grains.shop.links
+    if problem.undated and cost is not None:
+        return cost
+    if not shop.hours or (links.lags < 0).any() or (links.types & TO_FINISH).any():
+        return latest_end(shop)
+    # After the last time that matters, the jobs that have not begun may as well be done one by one.
+    dates = np.concatenate([grains.dues, grains.last_finishes, grains.earliest[0], [0]])
+    time, rated = int(dates[dates != NEVER].max()), grains.slopes > 0
+    if cost is not None and rated.any():
+        time = max(time, shop.plan_line.reached(int(((cost - grains.bases[rated]) // grains.slopes[rated]).max()) + 1))
+    if time >= shop.hours.horizon:
+        return shop.hours.horizon
+    time = int(shop.spans(np.arange(len(shop.modes.crews)), np.full(len(shop.modes.crews), time + 1))[1].max())
+    setups = {resource: max(table.values()) for resource, table in shop.setups.items()}
+    for job in grains.order.tolist():
+        mode, lag = (
+            shop.modes.starts[job],
+            int(links.lags[grains.link_starts[job] : grains.link_starts[job + 1]].max(initial=0)),
+        )
+        crew, duration = shop.modes.crews[mode], int(shop.modes.durations[mode])
+        waits = [(shop.resource_line(each), setups.get(each, 0)) for each in shop.modes.members[crew]] + [
+            (shop.plan_line, lag)
+        ]
+        time = max(time, *(line.reached(line.worked(time) + wait) for line, wait in waits))
+        time = span_on(shop.crew_line(crew), duration, time, 0)[1] if duration else time
+    return min(time, shop.hours.horizon)
+
+
+def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, seed: int) -> Finding:
+    """Search the whole shop. Without a plan that keeps every rule to start from, any such plan will do."""
+    horizon = _horizon(problem, None if plan.breach else plan.cost)
+    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), 0, horizon, {})
+    cost, most = model.cost()
+    trusted = not plan.breach and most <= cpsat.TRUSTED_OBJECTIVE
+    if not plan.breach:
+        model.cp.minimize(cost)
+        model.hint(plan.table)
+    # Cores prove best where few jobs are late; the plain search, where most are.
+    answer = cpsat.search(model.cp, effort, seed, clock, **STYLES[turn % len(STYLES)])
+    found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else None
+    return Finding(found, answer.bound if trusted else 0, answer.impossible and bool(plan.breach))
+
+
+STYLES: tuple[dict[str, object], ...] = (
+    {"linearization_level": 0, "optimize_with_core": True},
+    {"linearization_level": 0},
+    {"linearization_level": 2},
+)
+
+
+def bound_jobs(problem: Problem) -> Ints:
+    """Return the jobs with a deadline or pin, and all that they wait for."""
+    grains = problem.grains
+    needed, links, bounds = grains.last_finishes != NEVER, grains.shop.links.before, grains.link_starts
+    for job in grains.order[::-1].tolist():
+        if needed[job]:
+            needed[links[bounds[job] : bounds[job + 1]]] = True
+    return np.flatnonzero(needed)
+
+
+def meet_deadlines(
+    problem: Problem, jobs: Ints, effort: float, clock: Clock, seed: int
+) -> tuple[IntTable | None, bool]:
+    """Plan only some jobs, and no others. Return their table if that works, and whether it proves that no plan exists.
+
+    A set-up by way of another job may be quicker than a direct one, so only a model of all jobs has set-ups.
+    """
+    model = Model(cpsat.library(clock), problem, jobs, 0, _horizon(problem, None), {}, setups=len(jobs) == len(problem))
+    answer = cpsat.search(model.cp, effort, seed, clock, linearization_level=0)
+    return model.read(answer.values, problem.blank()) if answer.values else None, answer.impossible
+
+
+def window(problem: Problem, plan: Plan, jobs: int, effort: float, clock: Clock, rng: np.random.Generator) -> Plan:
+    """Plan again a run of so many jobs, between those before and after, which then close up."""
+    shop, links, order = problem.grains.shop, problem.grains.shop.links, problem.by_start(plan.starts)
+    first = int(rng.integers(max(len(order) - jobs, 0) + 1))
+    free = order[first : first + jobs]
+    opens, closes = int(plan.starts[free].min()), int(plan.finishes[free].max())
+    near = (plan.finishes > opens) & (plan.starts < closes)
+    near[links.before[np.isin(links.after, free)]] = near[links.after[np.isin(links.before, free)]] = True
+    modes, resources, slots = (own[np.isin(problem.uses[0], plan.modes)] for own in problem.uses)
+    for resource in shop.setups:  # The jobs on either side decide the first and the last set-up.
+        own, units = shop.modes.jobs[modes[resources == resource]], UNITS + slots[resources == resource]
+        for unit in np.unique(plan.table[own, units]):
+            run = own[plan.table[own, units] == unit]
+            run = run[np.argsort(plan.starts[run])]
+            near[run[plan.finishes[run] <= opens][-1:]] = near[run[plan.starts[run] >= closes][:1]] = True
+    near[free] = False
+    model = Model(
+        cpsat.library(clock),
+        problem,
+        free,
+        opens,
+        closes,
+        {job: plan.table[job] for job in np.flatnonzero(near).tolist()},
+    )
+    cost, most = model.cost()
+    weight = max(1, round(1 / (WINDOW_PULL * max(float(problem.grains.slopes.max()), 0.1))))
+    if most * weight > cpsat.TRUSTED_OBJECTIVE:
+        return plan
+    model.cp.minimize(weight * cost + sum(model.finishes[job] for job in free.tolist()))
+    model.hint(plan.table)
+    answer = cpsat.search(model.cp, effort, int(rng.integers(2**31)), clock, linearization_level=0)
+    found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else plan
+    return found if found.rank <= plan.rank else plan

@@ -1,0 +1,71 @@
+"""The best plan and the best bound of a shop's solve."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from duewise.model.result import relative_gap
+from duewise.runtime.clock import OutOfTimeError
+from duewise.shop.pricing import Proof
+from duewise.shop.problem import Plan
+
+PRICES, CP_SAT = "prices", "CP-SAT search"
+"""What a bound can rest on."""
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """One moment of a solve, in the problem's units. It is replaced whole, so any thread may read it.
+
+    Attributes:
+        impossible: Whether a search has proven that no plan exists.
+    """
+
+    plan: Plan
+    method: str
+    bound: int
+    basis: str = PRICES
+    proof: Proof | None = None
+    impossible: bool = False
+
+    @property
+    def gap(self) -> float:
+        """The share of the plan's cost that is not proven; above 1 while the plan breaks a rule."""
+        return 2.0 if self.plan.breach else relative_gap(self.plan.cost, self.bound)
+
+
+class Ledger:
+    """Takes offers from one thread, and keeps the best. A plan that is only as good changes nothing.
+
+    Once the gap is at most `target` it ends the search, by raising `OutOfTimeError` from `settle`.
+    """
+
+    def __init__(self, first: Standing, target: float, report: Callable[[Standing], None]) -> None:
+        self.now, self.target, self._report = first, target, report
+        report(first)
+
+    def offer_plan(self, plan: Plan | None, method: str) -> None:
+        """Keep a plan if it is better."""
+        if plan and plan.rank < self.now.plan.rank:
+            self._enter(replace(self.now, plan=plan, method=method))
+
+    def offer_proof(self, proof: Proof | None) -> None:
+        """Keep prices if they prove more than the last."""
+        if proof and proof.bound > (self.now.proof.bound if self.now.proof else 0):
+            bound, basis = (proof.bound, PRICES) if proof.bound >= self.now.bound else (self.now.bound, self.now.basis)
+            self._enter(replace(self.now, proof=proof, bound=bound, basis=basis))
+
+    def offer_search(self, bound: int, impossible: bool) -> None:
+        """Keep what CP-SAT has proven."""
+        if bound > self.now.bound or impossible:
+            self._enter(replace(self.now, bound=max(bound, self.now.bound), basis=CP_SAT, impossible=impossible))
+
+    def settle(self) -> None:
+        """End the search if nothing is left to do."""
+        if self.now.impossible or self.now.gap <= self.target:
+            raise OutOfTimeError
+
+    def _enter(self, standing: Standing) -> None:
+        if not standing.plan.breach and (standing.impossible or standing.bound > standing.plan.cost):
+            raise AssertionError(f"a proof by {standing.basis} contradicts a plan; please report this")
+        self.now = standing
+        self._report(standing)

@@ -1,0 +1,282 @@
+"""A shop as the kernels see it, and its plans."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Bools, Floats, Ints, offsets, spans
+from duewise.model.grains import Grains
+from duewise.model.graph import Precedence
+from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.runtime.jit import IntTable
+from duewise.shop import place_kernels as kernels
+from duewise.shop.place_kernels import FINISH, MODE, START, UNITS, Tables
+
+STEPS_PER_JOB = 25
+"""What placing one job counts as, in choosing between Python and compiled code."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A list of the jobs, and for each job its START, FINISH, MODE and UNITS.
+
+    Attributes:
+        breach: By how much it misses deadlines and pins, in all.
+        cost: Its cost in coins; or its last finish, if that is what counts.
+    """
+
+    order: Ints
+    table: IntTable
+    breach: float
+    cost: int
+
+    @property
+    def rank(self) -> tuple[float, int]:
+        """Lower is better."""
+        return self.breach, self.cost
+
+    @property
+    def starts(self) -> Ints:
+        """When each job starts."""
+        return self.table[:, START]
+
+    @property
+    def finishes(self) -> Ints:
+        """When each job ends."""
+        return self.table[:, FINISH]
+
+    @property
+    def modes(self) -> Ints:
+        """How each job is done."""
+        return self.table[:, MODE]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A shop in grains. If `undated`, the last finish is what counts."""
+
+    grains: Grains
+    undated: bool
+
+    def __len__(self) -> int:
+        return len(self.grains)
+
+    @cached_property
+    def scarce(self) -> Bools:
+        """Which resources a job can have to wait for."""
+        shop, modes = self.grains.shop, self.grains.shop.modes
+        crews = modes.table[modes.crews[modes.durations > 0]]
+        scarce: Bools = np.bincount(crews[crews >= 0], minlength=len(shop.resources)) > shop.counts
+        scarce &= np.array([each.count is not None for each in shop.resources], bool)
+        scarce[list(shop.setups)] = True
+        return scarce
+
+    @cached_property
+    def uses(self) -> tuple[Ints, Ints, Ints]:
+        """The mode, the resource and the place in the crew of each use of a scarce resource."""
+        modes = self.grains.shop.modes
+        crews = modes.table[modes.crews]
+        own, slots = np.nonzero(np.append(self.scarce, False)[crews] & (modes.durations > 0)[:, None])
+        return own, crews[own, slots], slots
+
+    @cached_property
+    def by_need(self) -> Ints:
+        """The links, sorted by the job that is waited for."""
+        return np.argsort(self.grains.shop.links.before, kind="stable")
+
+    @cached_property
+    def delays(self) -> Ints:
+        """Each link as a lag from finish to start, if both jobs take their shortest and there are no breaks."""
+        links, shortest = self.grains.shop.links, self.grains.shortest
+        ends = (links.types & FROM_START > 0) * shortest[links.before] + (links.types & TO_FINISH > 0) * shortest[
+            links.after
+        ]
+        return links.lags - ends
+
+    @cached_property
+    def paces(self) -> tuple[Floats, Floats, float]:
+        """The share of the time in which each mode, each resource and the plan's calendar work."""
+        shop, hours = self.grains.shop, self.grains.shop.hours
+        if not hours:
+            return np.ones(len(shop.modes.crews)), np.ones(len(shop.resources)), 1.0
+        shares = np.array([max(line.worked(hours.horizon), 1) / hours.horizon for line in hours.lines])
+        return shares[np.array(hours.of_crews)[shop.modes.crews]], shares[list(hours.of_resources)], float(shares[0])
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """How long each job takes by the clock, the quickest way, if breaks are spread evenly."""
+        modes = self.grains.shop.modes
+        return np.minimum.reduceat(modes.durations / self.paces[0], modes.starts[:-1])
+
+    def latest_starts(self, dates: Floats, wait: float = 0.0) -> Floats:
+        """Return when each job must start for all to keep their dates, if each waits so long for its resources."""
+        latest, lengths, bounds = dates.tolist(), self.lengths.tolist(), self.grains.link_starts.tolist()
+        needs, delays = self.grains.shop.links.before.tolist(), (self.delays / self.paces[2] + wait).tolist()
+        for job in self.grains.order[::-1].tolist():
+            latest[job] -= lengths[job]
+            for link in range(bounds[job], bounds[job + 1]):
+                if latest[job] - delays[link] < latest[needs[link]]:
+                    latest[needs[link]] = latest[job] - delays[link]
+        return np.array(latest)
+
+    @cached_property
+    def urgency(self) -> Floats:
+        """Each job's latest start for every date to be kept. Jobs on which none bears go by the work behind them."""
+        dates = np.minimum(self.grains.dues, self.grains.last_finishes)
+        last = float(dates[dates != NEVER].max(initial=0)) + 2 * float(self.lengths.sum())
+        return self.latest_starts(np.where(dates == NEVER, last, dates))
+
+    def inherited(self, dates: Ints) -> Ints:
+        """Return for each job the earliest of `dates` among itself and all that wait for it."""
+        links = self.grains.shop.links
+        return Precedence(self.grains.link_starts, links.before, self.grains.order).inherit(dates)
+
+    def setup_share(self, plan: Plan) -> Floats:
+        """Return, for each resource as a column, the share of its busy time that a plan spends on set-ups."""
+        shop, (modes, resources, slots) = self.grains.shop, self.uses
+        shares, chosen = np.zeros((len(shop.resources), 1)), plan.modes[shop.modes.jobs[modes]] == modes
+        for resource, table in shop.setups.items():
+            own = chosen & (resources == resource)
+            jobs = shop.modes.jobs[modes[own]]
+            families = shop.families[
+                jobs[np.lexsort((plan.starts[jobs], plan.table[jobs, UNITS + slots[own]]))]
+            ].tolist()
+            spent = sum(table.get(pair, 0) for pair in pairwise(families))
+            shares[resource] = spent / max(spent + int(shop.modes.durations[modes[own]].sum()), 1)
+        return shares
+
+    @cached_property
+    def tables(self) -> Tables:
+        """The kernels' view."""
+        grains, shop = self.grains, self.grains.shop
+        links, modes, hours, count = shop.links, shop.modes, shop.hours, len(self)
+        own, resources, slots = self.uses
+        firsts = modes.starts, grains.link_starts, offsets(np.bincount(links.before, minlength=count))
+        releases = np.maximum(shop.releases, np.where(shop.pins == NEVER, 0, shop.pins))
+        deadlines = np.minimum(grains.deadlines, hours.horizon if hours else NEVER)
+        values = releases, grains.dues, grains.bases, grains.slopes, deadlines, shop.pins, shop.families + 2
+        crew_lines = np.array(hours.of_crews)[modes.crews] if hours else -1
+        mode_lines, first_uses = (
+            np.where(modes.durations > 0, crew_lines, -1),
+            offsets(np.bincount(own, minlength=len(modes.crews))),
+        )
+        lag_lines = np.where(links.elapsed | (not hours), -1, 0)
+        lines = hours.lines if hours else ()
+        setups, setup_starts = self._setups()
+        pins, first_pins = self._pins()
+        first_units = offsets(shop.counts * self.scarce)
+        return Tables(
+            _table(*values, *firsts),
+            _table(modes.durations, mode_lines, first_uses, modes.jobs),
+            _table(resources, slots),
+            _table(links.before, links.lags, links.types, lag_lines),
+            _table(links.after, links.lags, links.types, lag_lines)[self.by_need],
+            _table(
+                first_units,
+                np.array(hours.of_resources if hours else [-1] * len(shop.resources)),
+                setup_starts,
+                first_pins,
+            ),
+            setups,
+            np.concatenate(
+                [np.zeros((0, 3), np.int64), *(_table(line.begins, line.ends, line.before) for line in lines)]
+            ),
+            offsets(np.array([len(line.begins) for line in lines], np.int64)),
+            pins,
+            len(shop.family_names) + 2,
+            0 if hours else -1,
+        )
+
+    def _setups(self) -> tuple[Ints, Ints]:
+        """Return the distinct matrices in one run, and where each resource's begins."""
+        shop, size = self.grains.shop, len(self.grains.shop.family_names) + 2
+        distinct = {id(table): table for table in shop.setups.values()}
+        matrices, starts = np.zeros((len(distinct), size, size), np.int64), np.full(len(shop.resources), -1)
+        for matrix, table in zip(matrices, distinct.values(), strict=True):
+            before, after = np.array(list(table), np.int64).T + 2
+            matrix[before, after] = list(table.values())
+        places = {key: place * size**2 for place, key in enumerate(distinct)}
+        starts[list(shop.setups)] = [places[id(table)] for table in shop.setups.values()]
+        return matrices.ravel(), starts
+
+    @cached_property
+    def first_modes(self) -> Ints:
+        """A mode for each job. Pinned jobs get modes that keep out of each other's way, as far as a first fit can."""
+        shop, modes = self.grains.shop, self.grains.shop.modes
+        chosen, ends = modes.starts[:-1].copy(), [list[int]() for _ in shop.resources]
+        pinned = np.flatnonzero(shop.pins != NEVER)
+        pinned = pinned[np.lexsort((np.diff(modes.starts)[pinned], shop.pins[pinned]))]
+        ways = spans(modes.starts, pinned)
+        times = dict(zip(ways.tolist(), zip(*shop.spans(ways, shop.pins[modes.jobs[ways]]), strict=True), strict=True))
+
+        def merit(mode: int) -> tuple[bool, int]:
+            (start, finish), crew = times[mode], modes.members[modes.crews[mode]]
+            return any(
+                sum(end > start for end in ends[r][-4 * shop.counts[r] :]) >= shop.counts[r] for r in crew
+            ), finish
+
+        for job in pinned.tolist():
+            chosen[job] = mode = min(range(modes.starts[job], modes.starts[job + 1]), key=merit)
+            for resource in modes.members[modes.crews[mode]]:
+                ends[resource].append(times[mode][1])
+        return chosen
+
+    def _pins(self) -> tuple[IntTable, Ints]:
+        shop, (own, resources, _) = self.grains.shop, self.uses
+        pinned = np.isin(own, self.first_modes[shop.pins != NEVER])
+        own, resources = own[pinned], resources[pinned]
+        starts, finishes = shop.spans(own, shop.pins[shop.modes.jobs[own]])
+        return _table(starts, finishes, own)[np.lexsort((starts, resources))], offsets(
+            np.bincount(resources, minlength=len(shop.resources))
+        )
+
+    def aiming_at(self, finish: int) -> Tables:
+        """Return the tables in which each job costs the grains by which it ends after a time."""
+        jobs = self.tables.jobs.copy()
+        jobs[:, kernels.DUE], jobs[:, kernels.BASE], jobs[:, kernels.SLOPE] = finish, 0, 0
+        return self.tables._replace(jobs=jobs)
+
+    def blank(self) -> IntTable:
+        """Return a plan's table with no times yet."""
+        table = np.zeros((len(self), UNITS + self.grains.shop.modes.table.shape[1]), np.int64)
+        table[:, MODE] = self.first_modes
+        return table
+
+    def idle_units(self) -> IntTable:
+        """Return the units' states before any job."""
+        return np.zeros((self.tables.resources[-1, kernels.FIRST_UNIT], 2), np.int64)
+
+    def plan(self, order: Ints, table: IntTable) -> Plan:
+        """Place the jobs in a list, with the modes and units of `table`, which is overwritten."""
+        lay_out = kernels.lay_out.sized(STEPS_PER_JOB * len(self))
+        breach = lay_out(self.tables, order, self.idle_units(), table)
+        finishes = table[:, FINISH]
+        return Plan(
+            order, table, breach, int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
+        )
+
+    def by_start(self, starts: Ints) -> Ints:
+        """Return the jobs in order of start, except that each comes after all that it waits for."""
+        links, order = self.grains.shop.links, self.grains.order
+        if (starts[links.before] > starts[links.after]).any():
+            keys, needs, bounds = starts.tolist(), links.before.tolist(), self.grains.link_starts.tolist()
+            for job in order.tolist():
+                keys[job] = max([keys[job], *(keys[need] for need in needs[bounds[job] : bounds[job + 1]])])
+            starts = np.array(keys)
+        return order[np.argsort(starts[order], kind="stable")]
+
+    def exactly(self, table: IntTable) -> Plan:
+        """Return a plan whose times are known to keep every rule, unless its list gives one as good."""
+        listed, finishes = self.plan(self.by_start(table[:, START]), table.copy()), table[:, FINISH]
+        cost = int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
+        return listed if listed.rank <= (0, cost) else replace(listed, table=table, breach=0.0, cost=cost)
+
+
+def _table(*columns: Ints) -> IntTable:
+    """Stack columns. One that is shorter than the others is filled up with zeros."""
+    table = np.zeros((max(map(len, columns)), len(columns)), np.int64)
+    for place, column in enumerate(columns):
+        table[: len(column), place] = column
+    return table

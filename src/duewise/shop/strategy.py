@@ -1,0 +1,163 @@
+"""Which task runs when: a small shop goes to CP-SAT first, and then come rounds of two tasks, side by side.
+
+Both tasks start from the same standing and are entered in a fixed order, so the number of threads does not change
+the answer.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from itertools import count
+from typing import TypeAlias
+
+import numpy as np
+
+from duewise.runtime.clock import Clock, OutOfTimeError
+from duewise.shop import exact, tasks
+from duewise.shop.efforts import EFFORTS
+from duewise.shop.ledger import PRICES, Ledger, Standing
+from duewise.shop.problem import Problem
+from duewise.shop.tasks import Finding
+
+Task: TypeAlias = Callable[[Standing, Clock, np.random.Generator], Finding]
+MEMORY = 0.5
+"""How much of a way's earlier gains still counts when it is judged again."""
+
+
+def search(problem: Problem, ledger: Ledger, clock: Clock, seed: int) -> None:
+    """Improve the ledger's plan and bound until it, or the clock, ends the search."""
+    rounds = _Rounds(problem, ledger, clock, np.random.default_rng(seed))
+    ledger.settle()
+    if len(problem) <= EFFORTS.small_jobs and exact.size(problem) <= EFFORTS.small_size:
+        rounds.finish_if_small()
+    for turn in count():
+        rounds.play(turn)
+
+
+class _Rounds:
+    """One task of a round works on the proof, and one on the plan. Of their steps, the first that applies runs."""
+
+    def __init__(self, problem: Problem, ledger: Ledger, clock: Clock, rng: np.random.Generator) -> None:
+        self._problem, self._ledger, self._clock, self._rng = problem, ledger, clock, rng
+        self._bound, self._dispatcher = tasks.Bound(problem), tasks.Dispatcher(problem)
+        self._priced = not problem.undated and bool(problem.scarce.any())
+        self._paying, self._searches, self._surveys = True, 0, 0
+        self._gains: dict[str, float] = {}
+        self._proving = (self._meet_deadlines, self._sharpen, self._search_whole, self._improve)
+        self._planning = (self._survey, self._improve)
+
+    def finish_if_small(self) -> None:
+        """Finish a small shop without compiled code. Prices then add a bound that `check` can prove again."""
+        problem, ledger = self._problem, self._ledger
+        for turn in range(2 + bool(ledger.now.plan.breach)):
+            if not ledger.now.impossible and ledger.now.gap > ledger.target:
+                self._enter(tasks.search_whole(problem, EFFORTS.small_effort, turn, ledger.now, self._clock, self._rng))
+        if ledger.now.gap <= ledger.target and ledger.now.basis != PRICES and self._priced:
+            self._enter(self._bound.sharpen(ledger.now, self._clock, self._rng, small=True))
+        ledger.settle()
+
+    def play(self, turn: int) -> None:
+        """Run one round and offer what it finds."""
+        before, chosen = self._ledger.now, dict[str, Task]()
+        for steps in (self._proving, self._planning):
+            chosen |= next(task for step in steps if (task := step(turn, chosen)))
+        clocks = [self._clock.child() for _ in chosen]
+
+        def run(index: int, task: Task, rng: np.random.Generator) -> Finding:
+            try:
+                finding = task(before, clocks[index], rng)
+            except OutOfTimeError:
+                return Finding("")
+            if index == 0 and finding.search and finding.plan and finding.plan.rank == (0, finding.search.bound):
+                clocks[1].stop()  # The first task has a proof, so nothing that the second finds is entered.
+            return finding
+
+        runs = [
+            partial(run, index, task, rng)
+            for index, (task, rng) in enumerate(zip(chosen.values(), self._rng.spawn(2), strict=True))
+        ]
+        for name, finding in zip(chosen, self._clock.together(runs), strict=True):
+            self._enter(finding)
+            self._learn(name, before, finding)
+        self._ledger.settle()
+        self._clock.check()
+
+    def _enter(self, finding: Finding) -> None:
+        self._ledger.offer_plan(finding.plan, finding.method)
+        self._ledger.offer_proof(finding.proof)
+        if finding.search:
+            self._ledger.offer_search(finding.search.bound, finding.search.impossible)
+
+    def _learn(self, name: str, before: Standing, finding: Finding) -> None:
+        if name == "prices":
+            gained = self._ledger.now.bound - before.bound
+            self._paying = gained > EFFORTS.paying_share * (self._ledger.now.plan.cost - before.bound)
+        elif finding.plan:
+            gained = (
+                before.plan.cost - finding.plan.cost
+                if not before.plan.breach
+                else int(finding.plan.breach < before.plan.breach)
+            )
+            self._gains[name] = MEMORY * self._gains.get(name, 0) + max(gained, 0)
+
+    @cached_property
+    def _size(self) -> float:
+        return exact.size(self._problem)
+
+    def _effort(self) -> float:
+        self._searches += 1
+        return float(min(EFFORTS.whole_effort * 2 ** (self._searches // 2), EFFORTS.most_whole_effort))
+
+    def _meet_deadlines(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """While no plan keeps every rule, CP-SAT looks for one, or for a proof that there is none."""
+        problem = self._problem
+        if not self._ledger.now.plan.breach:
+            return {}
+        if self._size <= EFFORTS.whole_size:
+            return {"whole": partial(tasks.search_whole, problem, self._effort(), 1)}
+        if (
+            turn
+            and exact.size(problem, exact.bound_jobs(problem), setups=len(problem) == len(exact.bound_jobs(problem)))
+            <= EFFORTS.deadline_size
+        ):
+            return {"deadlines": partial(tasks.meet_deadlines, problem, self._effort())}
+        return {}
+
+    def _sharpen(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """The bound is climbed while that pays, and now and then later. A small shop needs less of it."""
+        small = self._size <= EFFORTS.whole_size
+        due = self._bound.climbs < 2 if small else self._paying or self._bound.climbs < 3
+        return (
+            {"prices": self._bound.sharpen} if self._priced and (due or (turn >= 16 and turn.bit_count() == 1)) else {}
+        )
+
+    def _search_whole(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        if self._size > EFFORTS.whole_size:
+            return {}
+        return {"whole": partial(tasks.search_whole, self._problem, self._effort(), self._searches - 1)}
+
+    def _survey(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """Other waits are tried in the first rounds, and then in every other one until the best is found."""
+        warm = self._ledger.now.method in ("warm-start", "local-search") and turn < 2 * EFFORTS.surveys
+        if not self._priced or self._dispatcher.settled or ((turn >= EFFORTS.surveys or warm) and turn % 2 == 0):
+            return {}
+        self._surveys += 1
+        return {"survey": self._dispatcher.survey}
+
+    def _improve(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """Each way to improve a plan gets a try. Then mostly the one that has lately gained most runs."""
+        problem = self._problem
+        steps = int(min(EFFORTS.anneal_steps * EFFORTS.growth ** min(turn, 30), EFFORTS.most_anneal_steps))
+        ways: dict[str, Task] = {
+            f"anneal {heat}": partial(tasks.anneal, problem, heat, steps) for heat in EFFORTS.heats
+        }
+        if self._surveys and (self._dispatcher.settled or taken):
+            ways = {next(iter(ways)): next(iter(ways.values())), "vary": self._dispatcher.vary} | ways
+        if self._size > EFFORTS.whole_size and np.isfinite(self._size) and not self._ledger.now.plan.breach:
+            ways["windows"] = partial(tasks.search_windows, problem)
+        names = [name for name in ways if name not in taken]
+        untried = [name for name in names if name not in self._gains]
+        gaining = max(names, key=lambda name: self._gains.get(name, 0))
+        if self._gains.get(gaining) and (turn + len(taken)) % 3:
+            return {gaining: ways[gaining]}
+        name = untried[0] if untried else names[int(self._rng.integers(len(names)))]
+        return {name: ways[name]}

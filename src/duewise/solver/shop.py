@@ -1,0 +1,109 @@
+"""Runs the shop engine, and turns what it finds into a checked result."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from duewise.checking.conflicts import earliest_end, find_overload
+from duewise.checking.rules import plan_problems
+from duewise.checking.tariff import unavoidable
+from duewise.model.arrays import NEVER
+from duewise.model.certificate import Certificate, Tariff
+from duewise.model.grains import in_grains
+from duewise.model.instance import Instance
+from duewise.model.result import Progress, Result
+from duewise.model.saved import chosen_mode, start_ticks
+from duewise.model.schedule import Timing
+from duewise.shop import closing, opening, strategy
+from duewise.shop.ledger import PRICES, Ledger, Standing
+from duewise.shop.opening import OldPlan
+from duewise.shop.pricing import Proof
+from duewise.shop.problem import Problem
+from duewise.solver.conflicts import no_plan
+from duewise.solver.request import Request
+
+log = logging.getLogger("duewise")
+
+
+def solve(instance: Instance, request: Request) -> Result:
+    """Return the best plan and bound that the request's clock allows."""
+    problem, clock = Problem(in_grains(instance.arrays), instance.arrays.undated), request.clock
+    grains, history = problem.grains, list[Progress]()
+    if (grains.last_finishes != NEVER).any() and find_overload(grains):
+        return no_plan(instance, request, proven=True, searched=False)
+
+    def report(now: Standing) -> None:
+        figures = (
+            (0, 0) if problem.undated else (instance.money(own * grains.coin) for own in (now.plan.cost, now.bound))
+        )
+        step = Progress(clock.elapsed, *figures)
+        if not now.plan.breach and (not history or step[1:] != history[-1][1:]):
+            history.append(step)
+            log.debug("%.3f s: penalty %s, bound %s", *step)
+            if request.report:
+                request.report(step)
+
+    floor = earliest_end(grains) if problem.undated else unavoidable(grains)
+    first = Standing(opening.first_plan(problem), "due-date-rule", floor)
+    old = None if request.old is None else old_plan(instance, request.old, grains.grain)
+    if old and (mended := opening.mended(problem, old, first.plan)).rank <= first.plan.rank:
+        first = Standing(mended, "warm-start", floor)
+    ledger = Ledger(first, request.gap, report)
+    if first.gap > request.gap:
+        clock.supervise(lambda: strategy.search(problem, ledger, clock, request.seed))
+    now = ledger.now
+    if now.plan.breach:
+        return no_plan(instance, request, proven=now.impossible, searched=True)
+
+    plan = closing.tidied(problem, now.plan, reorder=now.method != "warm-start")
+    units = closing.units_of(problem, plan, old.units if old else None)
+    timing = Timing.of_starts(instance, plan.starts * grains.grain, plan.modes.copy(), units)
+    bound, end = (0, now.bound * grains.grain) if problem.undated else (now.bound * grains.coin, None)
+    if (problems := plan_problems(timing)) or bound > timing.penalty or (end or 0) > timing.finish:
+        raise AssertionError(f"a plan failed its check ({', '.join(problems[:1])}); please report this")
+    certified = 0 if problem.undated else max(floor, now.proof.bound if now.proof else 0)
+    tariff = _tariff(instance, now.proof) if now.proof and now.proof.bound >= floor else None
+    history.append(Progress(clock.elapsed, instance.money(timing.penalty), instance.money(bound)))
+    return Result(
+        instance=instance,
+        method=now.method,
+        seconds=clock.elapsed,
+        guarantee=1.0 if bound == timing.penalty and end in (None, timing.finish) else None,
+        certificate=Certificate(instance.money(certified * grains.coin), tariff=tariff),
+        bound_basis=PRICES if now.bound == (floor if problem.undated else certified) else now.basis,
+        interrupted=clock.interrupted,
+        history=tuple(history),
+        timing=timing,
+        bound=bound,
+        earliest_end=end,
+    )
+
+
+def old_plan(instance: Instance, lines: Sequence[Mapping[str, Any]], grain: int) -> OldPlan:
+    """Return an earlier plan's lines by today's rows. Times that make no sense today leave just the order."""
+    count, shop = len(instance), instance.arrays.shop
+    lines = [line for line in lines if line["id"] in instance.rows]
+    rows = [instance.rows[line["id"]] for line in lines]
+    starts, modes, units = np.full(count, NEVER), np.full(count, -1), np.full((count, shop.modes.table.shape[1]), -1)
+    try:
+        starts[rows], timed = start_ticks(instance, lines) // grain, True
+    except ValueError:
+        starts[rows], timed = np.arange(len(rows)), False
+    for row, line in zip(rows, lines, strict=True):
+        if "resource" in line and (ways := chosen_mode(instance, row, line)):
+            modes[row], own = min(ways, key=lambda way: shop.modes.durations[way[0]])
+            units[row, : len(own)] = [unit - 1 if type(unit) is int and 0 < unit <= count else -1 for unit in own]
+    return OldPlan(starts, modes, units, timed)
+
+
+def _tariff(instance: Instance, proof: Proof) -> Tariff:
+    shop, ids = instance.arrays.shop, instance.ids
+    forks = np.flatnonzero(np.bincount(shop.links.before, minlength=len(ids)) > 1)
+    ties = {
+        ids[job]: ids[other]
+        for job, other in zip(forks.tolist(), shop.links.after[proof.ties[forks]].tolist(), strict=True)
+    }
+    knots = {resource.id: own.tolist() for resource, own in zip(shop.resources, proof.knots, strict=True) if own.any()}
+    return Tariff(proof.step, proof.spacing, proof.scale, knots, ties)
