@@ -5,7 +5,7 @@ READY := .venv/ready
 .PHONY: demo test test-floors lint package bench bench-quick targets pictures
 
 demo: $(READY)
-	$(BIN)/duewise solve examples/workshop.csv --start 2027-01-11
+	$(BIN)/duewise solve examples/shop.csv --start 2027-01-11
 
 test: $(READY)-dev
 	$(BIN)/pytest -n 2

@@ -8,7 +8,7 @@ import duewise
 LAYERS = {
     "duewise": "version model checking runtime single rounding shop reading solver planning diffusion writing",
     "duewise.single": "problem pricing exact search strategy",
-    "duewise.reading": "settings words bytes cells meaning jobs",
+    "duewise.reading": "settings questions words bytes cells meaning jobs",
 }
 
 

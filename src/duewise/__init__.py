@@ -16,8 +16,11 @@ from duewise.planning.capacity import Capacity, capacity
 from duewise.planning.explain import Explanation, explain
 from duewise.planning.quote import Quote, quote
 from duewise.planning.solving import InfeasibleError
+from duewise.planning.waits import LatestStarts, latest_starts
+from duewise.reading.inspection import Inspection
 from duewise.reading.plans import read_plan
-from duewise.reading.read import read
+from duewise.reading.questions import Question, QuestionError
+from duewise.reading.read import inspect, read
 from duewise.solver.many import solve_many
 from duewise.solver.solve import solve
 from duewise.version import __version__
@@ -33,11 +36,15 @@ __all__ = [
     "Explanation",
     "InfeasibleError",
     "InputError",
+    "Inspection",
     "Instance",
     "Job",
+    "LatestStarts",
     "Link",
     "Option",
     "Progress",
+    "Question",
+    "QuestionError",
     "Quote",
     "Resource",
     "Result",
@@ -49,6 +56,8 @@ __all__ = [
     "check",
     "diffusion",
     "explain",
+    "inspect",
+    "latest_starts",
     "plot",
     "quote",
     "read",

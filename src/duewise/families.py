@@ -6,6 +6,7 @@ from random import Random
 
 from duewise.model.columns import MAX_JOBS
 from duewise.model.errors import InputError, quoted
+from duewise.shop_families import FACTORY, SHOPS
 
 PROJECT_JOBS, PROJECT_REACH = 30, 8
 
@@ -38,7 +39,9 @@ FAMILIES = {
 def generate(name: str, jobs: int, seed: int = 0) -> Iterator[tuple[str, int, int, int, str]]:
     """Return the rows (id, duration, due, penalty, after) of one instance."""
     if name not in FAMILIES:
-        raise InputError(f"there is no family {quoted(name)}. Choose one of {', '.join(FAMILIES)}, gap, tightness")
+        raise InputError(
+            f"there is no family {quoted(name)}. Choose one of {', '.join([*FAMILIES, *SHOPS, FACTORY])}, gap, tightness"
+        )
     if not 0 <= jobs <= MAX_JOBS:
         raise InputError(f"the number of jobs is from 0 to {MAX_JOBS:,}, not {jobs:,}")
     family, draw = FAMILIES[name], Random(f"{name}-{jobs}-{seed}").randint

@@ -9,9 +9,15 @@ from duewise.model.arrays import NEVER, Ints
 from duewise.model.errors import quoted
 from duewise.model.grains import span_on
 from duewise.model.instance import Instance
-from duewise.model.saved import chosen_mode, start_ticks
+from duewise.model.saved import Plan, chosen_mode, plan_lines, start_ticks
 from duewise.model.schedule import Timing
 from duewise.model.shop import FIRST, FROM_START, TO_FINISH
+
+
+def timing_of_plan(instance: Instance, plan: Plan) -> Timing:
+    """Return a plan that `check` has found valid."""
+    lines = plan_lines(plan)
+    return timing_of(instance, np.array([instance.rows[line["id"]] for line in lines], np.int64), lines)
 
 
 def timing_of(instance: Instance, rows: Ints, lines: Sequence[Mapping[str, Any]]) -> Timing:

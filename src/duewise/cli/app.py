@@ -4,6 +4,8 @@ import functools
 import importlib
 import logging
 import os
+import shlex
+import subprocess
 import sys
 import threading
 import traceback
@@ -15,6 +17,7 @@ import typer
 
 from duewise.cli.output import tell
 from duewise.model.errors import InputError
+from duewise.reading.questions import QuestionError
 from duewise.version import __version__
 
 BAD_INPUT, FAILED, BROKEN_PIPE = 2, 3, 141
@@ -23,9 +26,11 @@ BAD_INPUT, FAILED, BROKEN_PIPE = 2, 3, 141
 _MODULES = {
     "solve": "solve",
     "check": "check",
+    "inspect": "inspect",
     "explain": "explain",
     "capacity": "capacity",
     "quote": "quote",
+    "latest": "latest",
     "template": "template",
     "batch": "batch",
     "seeds": "diffusion",
@@ -38,7 +43,7 @@ _MODULES = {
 def _app(first: str) -> typer.Typer:
     """Build the program. If the `first` argument is a command, only that is loaded, for a quicker start."""
     app = typer.Typer(
-        help="Order jobs on one resource so that lateness costs least, with a proven bound.",
+        help="Plan who does what, and when, so that lateness costs least, with a proven bound.",
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -88,6 +93,10 @@ def _options(
     """Hold the options that come before a command."""
 
 
+def _command(arguments: list[str]) -> str:
+    return "duewise " + (subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments))
+
+
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(f"note: {record.getMessage()}")
@@ -104,6 +113,8 @@ def run(arguments: list[str]) -> int:
         return int(ending.code or 0)
     except InputError as error:
         tell("\n".join(f"error: {line}" for line in str(error).splitlines()))
+        if isinstance(error, QuestionError):
+            tell(f"To take the likeliest answers, run:\n  {_command([*arguments, *error.flags])}")
         return BAD_INPUT
     finally:
         log.removeHandler(handler)

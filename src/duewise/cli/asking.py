@@ -1,21 +1,20 @@
-"""What `explain` and `quote` are asked about, and how they answer."""
+"""What `explain`, `quote` and `latest` are asked about, and how they answer."""
 
 import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import typer
 
 import duewise
-from duewise.cli.output import print_json, status_line
-from duewise.model.errors import InputError
+from duewise.checking.lines import timing_of_plan
+from duewise.checking.plan import as_planned
+from duewise.cli.output import print_json, status_line, tell
+from duewise.model.errors import InputError, printable
 from duewise.model.instance import Instance
 from duewise.model.numbers import exact
 from duewise.model.result import Result
-from duewise.model.saved import plan_ids
-from duewise.model.schedule import Timing
 from duewise.reading.settings import ReadOptions
 
 
@@ -24,7 +23,7 @@ def answer(
     plan: Path | None,
     reading: ReadOptions,
     as_json: bool,
-    ask: Callable[[Instance | Result], duewise.Explanation | duewise.Quote],
+    ask: Callable[[Instance | Result], duewise.Explanation | duewise.Quote | duewise.LatestStarts],
 ) -> None:
     """Read the jobs and any saved plan, ask the question, and print the answer."""
     saved = duewise.read_plan(plan) if plan else None
@@ -35,7 +34,17 @@ def answer(
     except duewise.InfeasibleError as error:
         print_json(error.result.to_dict()) if as_json else print(error.result)
         raise typer.Exit(1) from None
-    print_json(found.to_dict()) if as_json else print(found)
+    print_answer(instance, found.to_dict(), as_json, lambda: print(found))
+
+
+def print_answer(instance: Instance, fields: dict[str, Any], as_json: bool, in_words: Callable[[], None]) -> None:
+    """Print an answer, with whatever reading left out that could change it."""
+    if as_json:
+        print_json(fields | ({"caveats": list(instance.caveats)} if instance.caveats else {}))
+        return
+    in_words()
+    for caveat in instance.caveats:
+        print(f"Mind: {printable(caveat)}")
 
 
 def _as_result(instance: Instance, saved: dict[str, Any] | list[str], path: Path | None) -> Result:
@@ -43,7 +52,13 @@ def _as_result(instance: Instance, saved: dict[str, Any] | list[str], path: Path
     if verdict.penalty is None or not verdict.valid:
         cause = verdict.problems[0] if verdict.problems else "it holds no plan"
         raise InputError(f"{path}: {cause}. Plan again with duewise solve --warm-start")
-    bound = saved.get("lower_bound", 0) if isinstance(saved, dict) else verdict.certified_bound
-    timing = Timing.of_order(instance, np.array([instance.rows[id] for id in plan_ids(saved)], np.int64))
-    ticks = math.floor(exact(bound) * instance.arrays.penalty_scale)
+    instance = as_planned(instance, saved)
+    for note in verdict.notes:
+        tell(f"note: {note}")
+    # A frozen plan's bound is not one on every plan.
+    bound = (
+        saved.get("lower_bound", 0) * ("frozen" not in saved) if isinstance(saved, dict) else verdict.certified_bound
+    )
+    timing = timing_of_plan(instance, saved)
+    ticks = timing.penalty if bound == verdict.penalty else math.floor(exact(bound) * instance.arrays.penalty_scale)
     return Result(instance=instance, method="saved", seconds=0, timing=timing, bound=ticks)

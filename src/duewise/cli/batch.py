@@ -1,7 +1,6 @@
 """`duewise batch`. Workers get a file's bytes and return a plan's, so they need no shared disk."""
 
 import glob
-import io
 import json
 import time
 from collections import Counter
@@ -24,7 +23,8 @@ from duewise.model.numbers import counted, pretty
 from duewise.reading.bytes.source import load
 from duewise.reading.jobs.workdays import portable_holidays
 from duewise.reading.jobs.zones import local_zone
-from duewise.reading.read import read_as
+from duewise.reading.opening import portable
+from duewise.reading.read import path_of, read_as
 from duewise.reading.settings import ReadOptions, Settings
 from duewise.runtime.pool import run_all
 from duewise.single.pricing.chain_kernels import tally
@@ -34,7 +34,7 @@ from duewise.writing.atomic import refuse_target, write_atomically
 from duewise.writing.tables import csv_bytes
 
 _FIGURES = ("status", "penalty", "lower_bound", "gap", "seconds")
-_COLUMNS = ("file", *_FIGURES, "plan", "skipped", "error")
+_COLUMNS = ("file", *_FIGURES, "plan", "skipped", "error", "caveats")
 COMPILED_FROM_BYTES = 5_000
 """With a file this large, the kernels are compiled here first, and not by every worker at once."""
 
@@ -64,8 +64,10 @@ def batch(
     reading["holidays"] = portable_holidays(Settings.of(reading))
     solving = {"time_limit": time_limit, "gap": gap, "method": method, "seed": seed}
     # Workers may stand in other zones, and start at other times, so both are settled here.
-    settings = replace(Settings.of(reading), local_zone=local_zone(), now=int(time.time()))
-    recipe = json.dumps([duewise.__version__, solving, reading, settings.local_zone], sort_keys=True).encode()
+    settings = replace(portable(Settings.of(reading)), local_zone=local_zone(), now=int(time.time()))
+    recipe = json.dumps(
+        [duewise.__version__, solving, vars(replace(settings, now=None))], sort_keys=True, default=str
+    ).encode()
     plans = _plan_paths(files, folder)
     rows = [
         {"file": str(file), "skipped": True} | _finished(file, plan, recipe)
@@ -78,7 +80,9 @@ def batch(
         tally.load()
     task = partial(_solve, settings, solving | {"threads": threads}, recipe)
     with _cluster(scheduler if todo else None) as executor, status_line(f"Solving {counted(len(todo), 'file')}"):
-        outcomes = run_all(task, len(todo), lambda number: load(files[todo[number]]), executor, count)
+        outcomes = run_all(
+            task, len(todo), lambda number: (*load(files[todo[number]]), path_of(files[todo[number]])), executor, count
+        )
         for done, (number, outcome) in enumerate(outcomes, 1):
             row = rows[todo[number]]
             row |= {"skipped": False} | _record(outcome, plans[todo[number]])
@@ -86,7 +90,7 @@ def batch(
     print_json([{key: row.get(key) for key in _COLUMNS} for row in rows]) if as_json else _print(rows, folder)
     write_atomically(folder / "summary.csv", csv_bytes(_COLUMNS, ([row.get(key) for key in _COLUMNS] for row in rows)))
     statuses = {row["status"] for row in rows}
-    raise typer.Exit(2 if "error" in statuses else int("infeasible" in statuses))
+    raise typer.Exit(2 if "error" in statuses else int(bool(statuses & {"infeasible", "unknown"})))
 
 
 def _expanded(file: Path) -> list[Path]:
@@ -112,6 +116,10 @@ def _plan_paths(files: list[Path], folder: Path) -> list[Path]:
     return plans
 
 
+def _figures(plan: dict[str, Any]) -> dict[str, Any]:
+    return {key: plan[key] for key in _FIGURES} | {"caveats": " ".join(plan["caveats"]) or None}
+
+
 def _key(recipe: bytes, content: bytes) -> str:
     return sha256(recipe + content).hexdigest()
 
@@ -121,22 +129,20 @@ def _finished(file: Path, path: Path, recipe: bytes) -> dict[str, Any]:
     try:
         plan = json.loads(path.read_bytes())
         if plan["batch_key"] == _key(recipe, load(file)[1]):
-            return {key: plan[key] for key in _FIGURES} | {"plan": path.name}
+            return _figures(plan) | {"plan": path.name}
     except (OSError, ValueError, LookupError, TypeError):
         pass
     return {}
 
 
 def _solve(
-    settings: Settings, solving: dict[str, Any], recipe: bytes, source: tuple[str, bytes]
+    settings: Settings, solving: dict[str, Any], recipe: bytes, source: tuple[str, bytes, str | None]
 ) -> tuple[dict[str, Any], bytes]:
-    stream = io.BytesIO(source[1])
-    stream.name = source[0]
-    result = duewise.solve(read_as(stream, settings, []), **solving)
+    result = duewise.solve(read_as(source[:2], source[2], settings, []), **solving)
     if result.interrupted:
         raise RuntimeError("it was interrupted")
     plan = result.to_dict() | {"batch_key": _key(recipe, source[1])}
-    return {key: plan[key] for key in _FIGURES}, json.dumps(plan).encode()
+    return _figures(plan), json.dumps(plan).encode()
 
 
 def _record(outcome: tuple[dict[str, Any], bytes] | Exception, path: Path) -> dict[str, Any]:

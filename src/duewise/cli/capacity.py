@@ -1,13 +1,14 @@
 """`duewise capacity`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import duewise
+from duewise.cli.asking import print_answer
 from duewise.cli.options import File, Json, Seed, TimeLimit, reads_jobs
-from duewise.cli.output import print_json, print_table, status_line
-from duewise.model.errors import listed
+from duewise.cli.output import print_table, status_line
+from duewise.model.errors import listed, printable
 from duewise.model.numbers import pretty
 from duewise.model.schedule import say_moment, say_span
 from duewise.reading.settings import ReadOptions
@@ -23,16 +24,60 @@ def capacity(
     time_limit: TimeLimit = 10,
     seed: Seed = 0,
     as_json: Json = False,
+    remedy: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=CHANGE", help="A change to try: Lathe=+1, Lathe=+2h, Lathe=saturday, or its hours."),
+    ] = None,
     *,
     reading: ReadOptions,
 ) -> None:
-    """Show what extra working time would save, and where time runs short."""
+    """Show what extra time or units would save, and where time runs short."""
     instance = duewise.read(file, **reading)
     with status_line("Solving"):
-        found = duewise.capacity(instance, extra or None, time_limit, seed)
-    print_json(found.to_dict()) if as_json else _print(instance, found)
-    if found.table[0].status == "infeasible":
+        found = duewise.capacity(instance, extra or None, time_limit, seed, remedies=remedy or None)
+    print_answer(
+        instance, found.to_dict(), as_json, lambda: (_print_shop if found.enough is None else _print)(instance, found)
+    )
+    if found.table[0].penalty is None:
         raise typer.Exit(1)
+
+
+def _print_shop(instance: duewise.Instance, found: duewise.Capacity) -> None:
+    base, best = found.table[0], found.remedies[0] if found.remedies else None
+    if base.penalty is None:
+        print("As things are, no plan was found that meets every hard deadline.")
+    elif best and best.saving and best.saving > 0:
+        print(printable(f"Lateness costs {pretty(base.penalty)}. {best.name} would save {pretty(best.saving)} of it."))
+    else:
+        print(
+            f"Lateness costs {pretty(base.penalty)}."
+            + " No remedy that was tried saves any." * bool(best and base.penalty)
+        )
+    plans: list[tuple[str, Any, Any, str, str]] = [
+        (each.name, each.saving, each.result.penalty, each.result.status, say_moment(each.result.finish))
+        for each in found.remedies
+    ]
+    plans += [
+        (f"{say_span(instance, each.extra_time)} more on all, now", None, each.penalty, each.status, "")
+        for each in found.table[1:]
+    ]
+    if plans:
+        proofs = {"optimal": "proven best", "feasible": "best found"}
+        rows = [
+            [name, *("" if own is None else pretty(own) for own in (saving, cost)), end, proofs.get(status, "no plan")]
+            for name, saving, cost, status, end in plans
+        ]
+        print()
+        print_table(["Remedy", "Saves", "Cost then", "All done at", ""], rows, [1, 2])
+    if found.hotspots:
+        print(
+            f"\nWhere time is dearest, with an estimate of what one more {found.unit.removesuffix('s') or 'unit of time'} would save:\n"
+        )
+        rows = [
+            [each.resource, say_moment(each.date), say_moment(each.until), f"{each.busy:.0%}", pretty(each.price)]
+            for each in found.hotspots
+        ]
+        print_table(["Resource", "From", "Until", "Busy", "Saves about"], rows, [3, 4])
 
 
 def _print(instance: duewise.Instance, found: duewise.Capacity) -> None:

@@ -1,16 +1,22 @@
 """`duewise check`."""
 
+import shlex
+from collections.abc import Mapping
 from typing import Annotated, Any
 
-import numpy as np
 import typer
 
 import duewise
+from duewise.checking.lines import timing_of_plan
+from duewise.checking.plan import as_planned
 from duewise.cli.options import File, Json, TimeLimit, reads_jobs
-from duewise.cli.output import print_json, status_line
+from duewise.cli.output import print_json, status_line, tell
+from duewise.model.errors import InputError, printable
 from duewise.model.numbers import pretty
-from duewise.model.saved import plan_ids
-from duewise.model.schedule import Timing
+from duewise.reading.adopted import adopted_settings
+from duewise.reading.opening import snapshot
+from duewise.reading.questions import as_flags
+from duewise.reading.read import path_of, read_like
 from duewise.reading.settings import ReadOptions
 
 
@@ -20,38 +26,78 @@ def check(
     plan: Annotated[str, typer.Argument(metavar="PLAN", help="A plan.json, or the ids in running order.")],
     time_limit: TimeLimit = 10,
     as_json: Json = False,
+    table_only: Annotated[
+        bool, typer.Option("--table-only", help="Take no setting from the plan: read by the table and flags alone.")
+    ] = False,
     *,
     reading: ReadOptions,
 ) -> None:
     """Verify a plan and prove its bound again, or price your own order."""
-    saved = duewise.read_plan(plan)
-    instance = duewise.read(file, like=saved, **reading)
+    saved, source = duewise.read_plan(plan), snapshot(file)
+    like = saved if isinstance(saved, Mapping) else {}
+    try:
+        instance = read_like(source, path_of(file), {**like, "settings": {}} if table_only else like, reading)
+    except InputError:
+        if like.get("format") == 1:
+            tell("note: The first release may have misread this table for the plan; that has been corrected since.")
+        raise
+    instance = as_planned(instance, saved)
+    for note in instance.notes:
+        tell(f"note: {note}")
     verdict = duewise.check(instance, saved)
-    beside: dict[str, Any] = {}
+    adopted = {} if table_only else adopted_settings(source, instance, like, reading)
+    beside: dict[str, Any] = {"adopted": adopted} if adopted else {}
     if not verdict.valid:
         lines = ["The plan is not valid:", *(f"- {problem}" for problem in verdict.problems)]
     elif verdict.penalty is None or verdict.certified_bound is None:
-        lines = ["The conflict is real: no plan meets every hard deadline."]
-    elif isinstance(saved, dict) and "certificate" in saved:
+        lines = [
+            "The conflict stands: no plan meets every hard deadline."
+            if verdict.notes
+            else "The conflict is real: no plan meets every hard deadline."
+        ]
+    elif "certificate" in like:
         lines = [
             f"The plan is valid. It costs {pretty(verdict.penalty)}, "
             f"and its prices prove that no plan costs less than {pretty(verdict.certified_bound)}."
         ]
-        if saved.get("lower_bound", 0) > verdict.certified_bound:
+        if like.get("lower_bound", 0) > verdict.certified_bound:
             lines.append(
-                f"Its lower bound of {pretty(saved['lower_bound'])} rests on: {saved.get('bound_basis')}. "
+                f"Its lower bound of {pretty(like['lower_bound'])} rests on: {like.get('bound_basis')}. "
                 "That part is not proven again here."
             )
     else:
         with status_line("Looking for a better order"):
             best = duewise.solve(instance, time_limit, warm_start=saved)
-        own = Timing.of_order(instance, np.array([instance.rows[id] for id in plan_ids(saved)], np.int64))
-        saving = instance.money(own.penalty - best.timing.penalty)
-        beside = {"best_penalty": best.penalty, "best_lower_bound": best.lower_bound, "saving": saving}
+        own = timing_of_plan(instance, saved)
+        saving = instance.money(own.penalty - best.timing.penalty) if best.planned else 0
+        beside |= {"best_penalty": best.penalty, "best_lower_bound": best.lower_bound, "saving": saving}
         lines = [
             f"The order is valid. It has {int(own.late.sum()):,} late, at a penalty of {pretty(verdict.penalty)}.",
-            f"The best order found {f'saves {pretty(saving)}' if saving else 'costs the same'}: {best}",
+            f"The best order found {f'saves {pretty(saving)}' if saving > 0 else 'is no cheaper' if saving else 'costs the same'}: {best.verdict}",
         ]
-    print_json(verdict.to_dict() | beside) if as_json else print("\n".join(lines))
+    if adopted:
+        lines.append(
+            f"This holds for the table as the plan's own settings read it, and these change the jobs: "
+            f"{_in_words(adopted)}. To check against the table alone, use --table-only."
+        )
+    lines += [*verdict.notes, *(f"Mind: {caveat}" for caveat in instance.caveats)]
+    print_json(verdict.to_dict() | beside) if as_json else print("\n".join(map(printable, lines)))
     if not verdict.valid:
         raise typer.Exit(1)
+
+
+def _in_words(adopted: dict[str, Any]) -> str:
+    parts = []
+    for name, value in adopted.items():
+        if name == "columns":
+            parts += [
+                f"the column {field} is {f'{header!r}' if header else 'switched off'}"
+                for field, header in value.items()
+            ]
+        elif name == "headers":
+            parts += [f"{header!r} is {field or 'switched off'}" for header, field in value.items()]
+        elif isinstance(value, list):
+            parts.append(f"its own list of {name}")
+        else:
+            parts.append(shlex.join(as_flags({"timezone" if name == "local_zone" else name: value})))
+    return "; ".join(parts)

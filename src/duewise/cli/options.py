@@ -12,7 +12,8 @@ from duewise.model.errors import InputError, quoted
 from duewise.reading.settings import ReadOptions
 
 File = Annotated[
-    str, typer.Argument(metavar="FILE", help="The job table: CSV, JSON or a workbook; - for standard input.")
+    str,
+    typer.Argument(metavar="FILE", help="The job table: CSV, JSON, a workbook or Project XML; - for standard input."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="How long to search.")]
@@ -25,7 +26,7 @@ SavedPlan = Annotated[
     typer.Option("--plan", metavar="PLAN", help="Ask about this saved plan, and do not search for another."),
 ]
 
-_INPUT, _CALENDAR = "Reading the table", "Calendar"
+_INPUT, _SHOP, _GAPS, _CALENDAR = "Reading the table", "Resources", "What the table leaves open", "Calendar"
 _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "column": (list[str] | None, "FIELD=HEADER", 'Say which column is which, such as due="Ship by".', _INPUT),
     "unit": (str | None, "UNIT", "The unit of plain numbers: seconds, minutes, hours, days or weeks.", _INPUT),
@@ -38,6 +39,22 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "format": (str | None, "NAME", "csv, json, workbook or orlib; by default told from the content.", _INPUT),
     "jobs": (int | None, "N", "With orlib: the jobs in each instance.", _INPUT),
     "instance": (int | None, "I", "With orlib: which instance, from 1.", _INPUT),
+    "settings": (str | None, "FILE", "Reading flags, as duewise inspect -o saved them.", _INPUT),
+    "unused": (list[str] | None, "HEADER", "Leave this column unread.", _INPUT),
+    "links": (str | None, "FILE", "A table, or another sheet, with a link on each row.", _INPUT),
+    "link_by": (str | None, "WHAT", "id or row: what a number among the predecessors means.", _INPUT),
+    "count": (list[str] | None, "[NAME=]N", "Units of a resource, such as Lathe=3; or unlimited.", _SHOP),
+    "resources": (str | None, "FILE", "A table of resources, with counts, hours and days away.", _SHOP),
+    "setups": (str | None, "FILE", "A table or matrix of set-up times between families.", _SHOP),
+    "several": (str | None, "HOW", "all or any: what a list of resources in a cell means.", _SHOP),
+    "unassigned": (str | None, "WHO", "anyone or nobody: who does a row that names no resource.", _SHOP),
+    "pin": (list[str] | None, "JOB=WHEN", "Fix a job's start.", _SHOP),
+    "late_cost": (str | None, "HOW", "flat, per-hour or per-day: how to read the penalty.", _GAPS),
+    "default_duration": (str | None, "D", "For rows with no estimate, such as 4h.", _GAPS),
+    "point": (str | None, "D", "The working time of one story point.", _GAPS),
+    "due": (str | None, "WHEN", "For final jobs that have no due date.", _GAPS),
+    "priority": (list[str] | None, "WORD=N", "The penalty of a priority, such as High=5.", _GAPS),
+    "status": (list[str] | None, "WORD=STATE", "Say that a status word is open, underway or done.", _GAPS),
     "start": (str | None, "WHEN", "When work begins; by default now.", _CALENDAR),
     "hours": (str | None, "SPEC", 'Working hours; by default "Mon-Fri 09:00-17:00".', _CALENDAR),
     "holidays": (str | None, "X", "A file of dates, or a country such as DE or US-CA.", _CALENDAR),
@@ -66,7 +83,8 @@ def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: arguments.pop(name) for name in _FLAGS}
         given |= {
             "columns": _pairs(given.pop("column"), "column"),
-            "only": _pairs(given["only"], "only"),
+            **{flag: _pairs(given[flag], flag) for flag in ("only", "count", "pin", "priority", "status")},
+            "unused": given["unused"] or None,
             "ignore": given["ignore"] or None,
         }
         command(**arguments, reading=cast(ReadOptions, given))
@@ -79,9 +97,9 @@ def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
 def _pairs(texts: list[str] | None, flag: str) -> dict[str, str] | None:
     pairs: dict[str, str] = {}
     for text in texts or ():
-        key, equals, value = text.partition("=")
+        key, equals, value = text.partition("=") if flag in ("column", "only") else text.rpartition("=")
         key = key.strip().lower() if flag == "column" else key.strip()
-        if not equals or key in pairs:
+        if not (equals or flag == "count") or (key in pairs and flag == "only"):
             raise InputError(f"--{flag} takes {_FLAGS[flag][1]}, each name once, not {quoted(text)}")
         pairs[key] = value.strip()
     return pairs or None

@@ -128,6 +128,10 @@ class Calendar:
         """The holidays, unless they are a country's."""
         return self.holidays if isinstance(self.holidays, frozenset) else frozenset()
 
+    def midnights(self, days: Ints) -> Ints:
+        """Return the instants at which some days begin, given by their ordinals."""
+        return wall_instants(days, days * 0, self.zone)
+
     def shifts_of(self, week: WorkWeek, span: int, holidays: bool) -> tuple[Ints, Ints, Ints]:
         """Return the days, and the seconds from the start at which they begin and end, of another week's shifts."""
         days, begins, ends = _shifts(week, self.holidays if holidays else (), self.zone, self.start, self.start + span)

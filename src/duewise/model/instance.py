@@ -33,6 +33,7 @@ class Context:
         path: The file that was read, which is never written over.
         orders: The order or parent that each job belongs to, or nothing.
         outdated: Whether this is the first release's reading of a table that is now read differently.
+        reading: How the table was understood.
         resolved: The rest of the reading, as it was resolved. A plan of format 2 keeps it with the settings.
         as_first_release: Reads the same table as the first release did; None if that would give this very instance.
         without_resources: Reads it for one resource, if the resource column was only guessed.
@@ -50,6 +51,7 @@ class Context:
     path: str | None = None
     orders: Sequence[str] = ()
     outdated: bool = False
+    reading: Any = None
     resolved: Mapping[str, Any] = field(default_factory=dict)
     as_first_release: "Callable[[], Instance | None] | None" = None
     without_resources: "Callable[[], Instance] | None" = None
@@ -122,6 +124,11 @@ class Instance:
     def setups(self) -> tuple[Setup, ...]:
         """The set-ups between the families that the jobs have, resource by resource."""
         return setups_of(self.arrays)
+
+    @property
+    def reading(self) -> Any:
+        """How `read` understood the table, as an `Inspection`; None for jobs that were not read."""
+        return self.context.reading
 
     @property
     def caveats(self) -> tuple[str, ...]:

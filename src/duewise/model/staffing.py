@@ -1,6 +1,6 @@
 """Validation of who does what: resources, the ways to do each job, set-ups, and each one's hours."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from functools import partial, reduce
 from numbers import Integral
@@ -56,7 +56,7 @@ def number_crews(
     return found, [tuple(places[name] for name in crew if name in places) for crew in numbers]
 
 
-def unknown_resource(name: str, known: dict[str, int]) -> str:
+def unknown_resource(name: str, known: Collection[str]) -> str:
     """Word the fault of a name that no resource has."""
     return f"no resource is called {quoted(name)}.{suggestion(name, known)}"
 

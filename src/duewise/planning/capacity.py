@@ -1,8 +1,8 @@
 """What extra working time would buy."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -14,11 +14,14 @@ from duewise.model.instance import Instance
 from duewise.model.numbers import Number
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, for_json, moment
+from duewise.planning.remedies import Hotspot, Remedy, hotspots, named_changes, try_remedies
 from duewise.planning.solving import solved
 from duewise.reading.meaning.spans import ticks_of
 from duewise.single.problem.reduction import by_date, inherited
 
 TABLE_STEPS = 6
+BASE_SHARE = 0.35
+"""Of a shop's time limit, what the plan without any remedy gets."""
 MAX_BOTTLENECKS = 5
 
 
@@ -45,16 +48,21 @@ class Capacity:
     """The answer of `capacity`.
 
     Attributes:
-        enough: The least extra time with which no job is late, the `overdue` ones apart. It is exact.
+        enough: The least extra time with which no job is late, the `overdue` ones apart. It is exact; for a
+            shop, None.
         overdue: Jobs that were due before the start, which no extra time can save.
         unit: The unit of time, if known.
+        hotspots: For a shop, in place of `bottlenecks`: the dearest resources and weeks.
+        remedies: What other units or hours would save, the most first.
     """
 
     table: list[Scenario]
-    enough: int | float
+    enough: int | float | None
     overdue: list[str]
     bottlenecks: list[Bottleneck]
     unit: str
+    hotspots: Sequence[Hotspot] = ()
+    remedies: Sequence[Remedy] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the answer as `duewise capacity --json` prints it."""
@@ -62,16 +70,53 @@ class Capacity:
             "table": [scenario._asdict() for scenario in self.table],
             "enough": self.enough,
             "overdue": self.overdue,
-            "bottlenecks": [{"date": for_json(each.date), "estimated_price": each.price} for each in self.bottlenecks],
+            "bottlenecks": [{"date": for_json(each.date), "estimated_price": each.price} for each in self.bottlenecks]
+            + [
+                {
+                    "resource": each.resource,
+                    "date": for_json(each.date),
+                    "until": for_json(each.until),
+                    "estimated_price": each.price,
+                    "busy": each.busy,
+                }
+                for each in self.hotspots
+            ],
+            "remedies": [
+                {
+                    "name": name,
+                    "resource": resource,
+                    "saving": saving,
+                    **_scenario(0, result)._asdict(),
+                    "finish": for_json(result.finish),
+                }
+                for name, resource, saving, result in self.remedies
+            ],
             "unit": self.unit or None,
         }
 
 
 def capacity(
-    instance: Instance, extra: Iterable[Number | str] | None = None, time_limit: float | None = 10, seed: int = 0
+    instance: Instance,
+    extra: Iterable[Number | str] | None = None,
+    time_limit: float | None = 10,
+    seed: int = 0,
+    *,
+    remedies: Iterable[str] | None = None,
 ) -> Capacity:
-    """Solve again with extra working time added now, ahead of every date. The solves share `time_limit`."""
+    """Solve again with extra working time added now, ahead of every date. The solves share `time_limit`.
+
+    For a shop, it is solved again with each of the likeliest remedies instead, or with the `remedies` named, such
+    as `Lathe=+1` for another unit, `Lathe=+2h` for a longer day, `Lathe=saturday`, or `Lathe=Mon-Sat 06:00-22:00`.
+    """
     arrays, graph = instance.arrays, instance.arrays.precedence
+    overdue = [instance.ids[job] for job in np.flatnonzero((arrays.dues < 0) | (arrays.deadlines < 0)).tolist()]
+    if arrays.beyond_one_resource or remedies is not None:
+        changes = None if remedies is None else named_changes(instance, remedies)
+        base = solved(instance, time_limit and BASE_SHARE * time_limit, seed=seed)
+        found = try_remedies(base, changes, time_limit and (1 - BASE_SHARE) * time_limit, seed)
+        spots = hotspots(base) if base.planned else []
+        table = [_scenario(0, base), *(_with_extra(base, amount, time_limit, seed) for amount in extra or ())]
+        return Capacity(table, None, overdue, [], instance.context.unit, spots, found)
     dates = inherited(graph, np.minimum(*(np.where(own < 0, NEVER, own) for own in (arrays.dues, arrays.deadlines))))
     order = by_date(graph.order, dates)
     enough = int((np.cumsum(arrays.durations[order]) - dates[order]).max(initial=0))
@@ -86,18 +131,32 @@ def capacity(
         left = time_limit and max(time_limit - sum(result.seconds for result in results), 0) / (len(amounts) - done)
         shifted = instance.changed(dues=_later(arrays.dues, amount), deadlines=_later(arrays.deadlines, amount))
         results.append(solved(shifted, left, seed=seed, warm_start=results[-1] if results else None))
-    table = [
-        Scenario(
-            instance.time(amount),
-            r.status,
-            r.penalty,
-            r.lower_bound,
-            None if r.conflict else int(r.timing.late.sum()),
-        )
-        for amount, r in zip(amounts, results, strict=True)
-    ]
-    overdue = [instance.ids[job] for job in np.flatnonzero((arrays.dues < 0) | (arrays.deadlines < 0)).tolist()]
+    table = [_scenario(instance.time(amount), result) for amount, result in zip(amounts, results, strict=True)]
     return Capacity(table, instance.time(enough), overdue, bottlenecks(results[0]), instance.context.unit)
+
+
+def _scenario(extra: int | float, result: Result) -> Scenario:
+    late = int(result.timing.late.sum()) if result.planned else None
+    return Scenario(extra, result.status, result.penalty, result.lower_bound, late)
+
+
+def _with_extra(base: Result, amount: Number | str, time_limit: float | None, seed: int) -> Scenario:
+    """Solve a shop in which every resource has so much working time more, ahead of every date."""
+    instance, arrays, shop = base.instance, base.instance.arrays, base.instance.arrays.shop
+    ticks = int(ticks_of(instance, amount, "--extra"))
+    if shop.hours:
+        raise InputError("--extra means little where resources keep their own hours. Try --remedy NAME=+2h")
+    later = replace(
+        shop,
+        owed_from=_later(shop.owed_from, ticks),
+        releases=shop.releases + ticks * (shop.releases > 0),
+        pins=np.where(shop.underway, 0, _later(shop.pins, ticks)),
+    )
+    shifted = instance.changed(dues=_later(arrays.dues, ticks), deadlines=_later(arrays.deadlines, ticks), extras=later)
+    return _scenario(
+        instance.time(ticks),
+        solved(shifted, time_limit and BASE_SHARE * time_limit, seed=seed, warm_start=base if base.planned else None),
+    )
 
 
 def bottlenecks(result: Result) -> list[Bottleneck]:

@@ -9,10 +9,17 @@ from duewise.model.errors import listed, quoted
 from duewise.model.instance import Instance
 from duewise.model.numbers import pretty
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, ScheduledJob, for_json, moment, say_moment, say_span
+from duewise.model.schedule import Moment, ScheduledJob, for_json, moment, moments, say_moment, say_span
 from duewise.planning.solving import earliest_finish, plan_for, solved
+from duewise.planning.variants import bound_by, racing
+from duewise.planning.waits import Stories, Wait, latest_ticks, say_wait
 from duewise.single.problem.reduction import inherited
 
+TOLD_WAITS = 6
+MAX_LATEST_JOBS = 100_000
+"""On one resource, the latest start is left out past this, as it would take longer than the solve."""
+RACE_SHARE = 0.25
+"""Of a shop's second solve, the share that goes to finding the job's soonest finish."""
 SOLVE_SHARE = 0.85
 """Each of the two solves gets this share of the time limit, so that both end within twice the limit."""
 
@@ -22,18 +29,21 @@ class Explanation:
     """The answer of `explain`. Printing it gives `text`.
 
     Attributes:
-        reason: `unreachable` if no plan has the job on time, `traded` if one has, None if it is on time.
+        reason: `unreachable` if no plan has the job on time, `traded` if one has, None if it is on time;
+            `undecided` if time ran out before either was shown.
         extra_penalty: How much more the best plan found with the job on time costs.
         extra_penalty_range: The least and the most that this can be between optimal plans.
         would_be_late: The jobs that turn late in that plan.
         earliest_finish: If late, the soonest that it can end, given what it needs and the hard deadlines.
         slack: Working time from its finish to its due date.
         held_by: If on time, the later job whose date makes it run early.
+        waits: The story of its finish, from the plan's start: what it and the steps before it waited for.
+        latest_start: How late it may start in this plan before the cost rises; None if at any time.
     """
 
     id: str
     late: bool
-    reason: Literal["unreachable", "traded"] | None = None
+    reason: Literal["unreachable", "traded", "undecided"] | None = None
     extra_penalty: int | float | None = None
     would_be_late: list[str] = field(default_factory=list)
     extra_penalty_range: tuple[int | float, int | float] | None = None
@@ -42,11 +52,14 @@ class Explanation:
     slack: int | float | None
     earliest_finish: Moment | None = None
     held_by: str | None = None
+    waits: list[Wait] = field(default_factory=list)
+    latest_start: Moment | None = None
     text: str
 
     def to_dict(self) -> dict[str, Any]:
         """Return the answer as `duewise explain --json` prints it."""
         answer = {each.name: for_json(getattr(self, each.name)) for each in fields(self)}
+        answer["waits"] = [wait._asdict() | {"behind": list(wait.behind)} for wait in self.waits]
         return answer | {"extra_penalty_range": self.extra_penalty_range and list(self.extra_penalty_range)}
 
     def __str__(self) -> str:
@@ -66,6 +79,7 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
         "finish": line.finish,
         "due": line.due,
         "slack": line.slack,
+        "waits": Stories(timing).of(row),
     }
     opening = (
         f"{quoted(line.id)} is {'late' if line.late else 'on time'}: it finishes at {say_moment(line.finish)} and "
@@ -75,31 +89,73 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
         if line.due is None
         else f"is due {'by' if instance.context.calendar else 'at'} {say_moment(line.due)}."
     )
+    is_shop = bool(arrays.beyond_one_resource)
+    if is_shop or len(instance) <= MAX_LATEST_JOBS:
+        facts["latest_start"] = moments(instance, latest_ticks(timing)[[row]], resumed=True)[0]
+    if is_shop and line.late:
+        opening += _story(instance, facts["waits"])
     if not line.late:
         holder, text = _holder(result, row, line)
         return Explanation(**facts, extra_penalty=0, extra_penalty_range=(0, 0), held_by=holder, text=opening + text)
 
     needed = arrays.precedence.closure([row])
+    if is_shop:
+        first = solved(
+            racing(instance, row, arrays.deadlines), limit and RACE_SHARE * limit, seed=seed, warm_start=result
+        )
+        return _in_shop(result, first, row, limit and (1 - RACE_SHARE) * limit, seed, facts, opening)
     soonest = int(earliest_finish(arrays.durations, inherited(arrays.precedence, arrays.deadlines), needed))
     facts["earliest_finish"] = moment(instance, soonest)
     if soonest > arrays.dues[row]:
         before = ["what it needs"] * (len(needed) > 1) + ["the jobs with hard deadlines"] * int(
             soonest > arrays.durations[needed].sum()
         )
-        first = f"right after {' and '.join(before)}" if before else "first"
-        text = f" No plan can have it on time: even done {first}, it ends at {say_moment(facts['earliest_finish'])}."
+        place = f"right after {' and '.join(before)}" if before else "first"
+        text = f" No plan can have it on time: even done {place}, it ends at {say_moment(facts['earliest_finish'])}."
         return Explanation(**facts, reason="unreachable", text=opening + text)
 
-    deadlines = arrays.deadlines.copy()
-    deadlines[row] = min(deadlines[row], arrays.dues[row])
-    forced = solved(instance.changed(deadlines=deadlines), limit, seed=seed, warm_start=result)
+    forced = solved(bound_by(instance, row, arrays.dues[row]), limit, seed=seed, warm_start=result)
+    return _traded(result, forced, facts, opening)
+
+
+def _story(instance: Instance, waits: list[Wait]) -> str:
+    """Tell the longest waits in the order in which they came, and the work in one sum."""
+    longest = sorted((wait for wait in waits if wait.cause != "work"), key=lambda wait: -wait.time)[:TOLD_WAITS]
+    steps = [wait for wait in waits if wait.cause == "work"]
+    work = say_span(instance, sum(wait.time for wait in steps))
+    lines = [say_wait(instance, wait) for wait in waits if wait in longest]
+    lines.append(f"it and the steps before it take {work}" if len(steps) > 1 else f"it takes {work}")
+    return "".join(f"\n- {line}" for line in lines) + "\n"
+
+
+def _in_shop(
+    result: Result, first: Result, row: int, limit: float | None, seed: int, facts: dict[str, Any], opening: str
+) -> Explanation:
+    """Decide between `unreachable` and `traded`, given the plan in which the job ends soonest."""
+    instance, due = result.instance, int(result.instance.arrays.dues[row])
+    facts["earliest_finish"] = moment(instance, soonest := int(first.timing.finishes[row]))
+    forced = solved(bound_by(instance, row, due), limit, seed=seed, warm_start=first)
+    if forced.planned:
+        return _traded(result, forced, facts, opening)
+    when = say_moment(facts["earliest_finish"])
+    if forced.conflict or (first.bound > instance.arrays.shop.plan_line.worked(due) and soonest > due):
+        text = f"No plan can have it on time: even put before all else, it ends at {when}."
+        return Explanation(**facts, reason="unreachable", text=opening + text)
+    text = (
+        f"In the time given, no plan was found that has it on time, nor a proof that none does. The soonest was {when}."
+    )
+    return Explanation(**facts, reason="undecided", text=opening + text)
+
+
+def _traded(result: Result, forced: Result, facts: dict[str, Any], opening: str) -> Explanation:
+    instance, timing = result.instance, result.timing
     extra = forced.timing.penalty - timing.penalty
     low, high = max(forced.bound - timing.penalty, 0), forced.timing.penalty - result.bound
     victims = [
         instance.ids[other] for other in timing.order[(forced.timing.late & ~timing.late)[timing.order]].tolist()
     ]
     amount = pretty(instance.money(max(extra, 0)))
-    text = f" It was traded for others. Keeping it on time costs {amount} more"
+    text = " " * (opening[-1] != "\n") + f"It was traded for others. Keeping it on time costs {amount} more"
     text += (
         ""
         if low == high

@@ -1,13 +1,16 @@
 """What date a new job can be promised."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+from duewise.model.errors import InputError, listed
 from duewise.model.instance import Instance
-from duewise.model.numbers import Number, plain
+from duewise.model.job import Job
+from duewise.model.numbers import Number, plain, pretty
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, for_json, moment, say_moment, say_span
+from duewise.planning.promising import Earlier, promise
 from duewise.planning.solving import earliest_finish, plan_for
 from duewise.reading.meaning.spans import ticks_of
 
@@ -19,15 +22,21 @@ class Quote:
     Attributes:
         due: The earliest due date that can be promised.
         if_first: When the job would end if nothing else mattered.
+        proven: Whether no earlier date would do.
+        earlier: In a shop, or for an order, what some earlier dates would cost.
     """
 
     due: Moment
     if_first: Moment
     text: str
+    proven: bool = True
+    earlier: Sequence[Earlier] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the answer as `duewise quote --json` prints it."""
-        return {"due": for_json(self.due), "if_first": for_json(self.if_first), "text": self.text}
+        earlier = [each._asdict() | {"due": for_json(each.due)} for each in self.earlier]
+        dates = {"due": for_json(self.due), "if_first": for_json(self.if_first)}
+        return dates | {"text": self.text, "proven": self.proven, "earlier": earlier}
 
     def __str__(self) -> str:
         return self.text
@@ -35,19 +44,29 @@ class Quote:
 
 def quote(
     subject: Instance | Result,
-    duration: Number | str,
+    duration: Number | str | None = None,
     after: Iterable[str] = (),
     time_limit: float | None = 10,
     seed: int = 0,
+    *,
+    resource: str | Iterable[str] | None = None,
+    order: Instance | Iterable[Job] | None = None,
 ) -> Quote:
     """Return the earliest finish for a new job that keeps on time every job that the plan has on time.
 
-    An `Instance` is solved first. For that plan's on-time jobs the answer is exact, over all orders.
+    An `Instance` is solved first. For that plan's on-time jobs the answer is exact, over all orders. In a
+    shop, a job needs its `resource`, and a late job that pays by the hour gets no later either. `order` stands for
+    the one job: it is several new jobs, whose times are in the instance's unit.
     """
     instance = subject.instance if isinstance(subject, Result) else subject
-    arrays, work = instance.arrays, ticks_of(instance, duration, "--duration")
-    ids = [after] if isinstance(after, str) else map(str, after)
-    needed = arrays.precedence.closure(instance.row_of(id) for id in ids if id not in instance.context.finished)
+    if (duration is None) == (order is None):
+        raise InputError("a quote needs either --duration, for one job, or --order, for several")
+    arrays, work = instance.arrays, ticks_of(instance, duration or 0, "--duration")
+    ids = [id for id in ([after] if isinstance(after, str) else map(str, after)) if id not in instance.context.finished]
+    needed = arrays.precedence.closure(map(instance.row_of, ids))
+    if order is not None or arrays.beyond_one_resource:
+        jobs = list(order) if order is not None else [Job("the new job", work / arrays.time_scale, resource=resource)]
+        return _for_shop(subject, _fitted(instance, jobs, ids), time_limit, seed)
     dates = plan_for(subject, time_limit, seed).timing.effective_dues
 
     def at(ticks: Any) -> Moment:
@@ -63,3 +82,29 @@ def quote(
     if first != due:
         text += f" It could end at {say_moment(first)} only by making another job late."
     return Quote(due, first, text)
+
+
+def _fitted(instance: Instance, jobs: list[Job], after: list[str]) -> list[Job]:
+    """Return new jobs that wait for `after`. One that names no resource gets the only one, if there is just one."""
+    names = [resource.id for resource in instance.resources]
+    if not jobs or (clashing := [job.id for job in jobs if job.id in instance.rows]):
+        raise InputError(f"--order: the table already has {listed(clashing)}" if jobs else "--order: it has no jobs")
+    if len(names) > 1 and not any(job.resource or job.options for job in jobs):
+        raise InputError(f"say who or what does the new work, with --resource or in the order's table: {listed(names)}")
+    only = names[0] if len(names) == 1 else None
+    return [
+        replace(job, after=[*job.after, *after], resource=job.resource or (None if job.options else only))
+        for job in jobs
+    ]
+
+
+def _for_shop(subject: Instance | Result, jobs: list[Job], time_limit: float | None, seed: int) -> Quote:
+    due, first, proven, earlier = promise(plan_for(subject, time_limit, seed), jobs, time_limit, seed)
+    lines = [
+        f"The new {'job' if len(jobs) == 1 else 'order'} can be promised for {say_moment(due)}, and nobody is later for it."
+    ]
+    lines[0] += "" if proven else " An earlier date is not proven impossible."
+    for each in earlier:
+        victims = f"; {listed(each.would_be_late)} would turn late" if each.would_be_late else ""
+        lines.append(f"{say_moment(each.due)} would cost {pretty(each.extra_penalty)} more{victims}.")
+    return Quote(due, first, "\n".join(lines), proven, earlier)

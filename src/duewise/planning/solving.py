@@ -14,7 +14,7 @@ from duewise.solver.solve import solve
 
 
 class InfeasibleError(InputError):
-    """The question has no answer, since no plan meets the hard deadlines. `result` has the conflict."""
+    """The question has no answer, since there is no plan that meets the hard deadlines. `result` says why."""
 
     def __init__(self, result: Result) -> None:
         super().__init__(str(result))
@@ -32,7 +32,7 @@ def solved(instance: Instance, time_limit: float | None, **options: Any) -> Resu
 def plan_for(subject: Instance | Result, time_limit: float | None, seed: int) -> Result:
     """Return the plan that a question is about: the one given, or the best that is found."""
     result = subject if isinstance(subject, Result) else solved(subject, time_limit, seed=seed)
-    if result.conflict:
+    if not result.planned:
         raise InfeasibleError(result)
     return result
 

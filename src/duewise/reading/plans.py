@@ -9,7 +9,7 @@ from duewise.reading.bytes.source import Source, decode, load
 from duewise.reading.cells.grid import Row, from_text, parse_json, text_of
 from duewise.reading.cells.table import tabulate
 from duewise.reading.cells.workbook import from_workbook, is_workbook
-from duewise.reading.meaning.headers import plain_words
+from duewise.reading.words.vocabulary import plain_words
 
 _ID_HEADERS = ("id", "jobid", "taskid", "wbsid", "job", "task", "taskname")
 

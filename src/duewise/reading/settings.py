@@ -1,12 +1,19 @@
 """How to read a job table."""
 
-from collections.abc import Iterable, Mapping
+import json
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date, datetime
 from os import PathLike
-from typing import Any, TypedDict
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict
 
 from duewise.model.errors import InputError, quoted, suggestion
+from duewise.model.numbers import Number
+
+When: TypeAlias = str | date | datetime
+Rows: TypeAlias = str | PathLike[str] | Sequence[Any]
 
 
 class ReadOptions(TypedDict, total=False):
@@ -23,10 +30,26 @@ class ReadOptions(TypedDict, total=False):
     unit: str | None
     decimal: str | None
     date_order: str | None
-    start: str | date | datetime | None
+    start: When | None
     hours: str | None
     holidays: str | PathLike[str] | Iterable[date | str] | None
     timezone: str | None
+    count: Mapping[str, int | str | None] | int | str | None
+    resources: Rows | None
+    setups: Rows | None
+    links: Rows | None
+    late_cost: str | None
+    several: str | None
+    unassigned: str | None
+    default_duration: Number | str | None
+    point: Number | str | None
+    due: When | Number | None
+    priority: Mapping[str, Number | str] | None
+    pin: Mapping[str, When | Number] | None
+    status: Mapping[str, str] | None
+    link_by: str | None
+    unused: Sequence[str] | None
+    settings: str | PathLike[str] | Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -35,6 +58,7 @@ class Settings:
 
     Attributes:
         local_zone: The machine's zone when a plan was made without `timezone`. Only a plan sets it.
+        headers: The field that each header was taken for, or none, when a plan or a settings file was saved.
         now: The present, in seconds since 1970, where another machine's clock must not decide it.
     """
 
@@ -49,23 +73,39 @@ class Settings:
     unit: str | None = None
     decimal: str | None = None
     date_order: str | None = None
-    start: str | date | datetime | None = None
+    start: When | None = None
     hours: str | None = None
     holidays: str | PathLike[str] | Iterable[date | str] | None = None
     timezone: str | None = None
     local_zone: str | None = None
     now: int | None = None
+    count: Mapping[str, Any] | None = None
+    resources: Rows | None = None
+    setups: Rows | None = None
+    links: Rows | None = None
+    late_cost: str | None = None
+    several: str | None = None
+    unassigned: str | None = None
+    default_duration: str | None = None
+    point: str | None = None
+    due: str | None = None
+    priority: Mapping[str, str] | None = None
+    pin: Mapping[str, str] | None = None
+    status: Mapping[str, str] | None = None
+    link_by: str | None = None
+    unused: Sequence[str] | None = None
+    headers: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
-        choices = {"format": FORMATS, "decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd")}
-        for name, allowed in choices.items():
-            if getattr(self, name) not in (None, *allowed):
-                flag, listed = name.replace("_", "-"), " or ".join(map(quoted, allowed))
-                raise InputError(f"--{flag} is {listed}, not {quoted(getattr(self, name))}")
+        chosen = [(name, getattr(self, name)) for name in _CHOICES if name != "status"]
+        for name, value in chosen + [("status", value) for value in (self.status or {}).values()]:
+            if value not in (None, *_CHOICES[name]):
+                flag, listed = name.replace("_", "-"), " or ".join(map(quoted, _CHOICES[name]))
+                raise InputError(f"--{flag} is {listed}, not {quoted(value)}")
 
     @classmethod
     def of(cls, options: ReadOptions, saved: Any = None) -> "Settings":
-        """Return the options that were given, over those that a plan has `saved`."""
+        """Return the options that were given, over those of a settings file, over those that a plan has `saved`."""
         for name in options:
             if name not in ReadOptions.__annotations__:
                 raise TypeError(f"read() has no option {name!r}.{suggestion(name, ReadOptions.__annotations__)}")
@@ -73,22 +113,98 @@ class Settings:
         if not isinstance(saved, Mapping) or not all(_is_sound(name, value) for name, value in saved.items()):
             raise InputError('the plan\'s "settings" are damaged')
         given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-        return replace(cls(**saved), **given)
+        filed = _from_file(given.pop("settings", {}))
+        return cls(**saved).merged(filed, adding=False).merged(given, adding=False)
+
+    def merged(self, options: Mapping[str, Any], adding: bool) -> "Settings":
+        """Return these settings with others laid over them. `columns` is added to only when `adding`."""
+        given = {name: _plain(name, value) for name, value in options.items()}
+        for name in ("count", "priority", "pin", "status", *["columns"] * adding):
+            if name in given:
+                given[name] = {**(getattr(self, name) or {}), **given[name]}
+        if "unused" in given:
+            given["unused"] = [*(self.unused or ()), *given["unused"]]
+        return replace(self, **given)
+
+    @property
+    def known_to_first_release(self) -> bool:
+        """Whether the first release had every option that is set."""
+        names = [field.name for field in fields(self)]
+        return all(getattr(self, name) is None for name in names[names.index("count") : names.index("headers")])
 
     def to_dict(self) -> dict[str, Any]:
         """Return what was said, for a plan to keep. The format and encoding belong to one file, not to the jobs."""
         kept = {field.name: getattr(self, field.name) for field in fields(self)}
-        kept |= {"encoding": None, "now": None, "format": self.format if self.format == "orlib" else None}
-        return {name: dict(value) if isinstance(value, Mapping) else value for name, value in kept.items() if value}
+        kept |= {
+            "encoding": None,
+            "now": None,
+            "headers": None,
+            "format": self.format if self.format == "orlib" else None,
+        }
+        said = {name: value for name, value in kept.items() if value or (name in TABLES and value is not None)}
+        return {name: dict(value) if isinstance(value, Mapping) else value for name, value in said.items()}
 
 
-FORMATS = ("csv", "json", "workbook", "orlib")
+TABLES = ("resources", "setups", "links")
+_CHOICES = {
+    "format": ("csv", "json", "workbook", "orlib"),
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "late_cost": ("flat", "per-hour", "per-day"),
+    "several": ("all", "any"),
+    "unassigned": ("anyone", "nobody"),
+    "link_by": ("id", "row"),
+    "status": ("open", "underway", "done"),
+}
+_MAPPINGS = ("columns", "only", "count", "priority", "pin", "status", "headers")
+
+
+def _plain(name: str, value: Any) -> Any:
+    """Return an option as a plan can hold it."""
+    if name in ("count", "priority", "pin", "status"):
+        value = {"": value} if name == "count" and not isinstance(value, Mapping) else value
+        if not isinstance(value, Mapping):
+            raise InputError(f"{name} is a dict, not {quoted(value)}")
+        return {str(key): "unlimited" * (name == "count") if each is None else str(each) for key, each in value.items()}
+    if name == "unused":
+        return [value] if isinstance(value, str) else list(value)
+    return str(value) if name in ("default_duration", "point", "due") else value
 
 
 def _is_sound(name: str, value: Any) -> bool:
-    if name in ("columns", "only"):
+    if name in _MAPPINGS:
         return isinstance(value, Mapping) and all(isinstance(each, str) for each in value.values())
-    if name == "holidays" and isinstance(value, list):
-        return all(isinstance(each, str) for each in value)
+    if name in ("holidays", "unused", *TABLES) and isinstance(value, list):
+        rows = value if name in TABLES else [value]
+        return all(isinstance(row, list) and all(isinstance(each, str) for each in row) for row in rows)
     kind = {"jobs": int, "instance": int, "ignore": bool}.get(name, str)
     return name in Settings.__annotations__ and isinstance(value, kind)
+
+
+def _from_file(source: Any) -> Mapping[str, Any]:
+    try:
+        found = source if isinstance(source, Mapping) else tomllib.loads(Path(source).read_text("utf-8-sig"))
+    except (OSError, ValueError) as error:
+        raise InputError(f"--settings: cannot read {source}: {getattr(error, 'strerror', None) or error}") from None
+    for name, value in found.items():
+        if name not in Settings.__annotations__:
+            raise InputError(
+                f"--settings: there is no setting {quoted(name)}.{suggestion(name, Settings.__annotations__)}"
+            )
+        if not (_is_sound(name, _plain(name, value)) or (name == "start" and isinstance(value, date))):
+            raise InputError(f"--settings: {quoted(name)} cannot be {quoted(value)}")
+    return found
+
+
+def to_toml(settings: Mapping[str, Any]) -> str:
+    """Write settings as a file that `--settings` reads. JSON's strings, numbers and lists are TOML's too."""
+
+    def line(key: str, value: Any) -> str:
+        return f"{key} = {json.dumps(value, ensure_ascii=False)}\n".replace("\x7f", " ")
+
+    text = "".join(line(name, value) for name, value in settings.items() if not isinstance(value, Mapping))
+    for name in (name for name, value in settings.items() if isinstance(value, Mapping)):
+        text += f"\n[{name}]\n" + "".join(
+            line(json.dumps(key, ensure_ascii=False), each) for key, each in settings[name].items()
+        )
+    return text

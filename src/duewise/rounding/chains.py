@@ -75,7 +75,9 @@ class Chains:
 
 
 def refuse_deadlines(instance: Instance) -> None:
-    """Raise an `InputError` if a job has a hard deadline."""
+    """Raise an `InputError` if a job has a hard deadline, or the instance is a shop."""
+    if reason := instance.arrays.beyond_one_resource:
+        raise InputError(f"it is for one resource and flat penalties, and these jobs have {reason}")
     hard = np.flatnonzero(instance.arrays.deadlines != NEVER)
     if len(hard):
         raise InputError(f"it cannot honour hard deadlines, and {quoted(instance.ids[hard[0]])} has one")

@@ -38,13 +38,16 @@ class Efforts:
     small_climb: tuple[int, float, float] = (20, 0.1, 0.01)
 
     # Dispatching by regret. Waits and delays are in mean lengths of a job.
-    first_wait: float = 0.6
+    first_wait: float = 0.5
     wait_ratio: float = 1.8  # From one wait that is tried to the next.
-    delays: tuple[float, ...] = (0.3, 1.0, 3.0)
+    delays: tuple[float, ...] = (0.2, 1.0, 3.0)
     setup_weights: tuple[float, ...] = (1.0, 0.3, 0.1, 3.0)
     surveys: int = 3  # Rounds that only try other waits.
     lined_jobs: int = 300  # Groups of up to so many jobs are also tried as chains.
-    dispatched_jobs: int = 100_000  # Jobs placed in one task of dispatching again with noise.
+    tasted_jobs: int = 25_000  # Up to here each delay is tried with each wait.
+    outlook_cells: int = 500  # Queueing blurs time, so a finer grid tells no more.
+    dispatch_steps: int = 60  # What dispatching one job counts as in steps of annealing, with its share of climbing.
+    runs_a_climb: int = 40  # Noisy dispatches for each shake of the prices.
 
     # Annealing. A step places one job, and some 3 * 10^7 take a second.
     anneal_steps: int = 6_000_000  # In the first round; it grows by `growth` each round.

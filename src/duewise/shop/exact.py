@@ -6,7 +6,8 @@ import numpy as np
 
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.grains import span_on
-from duewise.model.shop import TO_FINISH
+from duewise.model.graph import Precedence
+from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.staffing import latest_end
 from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
@@ -69,9 +70,24 @@ def _horizon(problem: Problem, cost: int | None) -> int:
     return min(time, shop.hours.horizon)
 
 
+def _last_finishes(problem: Problem, cost: int | None) -> Ints:
+    """Return a time by which each job ends in some best plan. No job alone may cost more than a known plan does."""
+    grains, links, line = problem.grains, problem.grains.shop.links, problem.grains.shop.plan_line
+    ends = np.minimum(grains.last_finishes, _horizon(problem, cost))
+    if cost is not None and not problem.undated:
+        least = grains.costs(grains.earliest[1])
+        spare = cost - int(least.sum()) + least - grains.bases
+        dearest = line.reaches(np.minimum(spare // np.maximum(grains.slopes, 1), ends) + 1) - 1
+        ends = np.minimum(
+            ends, np.maximum(grains.dues, np.where(grains.slopes > 0, dearest, np.where(spare < 0, 0, NEVER)))
+        )
+    plain = (links.types & FROM_START == 0) & (links.lags >= 0)
+    return Precedence.from_arcs(len(problem), links.before[plain], links.after[plain], grains.order).inherit(ends)
+
+
 def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, seed: int) -> Finding:
     """Search the whole shop. Without a plan that keeps every rule to start from, any such plan will do."""
-    horizon = _horizon(problem, None if plan.breach else plan.cost)
+    horizon = _last_finishes(problem, None if plan.breach else plan.cost)
     model = Model(cpsat.library(clock), problem, np.arange(len(problem)), 0, horizon, {})
     cost, most = model.cost()
     trusted = not plan.breach and most <= cpsat.TRUSTED_OBJECTIVE
@@ -108,7 +124,9 @@ def meet_deadlines(
 
     A set-up by way of another job may be quicker than a direct one, so only a model of all jobs has set-ups.
     """
-    model = Model(cpsat.library(clock), problem, jobs, 0, _horizon(problem, None), {}, setups=len(jobs) == len(problem))
+    model = Model(
+        cpsat.library(clock), problem, jobs, 0, _last_finishes(problem, None), {}, setups=len(jobs) == len(problem)
+    )
     answer = cpsat.search(model.cp, effort, seed, clock, linearization_level=0)
     return model.read(answer.values, problem.blank()) if answer.values else None, answer.impossible
 
@@ -128,7 +146,7 @@ def window(problem: Problem, plan: Plan, jobs: int, effort: float, clock: Clock,
             run = own[plan.table[own, units] == unit]
             run = run[np.argsort(plan.starts[run])]
             near[run[plan.finishes[run] <= opens][-1:]] = near[run[plan.starts[run] >= closes][:1]] = True
-    near[free] = False
+    near[free], ends = False, np.full(len(problem), closes)
     model = Model(
         cpsat.library(clock),
         problem,

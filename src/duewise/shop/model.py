@@ -24,7 +24,7 @@ class Stay(NamedTuple):
 
 
 class Model:
-    """The rules for `jobs`, each between two times. Links to other jobs are left out.
+    """The rules for `jobs`, each between `opens` and its own of `closes`. Links to other jobs are left out.
 
     `held` jobs keep what they have in that table; what comes before them on their units is not modelled.
     """
@@ -35,7 +35,7 @@ class Model:
         problem: Problem,
         jobs: Ints,
         opens: int,
-        closes: int,
+        closes: Ints,
         held: Mapping[int, Ints],
         setups: bool = True,
     ) -> None:
@@ -70,7 +70,10 @@ class Model:
     def _add_job(self, job: int) -> None:
         shop, grains, cp, held = self._shop, self.problem.grains, self.cp, self._held.get(job)
         modes = list(range(shop.modes.starts[job], shop.modes.starts[job + 1])) if held is None else [int(held[MODE])]
-        first, last = max(self._opens, int(grains.earliest[0][job])), min(self._closes, int(grains.last_finishes[job]))
+        first, last = (
+            max(self._opens, int(grains.earliest[0][job])),
+            int(min(self._closes[job], grains.last_finishes[job])),
+        )
         first, last = (first, last) if held is None else (int(held[START]), int(held[FINISH]))
         shortest = int(shop.modes.durations[modes].min())
         start = self.starts[job] = self._time(first, last - shortest if held is None else first)
@@ -179,9 +182,9 @@ class Model:
         """Return the objective, as a sum of variables that are zero or more; and the most that it can be."""
         grains, cp, line, terms, most = self.problem.grains, self.cp, self._shop.plan_line, [], 0
         if self.problem.undated:
-            last = cp.new_int_var(0, self._closes, "")
+            last = cp.new_int_var(0, int(self._closes.max()), "")
             cp.add_max_equality(last, [finish for job, finish in self.finishes.items() if job not in self._held])
-            return last, self._closes
+            return last, int(self._closes.max())
         for job, finish in self.finishes.items():
             due, slope, high = int(grains.dues[job]), int(grains.slopes[job]), self._ranges[finish.index][1]
             if due >= high or job in self._held:

@@ -151,7 +151,7 @@ class _Rounds:
             f"anneal {heat}": partial(tasks.anneal, problem, heat, steps) for heat in EFFORTS.heats
         }
         if self._surveys and (self._dispatcher.settled or taken):
-            ways = {next(iter(ways)): next(iter(ways.values())), "vary": self._dispatcher.vary} | ways
+            ways = {next(iter(ways)): next(iter(ways.values())), "vary": partial(self._dispatcher.vary, steps)} | ways
         if self._size > EFFORTS.whole_size and np.isfinite(self._size) and not self._ledger.now.plan.breach:
             ways["windows"] = partial(tasks.search_windows, problem)
         names = [name for name in ways if name not in taken]

@@ -137,6 +137,20 @@ class Dispatcher:
         """Whether no nearby wait is left to try."""
         return self._next_manner() is None
 
+    def _queueing(self, manner: Manner, plan: Plan, clock: Clock) -> Queueing:
+        problem, wait = self._problem, manner.wait * self._length
+        cells = min(_grid(problem, len(self._groups))[0], EFFORTS.outlook_cells)
+        return Queueing(
+            problem,
+            self._groups,
+            _horizon(problem, plan),
+            cells,
+            wait,
+            manner.in_line,
+            problem.setup_share(plan),
+            clock,
+        )
+
     def _climbed(
         self, queueing: Queueing, prices: Floats, steps: Floats, clock: Clock, rng: np.random.Generator
     ) -> Floats:
@@ -164,25 +178,15 @@ class Dispatcher:
         problem, manner, ones = self._problem, self._next_manner(), np.ones(len(self._problem))
         assert manner
         known = self._best[3] if self._best else now.plan
-        cells, horizon = _grid(problem, len(self._groups))[0], _horizon(problem, known)
-        queueing = Queueing(
-            problem,
-            self._groups,
-            horizon,
-            cells,
-            manner.wait * self._length,
-            manner.in_line,
-            problem.setup_share(known),
-            clock,
-        )
+        queueing = self._queueing(manner, known, clock)
         count, first, last = EFFORTS.later_climb if self._best else EFFORTS.first_climb
         if self._best:
-            prices = ascent.resampled(self._best[2], self._best[1].cell, queueing.cell, cells)
+            prices = ascent.resampled(self._best[2], self._best[1].cell, queueing.cell, queueing.capacity.shape[1])
         else:
             prices = _first_prices(problem, now.plan, queueing.capacity, queueing.cell)
         prices = self._climbed(queueing, prices, np.geomspace(first, last, count), clock, rng)
         plan = self._run(queueing, manner, ones, clock)
-        others = [{"delay": delay} for delay in EFFORTS.delays] * (len(problem) <= EFFORTS.dispatched_jobs // 4)
+        others = [{"delay": delay} for delay in EFFORTS.delays] * (len(problem) <= EFFORTS.tasted_jobs)
         others += [{"setup_weight": weight} for weight in EFFORTS.setup_weights] * bool(problem.grains.shop.setups)
         with suppress(OutOfTimeError):
             for change in others:
@@ -194,24 +198,33 @@ class Dispatcher:
             self._best = manner, queueing, prices, plan
         return Finding("dispatch", plan)
 
-    def vary(self, now: Standing, clock: Clock, rng: np.random.Generator) -> Finding:
-        """Shake the best prices, and dispatch the end of the best plan again and again with noise."""
+    def vary(self, steps: int, now: Standing, clock: Clock, rng: np.random.Generator) -> Finding:
+        """Shake the best prices, and dispatch the end of the best such plan again and again, with noise.
+
+        Now and then the prices are climbed for a wait nearby, since neighbouring waits give very different plans.
+        """
         assert self._best
         (manner, queueing, prices, own), problem, best = self._best, self._problem, now.plan
+        runs = max(steps // (EFFORTS.dispatch_steps * len(problem)), 2)
         with suppress(OutOfTimeError):
-            prices = self._climbed(
-                queueing, prices, np.geomspace(0.004, 0.0005, 16) * rng.uniform(0.2, 1.5), clock, rng
-            )
-            for _ in range(int(np.clip(EFFORTS.dispatched_jobs // len(problem), 2, 300))):
+            for run in range(runs):
+                if run % EFFORTS.runs_a_climb == 0:
+                    trial = replace(manner, wait=manner.wait * rng.lognormal(0, 0.4))
+                    outlook = self._queueing(trial, own, clock)
+                    shaken = ascent.resampled(prices, queueing.cell, outlook.cell, outlook.capacity.shape[1])
+                    shaken = self._climbed(
+                        outlook, shaken, np.geomspace(0.004, 0.0004, 24) * rng.uniform(0.3, 1.5), clock, rng
+                    )
                 noise = rng.lognormal(0, rng.choice([0.0, 0.1, 0.3]), len(self._groups))[self._groups.of]
                 other = replace(
-                    manner,
+                    trial,
                     delay=manner.delay * rng.lognormal(0, 0.7),
                     setup_weight=manner.setup_weight * rng.lognormal(0, 0.3),
                 )
                 kept = int(len(problem) * max(rng.uniform(-0.3, 0.9), 0))
-                own = _better(self._run(queueing, other, noise, clock, own, kept), own)
-                best = _better(own, best)
+                if (found := self._run(outlook, other, noise, clock, own, kept)).rank <= own.rank:
+                    own, best = found, _better(found, best)
+                    manner, queueing, prices = (other, outlook, shaken) if not kept else (manner, queueing, prices)
         self._best = manner, queueing, prices, own
         return Finding("dispatch", best)
 

@@ -6,7 +6,7 @@ from hashlib import sha256
 from duewise.model.errors import InputError, printable
 from duewise.model.instance import Instance
 from duewise.model.result import Result
-from duewise.model.schedule import say_moment
+from duewise.model.schedule import say_crew, say_moment
 from duewise.version import __version__
 
 
@@ -39,6 +39,9 @@ def to_ics(result: Result) -> bytes:
             event.add("dtend", finish)
         words = ["[late]" * job.late, job.id, *context.names[row : row + 1]]
         event.add("summary", printable(" ".join(filter(None, words))))
-        event.add("description", f"Due {say_moment(job.due)}" if job.due else "No due date")
+        due = f"Due {say_moment(job.due)}" if job.due else "No due date"
+        event.add("description", "\n".join([due, *(f"Mind: {printable(note)}" for note in result.instance.caveats)]))
+        if crew := printable(say_crew(result.instance, job)):
+            event.add("location", crew)
         calendar.add_component(event)
     return bytes(calendar.to_ical())

@@ -1,13 +1,15 @@
 """Writes workbooks in which text is always text and dates are real dates."""
 
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from itertools import count
 from typing import Any
 
-from duewise.model.errors import InputError
+from duewise.model.errors import InputError, printable
 from duewise.reading.cells.grid import text_of
 
 MAX_ROWS = 1_048_575
@@ -34,6 +36,16 @@ def refuse_rows(count: int) -> None:
         raise InputError(f"a workbook holds {MAX_ROWS:,} rows, and there are {count:,}. Write .csv instead")
 
 
+def _title(wanted: str, taken: set[str]) -> str:
+    """Return a name that Excel allows for a sheet, and that no other has."""
+    title = stem = re.sub(r"[][:*?/\\]", " ", printable(wanted))[:27].strip("' ") or "Sheet"
+    numbers = count(2)
+    while title.lower() in taken:
+        title = f"{stem} {next(numbers)}"
+    taken.add(title.lower())
+    return title
+
+
 def to_workbook(sheets: Sequence[Sheet]) -> bytes:
     """Return an XLSX file."""
     import xlsxwriter
@@ -53,9 +65,10 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
     ]
     heading, as_text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
     prose = book.add_format({"text_wrap": True, "align": "left", "valign": "top"})
+    titles = {"history"}  # Excel keeps this name for itself.
     for sheet in sheets:
         refuse_rows(len(sheet.rows))
-        page = book.add_worksheet(sheet.title)
+        page = book.add_worksheet(_title(sheet.title, titles))
         for column, header in enumerate(sheet.headers):
             lengths = [21 if isinstance(row[column], date) else len(str(row[column])) for row in sheet.rows[:200]]
             width = min(max([len(header) + 2, *lengths]) + 2, 45 if sheet.is_table else 100)

@@ -8,12 +8,20 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 from duewise.model.arrays import NEVER
+from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.schedule import moments
+from duewise.model.shop import LINK_TYPES
+from duewise.planning.load import loads
+from duewise.planning.waits import latest_ticks
 from duewise.reading.cells.grid import text_of
 from duewise.writing.sheets import Sheet, to_workbook
 
+MAX_WORK_LISTS = 100
+_WORK_LIST = ("id", "name", "start", "finish", "due", "late", "duration", "setup", "after")
 _FORMULA = re.compile(r"\s*'*[=+\-@]|[\t\r]")
 
 
@@ -27,20 +35,47 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
     instance, order = result.instance, result.timing.order
     arrays, context, rows = instance.arrays, instance.context, order.tolist()
     table: dict[str, Sequence[Any]] = dict(result.timing.columns())
+    table |= {
+        name: [" + ".join(map(str, own)) if isinstance(own, list) else own for own in table[name]]
+        for name in ("resource", "unit")
+    }
+    added = {name: table.pop(name) for name in ("resource", "unit", "lateness", "cost", "setup")}
     if context.names:
         table = {"id": table["id"], "name": [context.names[row] for row in rows]} | table
-    table["duration"] = list(map(instance.time, arrays.durations[order].tolist()))
+    shop = arrays.shop
+    table["duration"] = list(map(instance.time, shop.modes.durations[result.timing.modes[order]].tolist()))
     table["penalty"] = list(map(instance.money, arrays.penalties[order].tolist()))
     if (arrays.deadlines != NEVER).any():
         table["deadline"] = moments(instance, arrays.deadlines[order])
-    starts, needs = (
-        arrays.precedence.starts.tolist(),
-        [instance.ids[need] for need in arrays.precedence.needs.tolist()],
-    )
-    table["after"] = [";".join(needs[starts[row] : starts[row + 1]]) for row in rows]
-    headers = [f"{name} ({context.unit})" if context.unit and name in ("slack", "duration") else name for name in table]
+    table["after"] = _links(instance, rows)
+    if arrays.extras:  # A plan for one unnamed resource has nothing to say in these.
+        table |= {name: own for name, own in added.items() if name != "setup" or any(own)}
+        table |= (
+            {"penalty_rate": [instance.money(rate * arrays.time_scale) for rate in shop.rates[order].tolist()]}
+            if shop.rates.any()
+            else {}
+        )
+        table |= (
+            {"release": moments(instance, np.where(shop.releases, shop.releases, NEVER)[order], True)}
+            if shop.releases.any()
+            else {}
+        )
+        table["latest_start"] = moments(instance, latest_ticks(result.timing)[order], resumed=True)
+    spans = ("slack", "duration", "lateness", "setup")
+    headers = [f"{name} ({context.unit})" if context.unit and name in spans else name for name in table]
     headers += [f"{header} (input)" if header.lower() in table else header for header, _ in context.extras]
     return headers, [*table.values(), *([cells[row] for row in rows] for _, cells in context.extras)]
+
+
+def _links(instance: Instance, rows: list[int]) -> list[str]:
+    """Return each row's links as a table writes them."""
+    links, unit = instance.arrays.shop.links, "h" * bool(instance.context.calendar)
+    texts = [instance.ids[need] for need in links.before.tolist()]
+    for link in np.flatnonzero(links.types | links.lags).tolist():
+        lag = f"{instance.time(links.lags[link]):+}{'e' * int(links.elapsed[link])}{unit}" if links.lags[link] else ""
+        texts[link] += LINK_TYPES[links.types[link]] + lag
+    starts = np.searchsorted(links.after, np.arange(len(instance) + 1)).tolist()
+    return [";".join(texts[starts[row] : starts[row + 1]]) for row in rows]
 
 
 def csv_bytes(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
@@ -74,7 +109,8 @@ def to_xlsx(result: Result) -> bytes:
     late = columns[headers.index("late")]
     columns[headers.index("late")] = ["LATE" if is_late else "" for is_late in late]
     summary = [
-        ("Verdict", str(result)),
+        ("Verdict", result.verdict),
+        *(("Mind", caveat) for caveat in result.instance.caveats),
         ("Status", result.status),
         ("Jobs", len(result.instance)),
         ("Late jobs", sum(late)),
@@ -82,7 +118,36 @@ def to_xlsx(result: Result) -> bytes:
         ("Lower bound", result.lower_bound),
         ("The bound rests on", result.bound_basis),
         ("Method", result.method),
-        *(("Note", note) for note in result.instance.notes),
+        *(("Note", note) for note in result.instance.notes if note not in result.instance.caveats),
     ]
     plan = Sheet("Plan", headers, list(zip(*columns, strict=True)), late)
-    return to_workbook([plan, Sheet("Summary", ["Item", "Value"], summary, is_table=False)])
+    summary_sheet = Sheet("Summary", ["Item", "Value"], summary, is_table=False)
+    return to_workbook(
+        [plan, summary_sheet, *(_work_lists(result, plan) if result.instance.arrays.beyond_one_resource else ())]
+    )
+
+
+def _work_lists(result: Result, plan: Sheet) -> list[Sheet]:
+    """Return the resources' loads, and a sheet for each with its work in order. Very many share one sheet."""
+    timing, shop, every = result.timing, result.instance.arrays.shop, loads(result)
+    places, visits = np.argsort(timing.order), timing.visits
+    wanted = [
+        n for n, header in enumerate(plan.headers) if header.split(" (")[0] in _WORK_LIST and "(input)" not in header
+    ]
+    wanted = list({plan.headers[n]: n for n in reversed(wanted)}.values())[::-1]
+    sheets = [
+        Sheet(
+            "Load",
+            ["resource", "units", "jobs", "work", "set-ups", "busy (%)", "done at"],
+            [(*load[:5], round(100 * load.share), load.finish) for load in every],
+        )
+    ]
+    lists: dict[str, list[tuple[Any, ...]]] = {}
+    for visit in np.lexsort((places[visits.jobs], visits.resources)).tolist():
+        name, row = shop.resources[visits.resources[visit]].id, plan.rows[places[visits.jobs[visit]]]
+        title = name or "Work list" if len(every) <= MAX_WORK_LISTS else "Work lists"
+        lists.setdefault(title, []).append((name, int(visits.units[visit]) + 1, *(row[n] for n in wanted)))
+    headers = ["resource", "unit", *(plan.headers[n] for n in wanted)]
+    return sheets + [
+        Sheet(title, headers, rows, [bool(row[headers.index("late")]) for row in rows]) for title, rows in lists.items()
+    ]

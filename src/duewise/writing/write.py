@@ -46,7 +46,7 @@ def write(result: Result, path: str | os.PathLike[str], title: str = "Plan") -> 
     path = Path(path)
     refuse_output(path, SUFFIXES, [result.instance.context.path])
     suffix = path.suffix.lower()
-    if result.conflict and not holds_conflict(path):
+    if not result.planned and not holds_conflict(path):
         raise InputError(f"{path}: there is no plan to write. {result}")
     if suffix == ".html":
         content = to_html(result, title).encode(errors="replace")

@@ -6,7 +6,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, is_dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
 from itertools import chain, islice, pairwise
@@ -27,6 +27,12 @@ MAX_CELLS = 100_000_000
 MAX_NESTING = 50
 
 
+class Nested(str):
+    """An object inside a record, such as a link or an option. It reads as its text, and keeps its `fields`."""
+
+    fields: dict[str, Any]
+
+
 @dataclass(frozen=True)
 class Grid:
     """Cells are text (empty for none), numbers, dates, times, spans of time, or tuples of ids.
@@ -35,6 +41,7 @@ class Grid:
         records: Whether the rows came as records, so that the first row holds their keys.
         separator: That of a text file, which hints at its decimal mark.
         typed: Whether cells may be something other than text.
+        text: That of a text file in which some cells begin with spaces, which may be an outline.
     """
 
     name: str
@@ -42,6 +49,7 @@ class Grid:
     records: bool = False
     separator: str = ""
     typed: bool = True
+    text: str = ""
 
 
 def find_header(rows: Iterable[Row], score: HeaderScore) -> tuple[int, int]:
@@ -87,7 +95,13 @@ def from_text(name: str, text: str, score: HeaderScore) -> Grid:
             f"{name}, row {len(rows) + 1}: a cell opens a quotation mark and does not end with one. "
             'Inside a quoted cell, write " twice'
         ) from None
-    return Grid(name, rows, separator=separator, typed=False)
+    if separator == "|":  # The rule under a Markdown table's header.
+        rows = [
+            [] if any(row) and all(re.fullmatch(r" *(:?-+:?)? *", cell) for cell in row) else row
+            for row in rows[:HEADER_ROWS]
+        ] + rows[HEADER_ROWS:]
+    indented = "\n  " in text or f"{separator}  " in text
+    return Grid(name, rows, separator=separator, typed=False, text=text * indented)
 
 
 def parse_json(name: str, text: str, exact: bool) -> Any:
@@ -115,6 +129,17 @@ def parse_json(name: str, text: str, exact: bool) -> Any:
         cause = str(error) if "twice" in str(error) else f"a number has more than {MAX_DIGITS} digits"
         raise InputError(f"{name}: {cause}") from None
     return parsed
+
+
+def parse_json_lines(name: str, text: str) -> Any:
+    """Parse JSON, or an object on each line as a list."""
+    lines = (
+        [line.rstrip(", \r") for line in text.split("\n") if line.strip()]
+        if re.match(r"\s*\{.*\},?\s*(\n\s*\{|$)", text[:100_000])
+        else []
+    )
+    found = parse_json(name, "[" + ",\n".join(lines) + "]" if len(lines) > 1 else text, exact=True)
+    return [found] if isinstance(found, dict) and "uuid" in found else found
 
 
 def from_json(name: str, text: str) -> Grid:
@@ -171,8 +196,13 @@ def _cell(name: str, value: Any, missing_is_nan: bool, depth: int = 3) -> Any:
     if depth >= MAX_NESTING:
         raise InputError(f"{name}: it is nested more than {MAX_NESTING} levels deep")
     if isinstance(value, Mapping):
-        inside = (f"{key}: {text_of(_cell(name, each, missing_is_nan, depth + 1))}" for key, each in value.items())
-        return "{" + ", ".join(inside) + "}"
+        fields = {str(key): _cell(name, each, missing_is_nan, depth + 1) for key, each in value.items()}
+        nested = Nested("{" + ", ".join(f"{key}: {text_of(each)}" for key, each in fields.items()) + "}")
+        nested.fields = fields
+        return nested
     if isinstance(value, Iterable):
-        return tuple(text_of(_cell(name, each, missing_is_nan, depth + 1)) for each in value) or ""
+        cells = (_cell(name, each, missing_is_nan, depth + 1) for each in value)
+        return tuple(cell if isinstance(cell, Nested) else text_of(cell) for cell in cells) or ""
+    if is_dataclass(value) and not isinstance(value, type):
+        return _cell(name, asdict(value), missing_is_nan, depth)
     return str(value)

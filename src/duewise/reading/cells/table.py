@@ -1,5 +1,7 @@
 """A grid, cut down to a header and the columns under it."""
 
+import csv
+import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +14,7 @@ from duewise.reading.cells import grid as grids
 from duewise.reading.cells.grid import MAX_CELLS, Grid, HeaderScore, find_header, text_of
 from duewise.reading.cells.workbook import from_workbook, is_workbook
 from duewise.reading.settings import Settings
-from duewise.reading.words.units import UNITS
+from duewise.reading.words.vocabulary import Vocabulary, all_words, key_of
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,32 @@ class Table:
 
     def place(self, row: int, header: str = "") -> str:
         """Name a row, or a cell, as its owner would."""
-        where = f"job {self.numbers[row] - 1}" if self.grid.records else f"row {self.numbers[row]}"
+        where = (
+            f"{'entry' if self.grid.name.endswith(chr(34)) else 'job'} {self.numbers[row] - 1}"
+            if self.grid.records
+            else f"row {self.numbers[row]}"
+        )
         return f"{self.grid.name}, {where}" + (f", {quoted(header)}" if header else "")
 
     def texts(self, column: int) -> list[str]:
         """Return a column as text."""
         return list(map(text_of, self.columns[column]) if self.grid.typed else self.columns[column])
+
+    def indents(self, column: int) -> list[int]:
+        """Return how many spaces each cell of a column began with; nothing if it is plain that none did."""
+        grid = self.grid
+
+        def depths(rows: Sequence[Sequence[Any]]) -> list[int]:
+            cells = (rows[number - 1][column] if column < len(rows[number - 1]) else "" for number in self.numbers)
+            return [len(cell) - len(cell.lstrip()) if type(cell) is str else 0 for cell in cells]
+
+        if grid.records or column >= max(map(len, grid.rows[: self.header_number])):
+            return []
+        found = depths(grid.rows)
+        if grid.text and not any(found):  # The spaces before a cell without quotes were skipped.
+            rows = list(csv.reader(io.StringIO(grid.text, newline=""), delimiter=grid.separator))
+            found = depths(rows) if len(rows) == len(grid.rows) else found
+        return found if max(found, default=0) > min(found, default=0) + 1 else []
 
     def keeping(self, kept: Sequence[bool]) -> "Table":
         """Return the table with only some of its rows."""
@@ -42,18 +64,22 @@ class Table:
         return replace(self, columns=columns, numbers=list(compress(self.numbers, kept)))
 
 
+def looks_like_json(name: str, text: str) -> bool:
+    """Tell JSON by its name or its first characters."""
+    return name.lower().endswith(".json") or "".join(text[:200].split()).startswith(("{", "[{", "[]"))
+
+
 def parse(name: str, content: bytes, settings: Settings, score: HeaderScore, notes: list[str]) -> Grid:
     """Return the grid of a workbook, JSON or delimited text, told apart by content unless `format` says."""
     if settings.format == "workbook" or (not settings.format and is_workbook(content)):
         return from_workbook(name, content, settings.sheet, score, notes)
     text = decode(name, content, settings.encoding, notes)
-    looks_like_json = name.lower().endswith(".json") or "".join(text[:200].split()).startswith(("{", "[{", "[]"))
-    if settings.format == "json" or (not settings.format and looks_like_json):
+    if settings.format == "json" or (not settings.format and looks_like_json(name, text)):
         return grids.from_json(name, text)
     return grids.from_text(name, text, score)
 
 
-def tabulate(grid: Grid, score: HeaderScore, notes: list[str]) -> Table:
+def tabulate(grid: Grid, score: HeaderScore, notes: list[str], words: Vocabulary | None = None) -> Table:
     """Find the header, and leave out blank rows, comments, repeats of the header and a footer."""
     rows = grid.rows
     best, top = (1, 0) if grid.records else find_header(rows, score)
@@ -75,7 +101,7 @@ def tabulate(grid: Grid, score: HeaderScore, notes: list[str]) -> Table:
     table = Table(grid, headers, columns, range(top + 2, len(rows) + 1), top + 1)
     if not grid.records:
         table = table.keeping(_content_rows(table, notes))
-        table = _with_units(table)
+        table = _with_units(table, words or all_words())
     faults = Faults(table.place)
     for column in table.columns[len(headers) :]:
         for row, cell in enumerate(column):
@@ -89,14 +115,19 @@ def tabulate(grid: Grid, score: HeaderScore, notes: list[str]) -> Table:
     return replace(table, columns=table.columns[: len(headers)])
 
 
-def _with_units(table: Table) -> Table:
+def _with_units(table: Table, words: Vocabulary) -> Table:
     """Move a row of units, such as `h` and `EUR`, from under the header into it."""
     cells = (
         [text_of(column[0]).strip("()[]") for column in table.columns[: len(table.headers)]] if table.numbers else []
     )
     units = [cell for cell in cells if cell]
-    if not units or cells[0] or not any(cell.lower() in UNITS for cell in units) or re.search(r"\d", "".join(units)):
+    timed = [key_of(cell.partition("/")[0]) in words.units for cell in cells]
+    labelled = (
+        cells and cells[0] and not timed[0] and key_of(cells[0]) not in ("-", "unit", "units", "text", "no", "id")
+    )
+    if not any(timed) or labelled or (words.first_release and cells[0]) or re.search(r"\d", "".join(units)):
         return table
+    cells = [cell * (cell != "-" and (column > 0 or timed[0])) for column, cell in enumerate(cells)]
     headers = [f"{header} ({unit})" if unit else header for header, unit in zip(table.headers, cells, strict=True)]
     return replace(table, headers=headers).keeping([False] + [True] * (len(table.numbers) - 1))
 

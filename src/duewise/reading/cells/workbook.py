@@ -9,6 +9,7 @@ from typing import Any
 from duewise.model.errors import InputError, listed, quoted
 from duewise.reading.cells.grid import MAX_CELLS, Grid, HeaderScore, find_header
 from duewise.reading.cells.survey import Survey, survey_ods, survey_xls, survey_xlsx
+from duewise.reading.questions import ask
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -41,9 +42,8 @@ class Workbook:
             shown = [each.name for each in self._book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
             self.visible = shown or self.titles
 
-    def choose(self, sheet: str | None, score: HeaderScore) -> str:
-        """Return the title of the named sheet, or else of the one visible sheet that has a header."""
-        chosen = self.visible
+    def choose(self, sheet: str | None, score: HeaderScore, chosen: list[str]) -> str:
+        """Return the title of the named sheet, or else of the one among those `chosen` that has a header."""
         if sheet is not None:
             chosen = [title for title in self.titles if title.strip().casefold() == str(sheet).strip().casefold()]
             chosen = chosen or [title for number, title in enumerate(self.titles, 1) if str(number) == str(sheet)]
@@ -53,9 +53,8 @@ class Workbook:
             scores = [find_header(self.grid(title).rows, score)[0] for title in chosen]
             chosen = [title for title, own in zip(chosen, scores, strict=True) if own >= min(max(scores), 3)]
             if len(chosen) > 1 and max(scores) > 1:
-                raise InputError(
-                    f"{self._name}: the sheets {listed(chosen)} could each be meant. Choose one with --sheet"
-                )
+                answers = ({"sheet": title} for title in chosen[:8])
+                raise ask(f"{self._name}: the sheets {listed(chosen)} could each be meant.", *answers)
         return chosen[0]
 
     def grid(self, title: str) -> Grid:
@@ -113,7 +112,7 @@ class Workbook:
 def from_workbook(name: str, content: bytes, sheet: str | None, score: HeaderScore, notes: list[str]) -> Grid:
     """Return the named sheet, or else the one visible sheet that has a header."""
     book = Workbook(name, content)
-    title = book.choose(sheet, score)
+    title = book.choose(sheet, score, book.visible)
     if len(book.titles) > 1:
         notes.append(f"Sheet: {quoted(title)}.")
     return book.grid(title)

@@ -23,6 +23,10 @@ _NOTHING = frozenset(["", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "n
 MAX_LENGTH = 100
 
 
+class MarkError(ValueError):
+    """A number could have either decimal mark."""
+
+
 def is_nothing(cell: Any) -> bool:
     """Say whether a cell is empty, or says so."""
     return isinstance(cell, str) and cell.lower() in _NOTHING
@@ -109,4 +113,4 @@ class Amounts:
             if note not in self._notes:
                 self._notes.append(note)
             return "."
-        raise ValueError(f'{quoted(cell)} may have a decimal or a thousands mark. Say --decimal "." or --decimal ","')
+        raise MarkError(f'{quoted(cell)} may have a decimal or a thousands mark. Say --decimal "." or --decimal ","')

@@ -3,8 +3,10 @@
 import math
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import cache
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -16,6 +18,7 @@ from duewise.model.errors import quoted
 from duewise.model.hours import DAY
 from duewise.reading.cells.grid import text_of
 from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.foreign_dates import in_plain_form
 
 _TIME = re.compile(
     r"(?:^|,? (?:at |@ ?|- )?|(?<=\d)T)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]\.?m\.?)?| ?([ap]\.?m\.?))"
@@ -27,14 +30,15 @@ _NUMERIC = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4}) ?([-/.]) ?(\d{1,2}) ?\2 ?
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
 SERIALS = (36_526, 73_051)
 """The numbers by which spreadsheets know the days of the years 2000 to 2099."""
+EITHER_ORDER = "may be day-month or month-day. Say --date-order dmy or --date-order mdy"
 _SPELLING = "Write it like 2027-01-14 or 2027-01-14 15:30"
 
 
-def looks_like_date(cell: Any) -> bool:
+def looks_like_date(cell: Any, any_language: bool = False) -> bool:
     """Say whether a cell is meant as a date, even if it is not a valid one."""
     if not isinstance(cell, str):
         return isinstance(cell, date)
-    day = _split(cell)[0]
+    day = _split(in_plain_form(cell)[0] if any_language and not cell.isdigit() else cell)[0]
     numeric = _NUMERIC.fullmatch(day)
     return bool(
         (numeric and len(numeric[1]) != 3 and len(numeric[4]) != 3) or (_MONTH.search(day) and re.search(r"\d", day))
@@ -98,18 +102,30 @@ def _clock(text: str) -> tuple[int, float]:
     return seconds, (-offset if zone[0] == "-" else offset) if zone else math.nan
 
 
-def _halves(cells: Sequence[Any]) -> tuple[Sequence[str], Sequence[str]]:
+def _halves(cells: Sequence[Any], modern: bool) -> tuple[Sequence[str], Sequence[str]]:
     """Return each cell's date and time as text. A column has far fewer distinct halves than cells."""
     texts = [cell if type(cell) is str else _written(cell) for cell in cells]
     for mark in " T":
         parts = [text.partition(mark) for text in texts]
         days, clocks = [part[0] for part in parts], [part[2] for part in parts]
-        if all(not day or _NUMERIC.fullmatch(day) for day in set(days)) and all(
+        if all(not day or (_NUMERIC.fullmatch(day) and day[0].isdigit()) for day in set(days)) and all(
             not clock or _TIME.fullmatch(clock) for clock in set(clocks)
         ):
             return days, clocks
     halves = {text: ("", "") if is_nothing(text) else _split(_written(day_number(text) or text)) for text in set(texts)}
+    if modern:
+        plain = cache(_plain_halves)
+        for text, (day, clock) in halves.items():
+            own = plain(day if text.isascii() and clock else text) if day and not day_number(text) else (day, "")
+            halves[text] = own[0], own[1] or clock * text.isascii()
     return [halves[text][0] for text in texts], [halves[text][1] for text in texts]
+
+
+def _plain_halves(text: str) -> tuple[str, str]:
+    """Return a date in English or digits, with any weekdays that its name may mean after a bar; and its time."""
+    plain, weekdays = in_plain_form(text)
+    day, clock = _split(plain)
+    return day.strip(" ,") + "|" * bool(weekdays) + "".join(map(str, sorted(weekdays))), clock
 
 
 def _written(cell: Any) -> str:
@@ -121,14 +137,30 @@ def _written(cell: Any) -> str:
 class Dates:
     """Reads columns of dates. Without an `order`, the cells that can be read only one way decide for the others."""
 
-    def __init__(self, columns: Mapping[str, Sequence[Any]], order: str | None) -> None:
-        self._columns, self._halves = columns, {name: _halves(cells) for name, cells in columns.items()}
+    def __init__(self, columns: Mapping[str, Sequence[Any]], order: str | None, modern: bool = True) -> None:
+        self._columns, self._halves = columns, {name: _halves(cells, modern) for name, cells in columns.items()}
+        self._modern, texts = modern, sorted({day for days, _ in self._halves.values() for day in set(days)})
         self._witnesses: dict[str, str] = {}
-        for text in sorted({day for days, _ in self._halves.values() for day in set(days)}):
-            match = _NUMERIC.fullmatch(text)
+        for text in texts:
+            match = _NUMERIC.fullmatch(text.partition("|")[0])
             if match and len(match[1]) <= 2 and (int(match[1]) > 12) != (int(match[3]) > 12):
                 self._witnesses.setdefault("dmy" if int(match[1]) > 12 else "mdy", text)
         self.order = order or (next(iter(self._witnesses)) if len(self._witnesses) == 1 else None)
+        named = [text for text in texts if "|" in text and re.match(r"\d\d? ?[-/.] ?\d", text)]
+        if named and not order:  # Weekdays tell the order too, and they alone can tell a year that comes first.
+            fitting = [each for each in ("dmy", "mdy", "ymd") if self.days_in(each, named)]
+            self.order = fitting[0] if len(fitting) == 1 else self.order
+
+    def days_in(self, order: str, texts: Iterable[str] | None = None) -> list[int]:
+        """Return the ordinals of some dates, or of all, if they were in an order; nothing if any cannot be."""
+        before, self.order, days = self.order, order, []
+        with suppress(ValueError):
+            days = [
+                self._day(text).toordinal()
+                for text in texts or {day for days, _ in self._halves.values() for day in days} - {""}
+            ]
+        self.order = before
+        return days
 
     def read(self, name: str) -> Stamps:
         """Return one of the columns."""
@@ -152,9 +184,16 @@ class Dates:
         return Stamps(days, seconds, clocks[:, 1], faults)
 
     def _day(self, text: str) -> date:
+        text, _, weekdays = text.partition("|")
+        day = self._date(text)
+        if weekdays and str(day.weekday()) not in weekdays:
+            raise ValueError(f"names another weekday than {day:%d %B %Y} is, a {day:%A}. Mend it, or say --date-order")
+        return day
+
+    def _date(self, text: str) -> date:
         match = _NUMERIC.fullmatch(text)
         if not match:
-            if spelled := _spelled(text):
+            if spelled := _spelled(text, self._modern):
                 return spelled
             raise ValueError(f"is not a date with a day, month and year. {_SPELLING}")
         first, second, third = int(match[1]), int(match[3]), int(match[4])
@@ -166,14 +205,14 @@ class Dates:
             shown = " and ".join(map(quoted, self._witnesses.values()))
             raise ValueError(f"is unclear, as the dates mix both orders of day and month, as in {shown}. {_SPELLING}")
         else:
-            raise ValueError("may be day-month or month-day. Say --date-order dmy or --date-order mdy")
+            raise ValueError(EITHER_ORDER)
         try:
             return date(year + 2000 if year < 100 else year, month, day)
         except ValueError:
             raise ValueError("is not a day of the calendar") from None
 
 
-def _spelled(text: str) -> date | None:
+def _spelled(text: str, this_century: bool) -> date | None:
     """Read a date whose month is a word. Two defaults show whether any part of it is missing."""
     from dateutil import parser
 
@@ -187,7 +226,12 @@ def _spelled(text: str) -> date | None:
     try:
         with warnings.catch_warnings(action="error"):
             one, other = (
-                parser.parse(text, ThisCentury(), default=datetime(2000 + n, n, n), dayfirst=not text[:4].isdigit())
+                parser.parse(
+                    text,
+                    ThisCentury() if this_century else None,
+                    default=datetime(2000 + n, n, n),
+                    dayfirst=not text[:4].isdigit(),
+                )
                 for n in (1, 3)
             )
     except (ValueError, ArithmeticError, Warning):

@@ -1,0 +1,134 @@
+"""A plan on the terminal: the verdict, the late orders, each resource's load, and the work."""
+
+from functools import partial
+
+import numpy as np
+
+from duewise.cli.output import print_table
+from duewise.model.errors import printable
+from duewise.model.numbers import pretty
+from duewise.model.result import Result
+from duewise.model.schedule import ScheduledJob, say_crew, say_moment, say_span
+from duewise.planning.load import loads
+
+SHOWN_WHOLE, HEAD, TAIL = 60, 25, 10
+MOST_ROWS = 12
+"""Of the late orders, and of the resources."""
+
+
+def print_plan(result: Result, verbose: bool) -> None:
+    """Print a result for a planner. How the bound is proven is left for `verbose`."""
+    print(result)
+    if result.moved:
+        print(printable(str(result.moved)))
+    if not len(result.timing.order):
+        return
+    if result.instance.arrays.beyond_one_resource:
+        _print_late(result)
+        _print_loads(result)
+    _print_work(result)
+    if result.timing.late.any():
+        worst = result.instance.ids[int(np.argmax(result.timing.costs + result.timing.late))]
+        print(
+            printable(
+                f'Next: duewise explain FILE "{worst}" says why it is late, and duewise capacity FILE what would help.'
+            )
+            .join("\n\n")
+            .rstrip()
+        )
+    if verbose:
+        print(
+            f"\nFound by {result.method} in {result.seconds:.2f} s. The bound rests on: {result.bound_basis}. "
+            f"Prices alone, which check can verify, prove {pretty(result.certificate.bound)}."
+        )
+    if result.guarantee and result.status != "optimal" and result.method in ("rounding", "two-chains"):
+        print(f"This method never costs more than {pretty(result.guarantee)} times the optimum.")
+
+
+def _times(lines: list[ScheduledJob]) -> list[list[str]]:
+    """Return each line's start, finish and due date; without the year, if that is always the same."""
+    one_year = len({str(each)[:4] for line in lines for each in line[1:4] if each is not None}) == 1
+    return [[say_moment(each, with_year=not one_year) for each in line[1:4]] for line in lines]
+
+
+def _print_late(result: Result) -> None:
+    timing, context = result.timing, result.instance.context
+    places = np.flatnonzero(timing.late[timing.order])
+    if not len(places):
+        return
+    shown = places[np.argsort(-timing.costs[timing.order[places]], kind="stable")[:MOST_ROWS]]
+    lines, rows = timing.lines(shown), []
+    for row, line, (_, finish, due) in zip(timing.order[shown].tolist(), lines, _times(lines), strict=True):
+        late_by = say_span(result.instance, line.lateness)
+        rows.append(
+            [
+                *context.orders[row : row + 1],
+                line.id,
+                *context.names[row : row + 1],
+                due,
+                finish,
+                late_by,
+                pretty(line.cost),
+            ]
+        )
+    headers = [
+        *["Late order"] * bool(context.orders),
+        "Job" if context.orders else "Late job",
+        *["Name"] * bool(context.names),
+        "Due",
+        "Finish",
+        "Late by",
+        "Cost",
+    ]
+    print()
+    print_table(headers, rows, [len(headers) - 2, len(headers) - 1])
+    if len(places) > MOST_ROWS:
+        print(f"... and {len(places) - MOST_ROWS:,} more that cost less.")
+
+
+def _print_loads(result: Result) -> None:
+    every = sorted(loads(result), key=lambda load: -load.share)
+    if every:
+        setups, span = any(load.setups for load in every), partial(say_span, result.instance)
+        rows = [
+            [
+                load.resource or "All",
+                f"{load.units:,}",
+                f"{load.jobs:,}",
+                span(load.work),
+                *[span(load.setups)] * setups,
+                f"{load.share:.0%}",
+                say_moment(load.finish),
+            ]
+            for load in every[:MOST_ROWS]
+        ]
+        headers = ["Resource", "Units", "Jobs", "Work", *["Set-ups"] * setups, "Busy", "Done at"]
+        print()
+        print_table(headers, rows, range(1, len(headers) - 1))
+    if len(every) > MOST_ROWS:
+        print(f"... and {len(every) - MOST_ROWS:,} more that are less busy.")
+
+
+def _print_work(result: Result) -> None:
+    instance, count = result.instance, len(result.timing.order)
+    places = np.arange(count) if count <= SHOWN_WHOLE else np.r_[:HEAD, count - TAIL : count]
+    lines, names, rows = result.timing.lines(places), instance.context.names, []
+    crewed = bool(instance.arrays.beyond_one_resource) and any(say_crew(instance, line) for line in lines)
+    for place, row, line, times in zip(
+        places.tolist(), result.timing.order[places].tolist(), lines, _times(lines), strict=True
+    ):
+        cost = f"late: {pretty(line.cost)}" if line.late else ""
+        rows.append(
+            [f"{place + 1:,}", line.id, *names[row : row + 1], *[say_crew(instance, line)] * crewed, *times, cost]
+        )
+    headers = ["#", "Job", *["Name"] * bool(names), *["Resource"] * crewed, "Start", "Finish", "Due", "Penalty"]
+    marked = [line.late for line in lines]
+    if count > SHOWN_WHOLE:
+        rows.insert(HEAD, ["..."] + [""] * (len(headers) - 1))
+        marked.insert(HEAD, False)
+    print()
+    print_table(
+        headers, rows, [0] if instance.context.calendar else [0, *range(len(headers) - 4, len(headers) - 1)], marked
+    )
+    if count > SHOWN_WHOLE:
+        print(f"\n{count - HEAD - TAIL:,} jobs are not shown. For all of them, use -o plan.csv.")

@@ -1,0 +1,105 @@
+"""How busy each resource is in a plan, and what its time is worth."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from duewise.model.arrays import Floats, Ints
+from duewise.model.grains import in_grains
+from duewise.model.hours import DAY
+from duewise.model.result import Result
+from duewise.model.schedule import Moment, instants, moment
+
+MAX_PERIODS = 60
+PLAIN_PERIODS = 12
+
+
+class Load(NamedTuple):
+    """One resource's part of a plan. `share` is that of its time, up to the plan's end, on work and set-ups."""
+
+    resource: str
+    units: int
+    jobs: int
+    work: int | float
+    setups: int | float
+    share: float
+    finish: Moment
+
+
+def loads(result: Result) -> list[Load]:
+    """Return the load of each resource that has any work."""
+    instance, timing = result.instance, result.timing
+    shop, visits, found = instance.arrays.shop, timing.visits, []
+    bounds = np.searchsorted(visits.resources, np.arange(len(shop.resources) + 1))
+    for place, resource in enumerate(shop.resources):
+        own = slice(bounds[place], bounds[place + 1])
+        if len(jobs := visits.jobs[own]):
+            work, setups = int(shop.modes.durations[timing.modes[jobs]].sum()), int(visits.setups[own].sum())
+            units = resource.count or int(visits.units[own].max()) + 1
+            share = (work + setups) / (units * shop.resource_line(place).worked(timing.finish))
+            finish = moment(instance, int(timing.finishes[jobs].max()))
+            found.append(Load(resource.id, units, len(jobs), instance.time(work), instance.time(setups), share, finish))
+    return found
+
+
+@dataclass(frozen=True)
+class Periods:
+    """A plan cut into days, weeks or equal parts. The tables are by (resource, period).
+
+    Attributes:
+        edges: The ticks at which the periods begin, and the last one ends.
+        busy: The share of each resource's time that is taken up.
+        prices: What one more unit of its time would save, by the certificate: an estimate.
+    """
+
+    edges: Ints
+    busy: Floats
+    prices: Floats
+
+
+def periods(result: Result, weekly: bool = False) -> Periods:
+    """Return the load and the price of each resource, period by period."""
+    instance, timing = result.instance, result.timing
+    shop, visits, edges = instance.arrays.shop, timing.visits, _edges(result, weekly)
+    busy, prices = np.zeros((2, len(shop.resources), len(edges) - 1))
+    tariff, grains = result.certificate.tariff, in_grains(instance.arrays) if result.certificate.tariff else None
+    for place, resource in enumerate(shop.resources):
+        line, own = shop.resource_line(place), visits.resources == place
+        works = line.works(edges)
+        ends = np.sort(line.works(timing.finishes[visits.jobs[own]]))
+        begins = np.sort(line.works(timing.starts[visits.jobs[own]]) - visits.setups[own])
+        done = _passed(begins, works) - _passed(ends, works)
+        units = resource.count or int(visits.units[own].max(initial=0)) + 1
+        busy[place] = np.diff(done) / np.maximum(np.diff(works) * units, 1)
+        if tariff and grains and resource.id in tariff.knots:
+            knots = np.array(tariff.knots[resource.id], float) * grains.coin / (tariff.scale * grains.grain)
+            inside = works[:-1, None] + np.diff(works)[:, None] * np.linspace(0.05, 0.95, 10)
+            each = np.interp(
+                inside / (tariff.step * tariff.spacing * grains.grain), np.arange(len(knots)), knots, right=0
+            )
+            prices[place] = (
+                each.mean(axis=1) * (np.diff(works) > 0) * instance.arrays.time_scale / instance.arrays.penalty_scale
+            )
+    for date, price in result.certificate.prices:
+        prices[:, edges[:-1] < float(date * instance.arrays.time_scale)] += float(price)
+    return Periods(edges, busy, prices)
+
+
+def _passed(times: Ints, edges: Ints) -> Floats:
+    """Return, for each edge, the sum of the time since each of the sorted `times` before it."""
+    counts = np.searchsorted(times, edges)
+    return counts * edges.astype(float) - np.append(0, np.cumsum(times, dtype=float))[counts]
+
+
+def _edges(result: Result, weekly: bool) -> Ints:
+    instance, end = result.instance, max(result.timing.finish, 1)
+    calendar = instance.context.calendar
+    if not calendar:
+        return np.unique(np.linspace(0, end, PLAIN_PERIODS + 1).astype(np.int64))
+    days = (int(instants(instance, np.array([end]))[0]) - calendar.start) // DAY + 2
+    step = 1 if days <= 21 and not weekly else 7 * -(-days // (7 * MAX_PERIODS))
+    first = calendar.first_day - (calendar.first_day - 1) % 7 * (step > 1)
+    midnights = calendar.midnights(np.arange(first, calendar.first_day + days + step, step)).clip(calendar.start)
+    ticks = np.unique(midnights - calendar.start if instance.arrays.shop.hours else calendar.working_time(midnights))
+    return ticks[: np.searchsorted(ticks, end) + 1]

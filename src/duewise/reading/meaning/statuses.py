@@ -1,0 +1,106 @@
+"""How far each row has come, by its status words, marks, completion dates and percentages."""
+
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from duewise.model.errors import listed, quoted
+from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.dates import looks_like_date
+from duewise.reading.meaning.layout import Layout
+from duewise.reading.questions import ask
+from duewise.reading.settings import Settings
+from duewise.reading.words.vocabulary import key_of, plain_words
+
+TICKS = frozenset(["100", "1", "\u2713", "\u2714", "\u2705", "\u2611"])
+_SHARE = re.compile(r"\d{1,9}([.,]\d{1,20})? ?%?")
+_ORDER = ("", "open", "underway", "done", "dropped")
+"""Of what a row's cells say, the later wins."""
+
+
+@dataclass
+class Progress:
+    """Each row's state: empty or open, underway, done or dropped.
+
+    Attributes:
+        shares: By row, how much of a job that is under way is done.
+        words: What each status word was taken for.
+    """
+
+    states: list[str]
+    shares: dict[int, Fraction] = field(default_factory=dict)
+    words: dict[str, str] = field(default_factory=dict)
+
+    def learn(self, texts: list[str], meanings: dict[str, str]) -> None:
+        """Take in one column."""
+        if any(meanings.values()):
+            self.states = [
+                max(state, meanings.get(text, ""), key=_ORDER.index)
+                for state, text in zip(self.states, texts, strict=True)
+            ]
+
+
+def shares_of(texts: set[str], typed: bool) -> dict[str, Fraction]:
+    """Return the share that each cell of a column of percentages means."""
+    numbers = {text: Fraction(text.strip("% ").replace(",", ".")) for text in texts if _SHARE.fullmatch(text)}
+    # A workbook holds 100% as the number 1, while in text "1" is one percent.
+    fractions = max(numbers.values(), default=0) <= 1 and not any("%" in text for text in numbers)
+    full = 1 if fractions and (typed or any(number % 1 for number in numbers.values())) else 100
+    return {text: number / full for text, number in numbers.items()}
+
+
+def read_progress(layout: Layout, settings: Settings) -> Progress:
+    """Return how far the rows have come. A status word that nothing else settles is a question."""
+    table, words, progress = layout.table, layout.words, Progress([""] * len(layout.table.numbers))
+    said = {key_of(word): state for word, state in (settings.status or {}).items()}
+
+    def state(text: str) -> str:
+        return said.get(key_of(text)) or words.meaning("statuses", text) or ""
+
+    def is_yes(text: str) -> bool:
+        return text in TICKS or key_of(text) in words.words["yes"] or looks_like_date(text, any_language=True)
+
+    statuses = []
+    for name in ("done", "progress", "active", "underway", "status"):
+        for column in layout.columns.get(name, ()):
+            texts, header = table.texts(column), set(plain_words(table.headers[column]))
+            distinct = {text for text in set(texts) if not is_nothing(text)}
+            if name == "status" or (name == "done" and header & {"status", "state"}):
+                statuses.append((column, texts))
+                meanings = {text: "done" if text.replace(" ", "") == "100%" else state(text) for text in distinct}
+                progress.words |= {text: own for text, own in meanings.items() if own}
+            elif (
+                name == "progress"
+                or (header & {"percent", "progress"} and name == "done")
+                or any(text.endswith("%") for text in distinct)
+            ):
+                shares = shares_of(distinct, table.grid.typed)
+                meanings = {text: state(text) for text in distinct - set(shares)}
+                meanings |= {text: "done" if share >= 1 else "underway" for text, share in shares.items() if share}
+                progress.shares |= {row: shares[text] for row, text in enumerate(texts) if 0 < shares.get(text, 0) < 1}
+            elif name == "active":
+                meanings = {text: "dropped" for text in distinct if text == "0" or key_of(text) in words.words["no"]}
+            else:
+                meanings = {text: name if is_yes(text) else state(text) for text in distinct}
+            progress.learn(texts, meanings)
+    for column, texts in statuses:
+        unsettled = (
+            text
+            for text, own in zip(texts, progress.states, strict=True)
+            if own in ("", "underway")[: 1 + (len(statuses) == 1)]
+        )
+        if unknown := [
+            text for text in dict.fromkeys(unsettled) if not is_nothing(text) and text not in progress.words
+        ]:
+            title = table.headers[column]
+            guesses = {
+                text: next((own for own in map(state, plain_words(text)) if own in ("done", "underway")), "open")
+                for text in unknown[:30]
+            }
+            guesses = {
+                text: "open" if {"not", "ready", "to", "for"} & set(plain_words(text)) else own
+                for text, own in guesses.items()
+            }
+            text = f"{layout.where}: under {quoted(title)}, is each of {listed(unknown)} open, underway or done?"
+            raise ask(text, *[{"status": guesses}] * (len(unknown) <= 30), {"unused": [title]}, column=title)
+    return progress
