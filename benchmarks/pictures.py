@@ -16,13 +16,12 @@ def main():
     parser.add_argument("--data", type=Path, help="the folder of reference data, for the network")
     data, report = parser.parse_args().data, scratch() / "report.html"
     duewise.write(
-        duewise.solve(duewise.read(ROOT / "examples/workshop.csv", start="2027-01-11")), report, "workshop.csv"
+        duewise.solve(duewise.read(ROOT / "examples/factory.xlsx", start="2027-01-11")), report, "factory.xlsx"
     )
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.set_viewport_size({"width": 1100, "height": 880})
+        page.set_viewport_size({"width": 1100, "height": 960})
         page.goto(report.as_uri())
-        page.locator(".row", has_text="S5").hover()
         page.screenshot(path=ROOT / "docs/report.png")
     if data:
         graph = duewise.diffusion.read_graph(data / "networks/Geant2012.graphml")

@@ -4,11 +4,22 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import networks, proofs, solving, usage
+from benchmarks import networks, proofs, shops, solving, usage
 
-NEED_DATA = (solving.orlib, solving.knapsacks, solving.chains, solving.assemblies, solving.graphs, networks.topologies)
+NEED_DATA = (
+    solving.orlib,
+    solving.knapsacks,
+    solving.chains,
+    solving.assemblies,
+    solving.graphs,
+    networks.topologies,
+    shops.large_shops,
+    shops.job_shops,
+    shops.set_ups,
+)
 SELF_CONTAINED = (
     *(solving.no_precedence, solving.paper, solving.million, solving.scaling),
+    *(shops.small_shops, shops.seconds, shops.demo, shops.factories),
     *(proofs.ties, networks.spiders, networks.cascades),
     *(usage.start_up, usage.reading, usage.checking, usage.questions),
 )

@@ -40,7 +40,8 @@ def generate(name: str, jobs: int, seed: int = 0) -> Iterator[tuple[str, int, in
     """Return the rows (id, duration, due, penalty, after) of one instance."""
     if name not in FAMILIES:
         raise InputError(
-            f"there is no family {quoted(name)}. Choose one of {', '.join([*FAMILIES, *SHOPS, FACTORY])}, gap, tightness"
+            f"there is no family {quoted(name)}. Choose one of "
+            f"{', '.join([*FAMILIES, *SHOPS, FACTORY])}, gap, tightness"
         )
     if not 0 <= jobs <= MAX_JOBS:
         raise InputError(f"the number of jobs is from 0 to {MAX_JOBS:,}, not {jobs:,}")

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from duewise import InputError, Job, read, solve
+from duewise import InputError, Job, Link, read, solve
 from duewise.reading.bytes import source
 
 TABLE = "id,duration,due,penalty,after\ncut,3.5,4,10,\nwéld,2,6,1200,cut\npaint,4,,,cut;wéld\n"
@@ -204,11 +204,10 @@ def test_marks_of_done(header, done, open_):
 
 def test_only_and_ignore():
     table = "id,duration,due,after,Machine,Release\na,1,5,,Saw,\nb,1,5,aFS+2d,Lathe,3\nc,1,5,b;aSS,Saw,\n"
-    with pytest.raises(InputError) as refusal:
-        parsed(table)
-    assert all(word in str(refusal.value) for word in ("has a lag", "SS link", "release dates", "--ignore"))
-    assert [job.after for job in parsed(table, ignore=True)] == [(), ("a",), ("b",)]
-    assert '--only "Machine=Saw"' in parsed(table, ignore=True).notes[-1]
+    assert [job.after for job in parsed(table)] == [(), (Link("a", 16),), (Link("a", 0, "SS"), "b")]
+    ignoring = parsed(table, ignore=True)
+    assert [(job.after, job.release) for job in ignoring] == [((), None), (("a",), None), (("b",), None)]
+    assert len(ignoring.caveats) == 2
     with pytest.raises(InputError, match='waits for "b"'):
         parsed(table.replace(";aSS", ""), only={"Machine": "saw"})
     assert [job.after for job in parsed(table, only={"Machine": "saw"}, ignore=True)] == [(), ("a",)]

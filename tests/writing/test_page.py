@@ -1,8 +1,9 @@
 import os
+import re
 import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from duewise import Instance, Job, read, solve, write
 
@@ -59,13 +60,13 @@ def test_the_verdict_and_the_reasons(page):
         "Traded",
         "Unreachable",
     ]
-    assert page.locator(".shade .off").count() == 2  # Before Monday 09:00, and that night.
 
 
 def test_text_stays_text(page):
     assert NASTY in ids(page)
     assert page.title() == NASTY
-    assert page.locator("#gantt .label", has_text=NASTY).count() == 1
+    page.get_by_label("Find a job or order").fill("script")
+    expect(page.locator(".detail")).to_contain_text(NASTY)
     assert page.locator("img, table b").count() == 0
 
 
@@ -74,14 +75,36 @@ def test_search_and_sort(page):
     assert ids(page) == ["old", "cut", "rush", NASTY]
     page.locator("#jobs").get_by_role("button", name="Penalty").click()
     assert ids(page)[0] == NASTY
-    page.get_by_role("searchbox").fill("RU")
+    page.locator("#jobs").get_by_role("searchbox").fill("RU")
     assert ids(page) == ["rush"]
 
 
-@pytest.mark.parametrize("action", ["hover", "focus"])
-def test_prerequisites_light_up(page, action):
-    getattr(page.locator(".row", has_text=NASTY), action)()
-    assert page.locator(".row.needed b").all_text_contents() == ["cut"]
+@pytest.fixture(scope="module")
+def factory():
+    return solve(read("examples/factory.xlsx", start="2027-01-11"))
+
+
+def test_the_board_zooms_to_an_hour_and_steps_through_jobs_by_keyboard(show, factory):
+    page = show(factory)
+    canvas = page.locator("canvas")
+    whole = canvas.get_attribute("data-span")
+    for _ in range(12):
+        canvas.press("+")
+    expect(canvas).to_have_attribute("data-span", re.compile(r"^(3600|3599\.99|3600\.00)"))
+    page.get_by_role("button", name="Whole plan").click()
+    expect(canvas).to_have_attribute("data-span", whole)
+    canvas.press("n")
+    expect(page.locator(".detail")).to_contain_text("WO-101/10 Saw boards, on Panel saw")
+
+
+def test_a_shop_has_reasons_a_heat_map_and_work_lists(show, factory):
+    page = show(factory)
+    assert len(page.locator("#late tbody tr").all()) == sum(line.late for line in factory.schedule)
+    assert "queues" in page.locator("#late").text_content()
+    assert page.locator("#heat tr").count() == 1 + len(factory.instance.resources)
+    page.get_by_label("Whose work list").select_option(label="Panel saw")
+    sawn = [line.id for line in factory.schedule if line.resource == "Panel saw"]
+    assert page.locator("#lists td:first-child").all_text_contents() == sawn
 
 
 def test_it_fits_a_phone(page):
@@ -91,9 +114,9 @@ def test_it_fits_a_phone(page):
 
 def test_a_long_plan_is_paged(show):
     page = show(solve(Instance(Job(f"J{n}", 1, n // 2) for n in range(400))))
-    page.locator("#gantt").get_by_role("button", name="Next").click()
-    assert page.locator("#gantt .pager span").text_content() == "51 to 100 of 400"
-    assert page.locator(".row").count() == 50
+    page.locator("#jobs").get_by_role("button", name="Next").click()
+    assert page.locator("#jobs .pager span").text_content() == "26 to 50 of 400"
+    assert len(ids(page)) == 25
 
 
 @pytest.mark.parametrize("jobs", [[], [Job("a", 0)], [Job("a", 2, deadline=1)]])

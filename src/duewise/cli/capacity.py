@@ -71,7 +71,8 @@ def _print_shop(instance: duewise.Instance, found: duewise.Capacity) -> None:
         print_table(["Remedy", "Saves", "Cost then", "All done at", ""], rows, [1, 2])
     if found.hotspots:
         print(
-            f"\nWhere time is dearest, with an estimate of what one more {found.unit.removesuffix('s') or 'unit of time'} would save:\n"
+            f"\nWhere time is dearest, with an estimate of what one more "
+            f"{found.unit.removesuffix('s') or 'unit of time'} would save:\n"
         )
         rows = [
             [each.resource, say_moment(each.date), say_moment(each.until), f"{each.busy:.0%}", pretty(each.price)]

@@ -73,7 +73,10 @@ def check(
         beside |= {"best_penalty": best.penalty, "best_lower_bound": best.lower_bound, "saving": saving}
         lines = [
             f"The order is valid. It has {int(own.late.sum()):,} late, at a penalty of {pretty(verdict.penalty)}.",
-            f"The best order found {f'saves {pretty(saving)}' if saving > 0 else 'is no cheaper' if saving else 'costs the same'}: {best.verdict}",
+            (
+                f"The best order found "
+                f"{f'saves {pretty(saving)}' if saving > 0 else 'is no cheaper' if saving else 'costs the same'}: {best.verdict}"
+            ),
         ]
     if adopted:
         lines.append(

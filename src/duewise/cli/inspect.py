@@ -67,5 +67,6 @@ def _print(found: duewise.Inspection) -> None:
         say(f"Question: {question}")
     if found.questions:
         say(
-            f"To take the likeliest answers, add: {shlex.join(flag for each in found.questions for flag in as_flags(each.answer))}"
+            f"To take the likeliest answers, add: "
+            f"{shlex.join(flag for each in found.questions for flag in as_flags(each.answer))}"
         )

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from duewise.cli.output import print_table
-from duewise.model.errors import printable
+from duewise.model.errors import printable, quoted
 from duewise.model.numbers import pretty
 from duewise.model.result import Result
 from duewise.model.schedule import ScheduledJob, say_crew, say_moment, say_span
@@ -30,11 +30,7 @@ def print_plan(result: Result, verbose: bool) -> None:
     if result.timing.late.any():
         worst = result.instance.ids[int(np.argmax(result.timing.costs + result.timing.late))]
         print(
-            printable(
-                f'Next: duewise explain FILE "{worst}" says why it is late, and duewise capacity FILE what would help.'
-            )
-            .join("\n\n")
-            .rstrip()
+            f"\nNext: duewise explain FILE {quoted(worst)} says why it is late; duewise capacity FILE, what would help."
         )
     if verbose:
         print(

@@ -63,6 +63,17 @@ class Precedence:
         return np.array(result, np.int64)
 
 
+def connected_groups(jobs: int, before: Ints, after: Ints) -> Ints:
+    """Return each job's group, from 0: jobs with a link between them, either way, share one."""
+    leaders = np.arange(jobs)
+    while (leaders[before] != leaders[after]).any():
+        one, other = leaders[before], leaders[after]
+        np.minimum.at(leaders, np.maximum(one, other), np.minimum(one, other))
+        while (leaders[leaders] != leaders).any():
+            leaders = leaders[leaders]
+    return np.unique(leaders, return_inverse=True)[1]
+
+
 def _sort(starts: list[int], needs: list[int]) -> Ints:
     """Order the jobs depth first, which keeps the row order wherever precedence allows it."""
     new, entered, done = 0, 1, 2

@@ -101,7 +101,10 @@ def _fitted(instance: Instance, jobs: list[Job], after: list[str]) -> list[Job]:
 def _for_shop(subject: Instance | Result, jobs: list[Job], time_limit: float | None, seed: int) -> Quote:
     due, first, proven, earlier = promise(plan_for(subject, time_limit, seed), jobs, time_limit, seed)
     lines = [
-        f"The new {'job' if len(jobs) == 1 else 'order'} can be promised for {say_moment(due)}, and nobody is later for it."
+        (
+            f"The new {'job' if len(jobs) == 1 else 'order'} can be promised for {say_moment(due)}, "
+            f"and nobody is later for it."
+        )
     ]
     lines[0] += "" if proven else " An earlier date is not proven impossible."
     for each in earlier:

@@ -21,7 +21,9 @@ from duewise.reading.words.vocabulary import all_words
 
 _OWN_FORMATS = {
     ".mpp": "Microsoft Project's own file. In Project, use File > Save As, and choose XML or an Excel workbook",
-    ".xer": "Primavera's own file. In P6, use File > Export > Spreadsheet, with activities, relationships and assignments",
+    ".xer": (
+        "Primavera's own file. In P6, use File > Export > Spreadsheet, with activities, relationships and assignments"
+    ),
     ".gan": "a GanttProject file. In GanttProject, use Project > Export > CSV",
 }
 

@@ -59,7 +59,7 @@ def as_flags(options: Mapping[str, Any]) -> list[str]:
     for name, value in options.items():
         flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
         if isinstance(value, Mapping):
-            value = [f"{key}={each}" for key, each in value.items()]
+            value = [f"{key}={each}" if key else each for key, each in value.items()]
         flags += (
             [flag]
             if value is True

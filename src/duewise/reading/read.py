@@ -98,7 +98,8 @@ def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOpt
         if first is None or first.fingerprint != like.get("fingerprint"):
             raise
         doubt = Caveat(
-            f"The table is read as the first release read it for the earlier plan. Today it would not be: {str(error).splitlines()[0]}"
+            f"The table is read as the first release read it for the earlier plan. Today it "
+            f"would not be: {str(error).splitlines()[0]}"
         )
         return Instance.assemble(first.ids, first.arrays, replace(first.context, notes=(*first.notes, doubt)))
 

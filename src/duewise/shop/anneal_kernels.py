@@ -88,7 +88,8 @@ class Bench(NamedTuple):
 
 
 @inlined
-def _draw(random: Ints) -> float:
+def draw(random: Ints) -> float:
+    """Return a random number between 0 and 1, by xorshift."""
     bits = random[0]
     bits ^= (bits << 13) & 0xFFFFFFFF
     bits ^= bits >> 17
@@ -121,11 +122,20 @@ def _uses(shop: Tables, mode: int, resource: int) -> bool:
 
 
 def _drag(
-    shop: Tables, bench: Bench, order: Ints, plan: IntTable, source: int, target: int, resource: int, stamp: int
+    shop: Tables,
+    bench: Bench,
+    order: Ints,
+    plan: IntTable,
+    source: int,
+    target: int,
+    resource: int,
+    run: int,
+    stamp: int,
 ) -> None:
     """Move a job just past the one at `target`, with all between that must stay on that side of it.
 
     Those are the jobs linked to a moved one, and those that share with a moved one any resource but `resource`.
+    The first `run` jobs of that resource move together.
     """
     step = 1 if target > source else -1
     links, column = (shop.users, FIRST_USER) if step > 0 else (shop.needs, FIRST_NEED)
@@ -134,6 +144,8 @@ def _drag(
         job = order[at]
         uses = range(shop.modes[plan[job, MODE], FIRST_USE], shop.modes[plan[job, MODE] + 1, FIRST_USE])
         dragged = at == source or bench.jobs[job, STAMP] == stamp
+        if run > 0 and at != target and _uses(shop, plan[job, MODE], resource):
+            dragged, run = True, run - 1
         for use in uses:
             dragged |= bench.stamps[shop.uses[use, RESOURCE]] == stamp
         if not dragged:
@@ -154,26 +166,29 @@ def _propose(shop: Tables, heat: Heat, bench: Bench, order: Ints, plan: IntTable
     job = order[at]
     first, ways = shop.jobs[job, FIRST_MODE], shop.jobs[job + 1, FIRST_MODE] - shop.jobs[job, FIRST_MODE]
     old, changed, resource = plan[job, MODE], False, -1
-    if ways > 1 and _draw(bench.random) < 0.4:
-        plan[job, MODE], changed = first + (old - first + 1 + int(_draw(bench.random) * (ways - 1))) % ways, True
+    if ways > 1 and draw(bench.random) < 0.4:
+        plan[job, MODE], changed = first + (old - first + 1 + int(draw(bench.random) * (ways - 1))) % ways, True
     use, end = shop.modes[plan[job, MODE], FIRST_USE], shop.modes[plan[job, MODE] + 1, FIRST_USE]
     bench.log[at, OLD_JOB] = job
     if use == end:
         return at if changed else -1
-    use += int(_draw(bench.random) * (end - use))
+    use += int(draw(bench.random) * (end - use))
     resource = shop.uses[use, RESOURCE]
     units = shop.resources[resource + 1, FIRST_UNIT] - shop.resources[resource, FIRST_UNIT]
     if (
         units > 1
         and shop.jobs[job, PIN] == NEVER
         and shop.resources[resource, SETUPS] >= 0
-        and _draw(bench.random) < 0.4
+        and draw(bench.random) < 0.4
     ):
-        plan[job, UNITS + shop.uses[use, SLOT]], changed = int(_draw(bench.random) * units), True
-    if changed and _draw(bench.random) < 0.4:
+        plan[job, UNITS + shop.uses[use, SLOT]], changed = int(draw(bench.random) * units), True
+    if changed and draw(bench.random) < 0.4:
         return at
     # Mostly a near neighbour on the resource, and now and then a far one.
-    skip, partner = int(units * (1 / (_draw(bench.random) + 0.02) - 0.98)), -1
+    skip, partner = int(units * (1 / (draw(bench.random) + 0.02) - 0.98)), -1
+    sequenced = shop.resources[resource, SETUPS] >= 0
+    if sequenced and draw(bench.random) < 0.7:  # A good place among set-ups may be anywhere, and runs stay whole.
+        skip = int(40 * draw(bench.random) ** 2)
     for other in range(at + 1, min(at + heat.reach, len(order))):
         bench.log[other, OLD_JOB] = order[other]
         if _uses(shop, plan[order[other], MODE], resource):
@@ -182,7 +197,7 @@ def _propose(shop: Tables, heat: Heat, bench: Bench, order: Ints, plan: IntTable
                 break
     if partner < 0:
         return at if changed else -1
-    kind, other = int(_draw(bench.random) * 3), order[partner]
+    kind, other = int(draw(bench.random) * 3), order[partner]
     if changed and kind == SWAP:  # The two trade resources, if the other can take this one's old place.
         for mode in range(shop.jobs[other, FIRST_MODE], shop.jobs[other + 1, FIRST_MODE]):
             if shop.modes[old, FIRST_USE] < shop.modes[old + 1, FIRST_USE] and _uses(
@@ -192,15 +207,20 @@ def _propose(shop: Tables, heat: Heat, bench: Bench, order: Ints, plan: IntTable
                 return partner
     if not changed and ready(shop, other, plan)[0] >= plan[other, START] > plan[job, FINISH]:
         return -1  # It did not wait for the resource, so it gains nothing by going first.
-    keeping = resource if _draw(bench.random) < 0.7 else -1
+    keeping = resource if draw(bench.random) < 0.7 else -1
+    run = (
+        int(2 + 12 * draw(bench.random) ** 2)
+        if sequenced and kind != SWAP and keeping >= 0 and draw(bench.random) < 0.85
+        else 0
+    )
     if kind != PUSH:
-        _drag(shop, bench, order, plan, partner, at, keeping, stamp)
+        _drag(shop, bench, order, plan, partner, at, keeping, run, stamp)
     if kind != PULL:
         source = at
         while order[source] != job:
             source += 1
         if source < partner:
-            _drag(shop, bench, order, plan, source, partner, keeping, stamp + 1)
+            _drag(shop, bench, order, plan, source, partner, keeping, run, stamp + 1)
     return partner
 
 
@@ -288,7 +308,7 @@ def anneal(
             last = _propose(shop, heat, bench, order, plan, at, stamp)
             steps += 3
             if last >= 0:
-                allowed = -temperature * math.log(_draw(bench.random))
+                allowed = -temperature * math.log(draw(bench.random))
                 end, change = _judge(shop, heat, bench, order, plan, at, last, allowed)
                 steps += end - at
                 if change <= allowed:

@@ -13,6 +13,8 @@ class Efforts:
     small_effort: float = 0.4
     whole_size: int = 600  # Up to here it gets the whole shop, in one of the two tasks of a round.
     whole_effort: float = 0.25  # Doubled every other round.
+    whole_tries: int = 3  # After so many in a row that lift nothing, it gets only every eighth round.
+    hopeless_gap: float = 0.05  # But not once the gap is smaller than this.
     most_whole_effort: float = 30.0
     deadline_size: int = 3_000  # Up to here it is asked whether the deadlines can be met.
     window_jobs: int = 40
@@ -25,6 +27,7 @@ class Efforts:
     grid_work: int = 5_000_000  # Sets the cells within that range.
     table_work: int = 100_000_000  # No table is larger, whatever the range says.
     step_work: int = 1_000_000  # One step looks at no more; beyond, at a slice of the jobs.
+    hours_cost: int = 12  # How much more a cell of the bound costs where resources keep their own hours.
     least_slice: int = 60  # Groups in a slice, so that their errors cancel.
     first_climb: tuple[int, float, float] = (110, 0.03, 0.002)  # Steps, and the first and last one's size.
     later_climb: tuple[int, float, float] = (70, 0.008, 0.0006)
@@ -54,8 +57,11 @@ class Efforts:
     most_anneal_steps: int = 40_000_000
     growth: float = 1.4
     heats: tuple[float, ...] = (0.1, 0.02, 0.5)  # First temperatures, in the usual cost of a job's length of lateness.
-    cooling: float = 15.0
-    patience: int = 30
+    changeover_heats: tuple[float, ...] = (3.5, 2.5, 1.2)  # In one sequence, a set-up delays all that follows it.
+    cooling: float = 15.0  # The first temperature over the last.
+    sequence_cooling: float = 10.0
+    sequence_speed: int = 8  # So many steps on a plain sequence take as long as one in a shop.
+    patience: int = 30  # Jobs placed past a move before it may be given up.
     tidy_steps: int = 2_500_000  # The last pass, which makes late jobs less late.
     small_tidy_steps: int = 3_000
 

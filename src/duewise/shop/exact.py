@@ -152,7 +152,7 @@ def window(problem: Problem, plan: Plan, jobs: int, effort: float, clock: Clock,
         problem,
         free,
         opens,
-        closes,
+        ends,
         {job: plan.table[job] for job in np.flatnonzero(near).tolist()},
     )
     cost, most = model.cost()

@@ -4,12 +4,12 @@ import numpy as np
 
 from duewise.model.arrays import NEVER, Floats, offsets
 from duewise.runtime.clock import Clock
-from duewise.shop import anneal_kernels, dispatch_kernels, tidy_kernels
+from duewise.shop import anneal_kernels, dispatch_kernels, sequence_kernels, tidy_kernels
 from duewise.shop.anneal_kernels import Bench, Heat
 from duewise.shop.dispatch_kernels import BASE_AT, NEXT_PIN, WAITING, WAKE, Floor, Taste
 from duewise.shop.outlook import BLIND
 from duewise.shop.outlook_kernels import Outlook
-from duewise.shop.place_kernels import FIRST_PIN, FIRST_USE, Tables
+from duewise.shop.place_kernels import FAMILY, FIRST_PIN, FIRST_USE, Tables
 from duewise.shop.problem import STEPS_PER_JOB, Plan, Problem
 
 
@@ -40,7 +40,7 @@ def by_rule(
     problem: Problem, keys: Floats, clock: Clock, setup_weight: float = 0.0, start: Plan | None = None, kept: int = 0
 ) -> Plan:
     """Dispatch the job with the lowest key first."""
-    return dispatch(problem, BLIND, Taste(keys, keys, 0.0, setup_weight), clock, start, kept)
+    return dispatch(problem, BLIND, Taste(keys, keys, 0.0, float(setup_weight)), clock, start, kept)
 
 
 def anneal(problem: Problem, tables: Tables, plan: Plan, heat: Heat, clock: Clock, rng: np.random.Generator) -> Plan:
@@ -54,6 +54,19 @@ def anneal(problem: Problem, tables: Tables, plan: Plan, heat: Heat, clock: Cloc
     run = anneal_kernels.anneal.sized(STEPS_PER_JOB * (heat.steps + count) // 5)
     run(tables, heat, bench, plan.order.copy(), plan.table.copy(), order, table, clock.flag)
     return problem.plan(order, table)
+
+
+def anneal_sequence(problem: Problem, plan: Plan, heat: Heat, clock: Clock, rng: np.random.Generator) -> Plan:
+    """Do what `anneal` does, for a problem that `is_sequence`."""
+    tables, count, best = problem.tables, len(problem), plan.order.copy()
+    setups = tables.setups.reshape(tables.families, -1) if len(tables.setups) else np.zeros((2, 2), np.int64)
+    jobs, scratch = tables.jobs.copy(), np.zeros((2, count + 1), np.int64)
+    jobs[:, FAMILY] *= bool(len(tables.setups))
+    sequence_kernels.anneal_sequence(
+        jobs, problem.grains.shortest, setups, heat, plan.order.copy(), best, scratch, np.zeros(count + 1),
+        np.array([rng.integers(1, 2**32)]), clock.flag,
+    )  # fmt: skip
+    return problem.plan(best, plan.table.copy())
 
 
 def fill_gaps(problem: Problem, plan: Plan) -> Plan:

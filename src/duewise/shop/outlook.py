@@ -3,6 +3,7 @@
 import numpy as np
 
 from duewise.model.arrays import NEVER, Floats, Ints, offsets
+from duewise.model.graph import connected_groups
 from duewise.runtime.clock import Clock
 from duewise.shop import outlook_kernels as kernels
 from duewise.shop.outlook_kernels import Outlook
@@ -23,13 +24,7 @@ class Groups:
 
     def __init__(self, problem: Problem) -> None:
         links, order = problem.grains.shop.links, problem.grains.order
-        leaders = np.arange(len(problem))
-        while (leaders[links.before] != leaders[links.after]).any():
-            one, other = leaders[links.before], leaders[links.after]
-            np.minimum.at(leaders, np.maximum(one, other), np.minimum(one, other))
-            while (leaders[leaders] != leaders).any():
-                leaders = leaders[leaders]
-        self.of = np.unique(leaders, return_inverse=True)[1]
+        self.of = connected_groups(len(problem), links.before, links.after)
         self.bounds = offsets(np.bincount(self.of))
         self.walk = order[np.argsort(self.of[order], kind="stable")]
         self.merges = bool((np.diff(problem.grains.link_starts) > 1).any())

@@ -13,7 +13,7 @@ from duewise.shop import price_kernels as kernels
 from duewise.shop.price_kernels import MAX_CHARGE, OWED, Prices
 from duewise.shop.problem import Problem
 
-MAX_FINE_CELLS = 200_000
+MAX_FINE_CELLS = 40_000
 MAX_PRICED_CELLS = 20_000_000
 """Resources times cells of a proof."""
 

@@ -82,6 +82,15 @@ class Problem:
         return own, crews[own, slots], slots
 
     @cached_property
+    def is_sequence(self) -> bool:
+        """Whether the jobs are just to be put in order on one unit, with nothing but releases to hold any back."""
+        shop = self.grains.shop
+        alone = len(self.idle_units()) == 1 and len(self.uses[0]) == len(shop.modes.crews) == len(self) > 1
+        return alone and not (
+            self.undated or shop.hours or len(shop.links.lags) or (self.grains.last_finishes != NEVER).any()
+        )
+
+    @cached_property
     def by_need(self) -> Ints:
         """The links, sorted by the job that is waited for."""
         return np.argsort(self.grains.shop.links.before, kind="stable")

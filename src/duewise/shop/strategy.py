@@ -40,7 +40,7 @@ class _Rounds:
         self._problem, self._ledger, self._clock, self._rng = problem, ledger, clock, rng
         self._bound, self._dispatcher = tasks.Bound(problem), tasks.Dispatcher(problem)
         self._priced = not problem.undated and bool(problem.scarce.any())
-        self._paying, self._searches, self._surveys = True, 0, 0
+        self._paying, self._searches, self._idle_searches, self._surveys = True, 0, 0, 0
         self._gains: dict[str, float] = {}
         self._proving = (self._meet_deadlines, self._sharpen, self._search_whole, self._improve)
         self._planning = (self._survey, self._improve)
@@ -91,6 +91,8 @@ class _Rounds:
         if name == "prices":
             gained = self._ledger.now.bound - before.bound
             self._paying = gained > EFFORTS.paying_share * (self._ledger.now.plan.cost - before.bound)
+        elif name == "whole":
+            self._idle_searches = 0 if self._ledger.now.bound > before.bound else self._idle_searches + 1
         elif finding.plan:
             gained = (
                 before.plan.cost - finding.plan.cost
@@ -131,14 +133,24 @@ class _Rounds:
         )
 
     def _search_whole(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
-        if self._size > EFFORTS.whole_size:
+        """A small shop goes to CP-SAT whole; less often, once that is plainly far from a proof."""
+        hopeless = (
+            self._idle_searches >= EFFORTS.whole_tries - 2 * self._problem.is_sequence
+            and self._ledger.now.gap > EFFORTS.hopeless_gap
+        )
+        if self._size > EFFORTS.whole_size or (hopeless and turn % 8):
             return {}
         return {"whole": partial(tasks.search_whole, self._problem, self._effort(), self._searches - 1)}
 
     def _survey(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
         """Other waits are tried in the first rounds, and then in every other one until the best is found."""
         warm = self._ledger.now.method in ("warm-start", "local-search") and turn < 2 * EFFORTS.surveys
-        if not self._priced or self._dispatcher.settled or ((turn >= EFFORTS.surveys or warm) and turn % 2 == 0):
+        if (
+            not self._priced
+            or (self._problem.is_sequence and self._surveys)
+            or self._dispatcher.settled
+            or ((turn >= EFFORTS.surveys or warm) and turn % 2 == 0)
+        ):
             return {}
         self._surveys += 1
         return {"survey": self._dispatcher.survey}
@@ -147,11 +159,13 @@ class _Rounds:
         """Each way to improve a plan gets a try. Then mostly the one that has lately gained most runs."""
         problem = self._problem
         steps = int(min(EFFORTS.anneal_steps * EFFORTS.growth ** min(turn, 30), EFFORTS.most_anneal_steps))
-        ways: dict[str, Task] = {
-            f"anneal {heat}": partial(tasks.anneal, problem, heat, steps) for heat in EFFORTS.heats
-        }
-        if self._surveys and (self._dispatcher.settled or taken):
-            ways = {next(iter(ways)): next(iter(ways.values())), "vary": partial(self._dispatcher.vary, steps)} | ways
+        first, *others = (
+            EFFORTS.changeover_heats if problem.is_sequence and problem.grains.shop.setups else EFFORTS.heats
+        )
+        ways: dict[str, Task] = {f"anneal {first}": partial(tasks.anneal, problem, first, steps)}
+        if self._surveys and not problem.is_sequence and (self._dispatcher.settled or taken):
+            ways["vary"] = partial(self._dispatcher.vary, steps)
+        ways |= {f"anneal {heat}": partial(tasks.anneal, problem, heat, steps) for heat in others}
         if self._size > EFFORTS.whole_size and np.isfinite(self._size) and not self._ledger.now.plan.breach:
             ways["windows"] = partial(tasks.search_windows, problem)
         names = [name for name in ways if name not in taken]

@@ -39,9 +39,9 @@ def _horizon(problem: Problem, plan: Plan) -> int:
     return max(int(1.1 * min(int(plan.finishes.max()), last)), 1) + 1
 
 
-def _grid(problem: Problem, groups: int) -> tuple[int, int]:
+def _grid(problem: Problem, groups: int, cost: int = 1) -> tuple[int, int]:
     """Return the cells of a coarse grid, and into how many slices the groups are cut for one step."""
-    modes = len(problem.grains.shop.modes.crews)
+    modes = len(problem.grains.shop.modes.crews) * cost
     cells = min(int(np.clip(EFFORTS.grid_work // modes, *EFFORTS.cells)), max(EFFORTS.table_work // len(problem), 16))
     cells = min(cells, max(4 * len(problem), 64))
     return cells, max(1, min(modes * cells // EFFORTS.step_work, groups // EFFORTS.least_slice))
@@ -74,7 +74,8 @@ class Bound:
     def sharpen(self, now: Standing, clock: Clock, rng: np.random.Generator, small: bool = False) -> Finding:
         """Climb on, and prove."""
         forest = self._forest(now.plan)
-        cells, parts = _grid(self._problem, len(forest))
+        cost = EFFORTS.hours_cost if self._problem.grains.shop.hours else 1
+        cells, parts = _grid(self._problem, len(forest), cost)
         relaxation = Relaxation(
             forest, _horizon(self._problem, now.plan), EFFORTS.small_cells if small else cells, clock
         )
@@ -88,9 +89,7 @@ class Bound:
         steps = np.geomspace(first, last, count) * EFFORTS.finer ** (max(self.climbs - 1, 0) % 4)
         batches = ascent.slices(len(forest), parts // min(self.climbs + 1, 2), rng)
         prices = ascent.climb(relaxation.demand, relaxation.capacity, prices, batches, steps, len(forest), clock)
-        work = min(EFFORTS.proof_work[0] * 2**self.climbs, EFFORTS.proof_work[1]) // (
-            20 if self._problem.grains.shop.hours else 1
-        )
+        work = min(EFFORTS.proof_work[0] * 2**self.climbs, EFFORTS.proof_work[1]) // (2 * cost - 1)
         self.prices, self.climbs = (prices, relaxation.cell), self.climbs + 1
         work = (
             4 * EFFORTS.small_cells * len(self._problem)
@@ -254,6 +253,10 @@ def anneal(
     problem: Problem, warmth: float, steps: int, now: Standing, clock: Clock, rng: np.random.Generator
 ) -> Finding:
     """Anneal the best plan. For an early finish, every job is made due just before the plan's end, again and again."""
+    if problem.is_sequence:
+        run = heat(problem, now.plan, warmth, EFFORTS.sequence_speed * steps)
+        run = run._replace(last=run.first / EFFORTS.sequence_cooling, floor=float(now.bound))
+        return Finding("local-search", moves.anneal_sequence(problem, now.plan, run, clock, rng))
     best, runs = now.plan, 8 if problem.undated else 1
     for _ in range(runs):
         tables = problem.aiming_at(best.cost - 1 - (best.cost - now.bound) // 8) if problem.undated else problem.tables

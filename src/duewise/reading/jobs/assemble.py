@@ -51,7 +51,8 @@ class Assembly:
             self.settings, self.resolved["unit"] = replace(self.settings, unit=unit), unit
             self.notes.append(
                 Caveat(
-                    f"{quoted(layout.header('duration'))} is read in {unit}, as the start and end dates show. For another unit, use --unit."
+                    f"{quoted(layout.header('duration'))} is read in {unit}, as the start and "
+                    f"end dates show. For another unit, use --unit."
                 )
             )
         self._parents = {head for line in rows.lines.values() for head in line}
@@ -129,11 +130,15 @@ class Assembly:
                 "name" if "name" in rows.layout.columns and "." not in "".join(rows.ids) else "id"
             )
             if short and "outline" not in rows.layout.settled:
-                text = f"{rows.layout.table.place(short[0])}: {quoted(rows.ids[short[0]])} looks like a parent, but has less work than a row under it. Is the table an outline?"
+                text = (
+                    f"{rows.layout.table.place(short[0])}: {quoted(rows.ids[short[0]])} looks "
+                    f"like a parent, but has less work than a row under it. Is the table an outline?"
+                )
                 raise ask(text, {"columns": {"parent": ""}}, {"columns": {"outline": label}}, column=label)
             self.notes.append(
                 Caveat(
-                    f"The labels under {quoted(label)} are read as an outline, so parents are not work. If they are, use --column parent=."
+                    f"The labels under {quoted(label)} are read as an outline, so parents are "
+                    f"not work. If they are, use --column parent=."
                 )
             )
         under = Counter[int]()
@@ -242,7 +247,8 @@ class Assembly:
         if waiting:
             self.notes.append(
                 Caveat(
-                    f"{counted(len(waiting), 'row is', 'rows are')} under way but cannot go on at once, for open links or a busy resource: {listed(waiting, 4)}."
+                    f"{counted(len(waiting), 'row is', 'rows are')} under way but cannot go on "
+                    f"at once, for open links or a busy resource: {listed(waiting, 4)}."
                 )
             )
 

@@ -106,7 +106,10 @@ class CrewReader:
         if len(parts) > 1 and not kind:
             header = self._layout.header(field)
             answers = [{"several": "all"}, {"several": "any"}][:: 1 if field == "person" else -1]
-            text = f"{self._layout.where}: under {quoted(header)}, does a list such as {quoted(cell)} mean all of them at once, or any one?"
+            text = (
+                f"{self._layout.where}: under {quoted(header)}, does a list such as "
+                f"{quoted(cell)} mean all of them at once, or any one?"
+            )
             raise ask(text, *answers, column=header)
         if kind != "any":
             return [(tuple(dict.fromkeys(map(self._name, parts))), None)] if parts else []
@@ -172,7 +175,8 @@ class CrewReader:
             does, other = ("may go to anyone", "nobody") if choice_made == "anyone" else ("need none", "anyone")
             self._notes.append(
                 Caveat(
-                    f"Rows that name no resource {does}: {counted(len(blank), 'row')}. Otherwise, use --unassigned {other}."
+                    f"Rows that name no resource {does}: {counted(len(blank), 'row')}. "
+                    f"Otherwise, use --unassigned {other}."
                 )
             )
         return ways

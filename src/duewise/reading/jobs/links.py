@@ -35,7 +35,10 @@ _TYPES = {
 }
 """Microsoft Project has its own letters in German, Spanish, French and Portuguese."""
 _LINK = re.compile(
-    rf"(.+?)(?:[ :-]{{0,2}}({'|'.join(_TYPES)}))? ?(?:([+-]) ?(\d[\d.,]* ?[^\W\d]*\.?%?\??)|[=>](-?)(P[-\dDTHMW]+)|(?<=[SF]) (\d[\d.]*[a-z]*))?",
+    (
+        rf"(.+?)(?:[ :-]{{0,2}}({'|'.join(_TYPES)}))? ?(?:([+-]) ?(\d[\d.,]* ?[^\W\d]*\.?%?\??)|[=>"
+        rf"](-?)(P[-\dDTHMW]+)|(?<=[SF]) (\d[\d.]*[a-z]*))?"
+    ),
     re.IGNORECASE,
 )
 _SPLITTERS = (re.compile(r";"), re.compile(r"[,|\r\n]"))
@@ -84,7 +87,10 @@ class LinkReader:
             return not any(self.find(text) for text in cells if not text.isdecimal())
         if differing := [number for number in named if self.find(number) != self.ids[int(number) - 1]]:
             header, number = layout.table.headers[columns[0]], differing[0]
-            text = f"{layout.where}: under {quoted(header)}, is {quoted(number)} row {number}, or {layout.header('id')} {number}?"
+            text = (
+                f"{layout.where}: under {quoted(header)}, is {quoted(number)} row {number}, "
+                f"or {layout.header('id')} {number}?"
+            )
             raise ask(text, {"link_by": "row"}, {"link_by": "id"}, column=header)
         return False
 
@@ -115,7 +121,8 @@ class LinkReader:
         if self._outside:
             notes.append(
                 Caveat(
-                    f"Links to rows that are not in this export hold nothing up: {listed(dict.fromkeys(self._outside))}."
+                    f"Links to rows that are not in this export hold nothing up: "
+                    f"{listed(dict.fromkeys(self._outside))}."
                 )
             )
         if self.by_row:

@@ -115,11 +115,13 @@ def dissolve(draft: Draft, lines: dict[int, list[int]], notes: list[str]) -> lis
                 ]
     draft.after = after
     notes.append(
-        f"{counted(len(heads), 'row is a parent', 'rows are parents')}, and not work. A parent's links and dates bind the rows under it."
+        f"{counted(len(heads), 'row is a parent', 'rows are parents')}, and not work. A "
+        f"parent's links and dates bind the rows under it."
     )
     if staying:
         notes.append(
-            f"Kept as jobs of no length, for their own dates or links: {counted(len(staying), 'parent')}, such as {quoted(ids[min(staying)])}."
+            f"Kept as jobs of no length, for their own dates or links: "
+            f"{counted(len(staying), 'parent')}, such as {quoted(ids[min(staying)])}."
         )
     if rough:
         notes.append(

@@ -147,7 +147,10 @@ def _ask_about_sheets(book: Book, reader: LinkReader) -> None:
     """Ask about another sheet in which two columns are this table's ids."""
     for title, grid in book.unknown.items():
         if len(reader.id_columns(grid.rows)) >= 2:
-            text = f"{grid.name}: two of its columns are the jobs' ids. Does it list links, each from the first to the second?"
+            text = (
+                f"{grid.name}: two of its columns are the jobs' ids. Does it list links, "
+                f"each from the first to the second?"
+            )
             raise ask(text, {"links": title}, {"links": ""})
 
 

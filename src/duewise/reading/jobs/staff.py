@@ -127,7 +127,8 @@ def settle_resources(
     for name, text in counts.items():
         if not name and len(resources) > 1:
             raise InputError(
-                f"--count: there are several resources, so name one, as in --count {quoted(f'{next(iter(resources))}={text}')}"
+                f"--count: there are several resources, so name one, as in --count "
+                f"{quoted(f'{next(iter(resources))}={text}')}"
             )
         own = spellings.get(name, spellings.get(name.casefold())) if name else next(iter(resources), "")
         if own is None:

@@ -68,7 +68,8 @@ def read_work(
         header = layout.header("duration")
         notes.append(
             Caveat(
-                f'"{header}" is read as the time for the whole quantity. If it is for each piece, use --column piece_time="{header}".'
+                f'"{header}" is read as the time for the whole quantity. If it is for each '
+                f'piece, use --column piece_time="{header}".'
             )
         )
     if layout.has("points") and None in durations:
@@ -157,5 +158,8 @@ def fill_in(
         blank = [row for row in empty if durations[row] is None and (cells is None or is_nothing(cells[row]))]
         if blank:
             more = f", as are {len(blank) - 1:,} more" * (len(blank) > 1)
-            text = f"{layout.table.place(blank[0], layout.header('duration'))}: it is empty{more}. Give the job's working time, or 0, or a default."
+            text = (
+                f"{layout.table.place(blank[0], layout.header('duration'))}: it is "
+                f"empty{more}. Give the job's working time, or 0, or a default."
+            )
             raise ask(text, {"default_duration": "1d"}, column=layout.header("duration"))

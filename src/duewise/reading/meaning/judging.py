@@ -21,7 +21,7 @@ MOSTLY = 0.8
 _TOKENS = re.compile(r"\s*[;,|\n]\s*")
 _LINK_TAIL = re.compile(r"(?i)-?(FS|SS|FF|SF).*|\s*\+\s*\d.*")
 _AMOUNT = re.compile(r"[\d.,:]+ ?[^\W\d]{0,10}")
-_SOURCES_OF_WORK = ("duration", "remaining", "piece_time", "speed", "points")
+_SOURCES_OF_WORK = ("duration", "remaining", "piece_time", "speed", "points", "options")
 _AFFECTING = ("due", "deadline", "penalty", "after", "release", "resource", "duration")
 
 

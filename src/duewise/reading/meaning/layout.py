@@ -145,7 +145,8 @@ def _soften_deadline(layout: Layout, chosen: Mapping[str, str], notes: list[str]
     own_format = layout.table.grid.records and header == "deadline"
     if "due" not in columns and "deadline" in columns and not says_hard and not own_format:
         notes.append(
-            f"{quoted(header)} is read as a soft due date. If no plan may miss it, use --column deadline={quoted(header)}."
+            f"{quoted(header)} is read as a soft due date. If no plan may miss it, use --column "
+            f"deadline={quoted(header)}."
         )
         columns["due"] = columns.pop("deadline")
 

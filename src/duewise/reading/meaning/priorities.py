@@ -39,7 +39,10 @@ def priority_scale(layout: Layout, texts: list[str], settings: Settings) -> dict
             )
     if unknown := [text for text in distinct if text not in scale]:
         header = layout.header("priority")
-        text = f"{layout.where}: under {quoted(header)}, what does it cost if {listed(unknown)} is late? Medium is {SCALE['medium']}."
+        text = (
+            f"{layout.where}: under {quoted(header)}, what does it cost if {listed(unknown)} "
+            f"is late? Medium is {SCALE['medium']}."
+        )
         answer = {"priority": dict.fromkeys(unknown, SCALE["medium"])}
         raise ask(text, *[answer] * (len(unknown) <= 30), {"unused": [header]}, column=header)
     return scale

@@ -12,7 +12,7 @@ from duewise.model.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-ON_TIME, LATE, LIT, INK, IDLE = "#2f6fb0", "#c2401f", "#f0b400", "#1c2733", "#e2e6eb"
+ON_TIME, SETUP, LATE, LIT, INK, IDLE = "#2f6fb0", "#7a5aa6", "#c2401f", "#f0b400", "#1c2733", "#e2e6eb"
 
 
 def require_matplotlib() -> None:

@@ -7,14 +7,21 @@ import numpy as np
 
 from duewise.checking.rules import plan_problems
 from duewise.model.arrays import NEVER, Ints
+from duewise.model.grains import in_grains
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, Timing, moment, say_moment
+from duewise.model.schedule import Moment, Timing, instants, moment, say_moment
 from duewise.planning.solving import earliest_finish
+from duewise.planning.waits import Stories, say_wait
+from duewise.runtime.clock import Clock
+from duewise.shop import moves
+from duewise.shop.problem import Problem
 from duewise.single.problem.reduction import doomed_jobs, inherited
 from duewise.single.strategy.first_plan import all_on_time
 
 MAX_POINTS = 500
-MAX_BREAKS = 20_000
+MAX_BREAKS = 5_000
+REASON_STEPS = 40_000
+"""In a shop, the steps before late jobs that are gone through for their longest waits, in all."""
 REASON_BUDGET = 20_000_000
 """Late jobs times jobs, up to which each late job's soonest finish is worked out."""
 
@@ -53,6 +60,11 @@ def load(result: Result) -> Load:
 def baselines(result: Result) -> list[tuple[str, int | None]]:
     """Return what two simple orders cost, in ticks; None where one misses a hard deadline."""
     instance = result.instance
+    if instance.arrays.beyond_one_resource:
+        problem = Problem(in_grains(instance.arrays), False)
+        rules = {"Most urgent first": problem.urgency, "The file's own order": np.arange(len(instance), dtype=float)}
+        plans = {name: moves.by_rule(problem, keys, Clock()) for name, keys in rules.items()}
+        return [(name, None if plan.breach else plan.cost * problem.grains.coin) for name, plan in plans.items()]
     orders = {
         "Earliest due date first": all_on_time(instance),
         "The file's own order": Timing.of_order(instance, instance.arrays.precedence.order),
@@ -64,6 +76,8 @@ def late_reasons(result: Result) -> dict[int, str]:
     """Say in a few words why each late job is late, without solving again."""
     instance, late = result.instance, result.timing.late
     arrays, rows = instance.arrays, np.flatnonzero(late).tolist()
+    if arrays.beyond_one_resource:
+        return _longest_waits(result, rows)
     doomed = doomed_jobs(arrays, late)
     exact = len(rows) * len(instance) <= REASON_BUDGET // 20 or (
         (arrays.deadlines != NEVER).any() and len(rows) * len(instance) <= REASON_BUDGET
@@ -82,13 +96,37 @@ def late_reasons(result: Result) -> dict[int, str]:
     return reasons
 
 
-def breaks(result: Result) -> list[tuple[datetime, datetime]]:
-    """Return the stretches without work, from the start to the last finish; none if there are very many."""
-    calendar = result.instance.context.calendar
+def _longest_waits(result: Result, rows: list[int]) -> dict[int, str]:
+    instance, stories, grains = result.instance, Stories(result.timing), in_grains(result.instance.arrays)
+    soonest, reasons = grains.earliest[1] * grains.grain, {}
+    for row in rows:
+        if instance.arrays.dues[row] < 0:
+            reasons[row] = "Unreachable: overdue at the start"
+        elif soonest[row] > instance.arrays.dues[row]:
+            reasons[row] = f"Unreachable: it cannot end before {say_moment(moment(instance, soonest[row]))}"
+        else:
+            waits = [wait for wait in stories.of(row, max(REASON_STEPS // len(rows), 3)) if wait.cause != "work"]
+            longest = max(waits, key=lambda wait: (wait.cause == "queue", wait.time), default=None)
+            reasons[row] = (
+                f"Longest wait: {say_wait(instance, longest, named=2)}" if longest else "The steps before it end late"
+            )
+    return reasons
+
+
+def breaks(result: Result, line: int = 0) -> list[tuple[datetime, datetime]]:
+    """Return the stretches in which a timeline does not work, up to the last finish; none if there are very many."""
+    calendar, hours = result.instance.context.calendar, result.instance.arrays.shop.hours
     if not calendar:
         return []
-    end = int(calendar.finishes(np.array([result.instance.arrays.durations.sum()]))[0])
-    begins, ends = calendar.shifts(end + 7 * 86_400)
+    end = int(instants(result.instance, np.array([result.timing.finish]))[0]) + 7 * 86_400
+    if hours:
+        shown = hours.lines[line].begins + calendar.start < end
+        begins, ends = (
+            own[shown].clip(max=hours.horizon) + calendar.start
+            for own in (hours.lines[line].begins, hours.lines[line].ends)
+        )
+    else:
+        begins, ends = calendar.shifts(end)
     after, until = np.append(calendar.start, ends)[:-1], begins
     real = (after < until) & (len(begins) <= MAX_BREAKS)
     return list(zip(calendar.datetimes(after[real]), calendar.datetimes(until[real]), strict=True))

@@ -1,7 +1,7 @@
 "use strict";
 const data = JSON.parse(document.getElementById("data").textContent);
 const everyJob = data.id.map((_, job) => job);
-const SHOWN_WHOLE = 100, PRINTED_WHOLE = 2000, PAGE = 50, HOUR = 3600, DAY = 24 * HOUR;
+const SHOWN_WHOLE = 50, PRINTED_WHOLE = 2000, PAGE = 25, HOUR = 3600, DAY = 24 * HOUR;
 const redraws = [];
 let printing = false;
 
@@ -74,67 +74,26 @@ function paged(section, whole, draw) {
   return (list) => { jobs = list; show(0); };
 }
 
-function prerequisites(job) {
-  const found = new Set(data.needs[job]);
-  for (const need of found) for (const other of data.needs[need]) found.add(other);
-  return found;
+const crews = everyJob.map(() => []);
+data.stayJob.forEach((job, stay) => crews[job].push(data.lanes[data.stayLane[stay]]));
+const crewOf = (job) => crews[job].join(" + ");
+
+function matching(text) {
+  const wanted = text.trim().toLowerCase();
+  return (job) => `${data.id[job]} ${nameOf(job)} ${data.orders[data.order[job]]} ${crewOf(job)}`.toLowerCase().includes(wanted);
 }
 
-function describe(job, needed) {
-  const direct = data.needs[job].slice(0, 6).map((need) => data.id[need]), more = needed.size - direct.length;
+function describe(job) {
+  const direct = data.needs[job].slice(0, 6).map((need) => data.id[need]), more = data.needs[job].length - direct.length;
   return [
-    `${data.id[job]} ${nameOf(job)}`.trim() + `: ${moment(data.start[job])} to ${moment(data.finish[job])}.`,
+    `${data.id[job]} ${nameOf(job)}`.trim() + `${data.load ? "" : `, on ${crewOf(job)}`}: ${moment(data.start[job])} to ${moment(data.finish[job])}.`,
     data.due[job] === null ? "" : `Due ${moment(data.due[job])}.`,
     isLate(job) ? `Late, at ${number(data.penalty[job])}. ${data.wordings[data.reason[job]]}.` : "",
     direct.length ? `Needs ${direct.join(", ")}${more ? ` and ${number(more)} more` : ""}.` : "",
   ].join(" ");
 }
 
-function drawGantt(jobs) {
-  const chart = document.querySelector("#gantt .chart"), detail = document.querySelector("#gantt .detail");
-  if (!jobs.length) return;
-  let from = data.start[jobs[0]], to = data.finish[jobs.at(-1)];
-  const reach = (to - from || 1) / 4, last = to;
-  for (const job of jobs) if (data.due[job] !== null && data.due[job] <= last + reach) to = Math.max(to, data.due[job]);
-  const margin = (to - from || (data.dated ? HOUR : 1)) / 60;
-  from -= margin;
-  to += margin;
-  const at = (value) => (100 * (Math.min(Math.max(value, from), to) - from)) / (to - from);
-  function placed(node, left, right) {
-    node.style.left = `${at(left)}%`;
-    if (right !== undefined) node.style.width = `${Math.max(at(right) - at(left), 0)}%`;
-    return node;
-  }
-  const rows = new Map(jobs.map((job) => {
-    const due = data.due[job], track = make("div", "track");
-    if (isLate(job)) track.append(placed(make("div", "overrun"), due, data.finish[job]));
-    track.append(placed(make("div", isLate(job) ? "bar late" : "bar"), data.start[job], data.finish[job]));
-    if (due !== null && due >= from && due <= to) track.append(placed(make("div", "diamond"), due));
-    else if (due !== null) {
-      const arrow = track.appendChild(make("span", "beyond", due < from ? "\u25C1" : "\u25B7"));
-      arrow.style[due < from ? "left" : "right"] = 0;
-    }
-    const label = make("div", "label", make("b", "", isLate(job) ? "! " : "", data.id[job]), " ", make("span", "", nameOf(job)));
-    const row = make("div", isLate(job) ? "row is-late" : "row", label, track);
-    row.tabIndex = 0;
-    row.onmouseenter = row.onfocus = () => light(job);
-    row.onmouseleave = row.onblur = () => light(null);
-    return [job, row];
-  }));
-  function light(job) {
-    const needed = job === null ? new Set() : prerequisites(job);
-    for (const [other, row] of rows) row.classList.toggle("needed", needed.has(other));
-    detail.classList.toggle("lit", job !== null);
-    detail.textContent = job === null ? "Point at a job for its details. An arrow means that the due date is off the chart." : describe(job, needed);
-  }
-  const count = printing ? 5 : Math.max(2, (chart.clientWidth * 0.75) / 95);
-  const marks = ticks(from, to, count, data.dated).filter(([value]) => at(value) < 100 - 60 / count);
-  const axis = make("div", "track", ...marks.map(([value, text]) => placed(make("span", "", text), value)));
-  const breaks = data.breaks.filter(([begin, end]) => end > from && begin < to && at(end) - at(begin) > 0.15);
-  const shade = make("div", "shade", ...breaks.map(([begin, end]) => placed(make("div", "off"), begin, end)));
-  chart.replaceChildren(make("div", "axis", make("div", "", data.dated ? `${dateParts(from + margin).short} ${dateParts(from + margin).year}` : ""), axis), ...rows.values(), shade);
-  light(null);
-}
+// board.js
 
 function drawLoad() {
   const chart = document.querySelector("#load .chart"), { times, demanded, planned } = data.load;
@@ -177,6 +136,7 @@ const columns = {
   position: ["#", "figure", (job) => job + 1, number],
   id: ["Job", "text", (job) => data.id[job]],
   name: ["Name", "name", nameOf],
+  crew: ["Resource", "text", crewOf],
   start: ["Start", timeKind, (job) => data.start[job], moment],
   finish: ["Finish", timeKind, (job) => data.finish[job], moment],
   due: ["Due", timeKind, (job) => data.due[job], moment],
@@ -184,44 +144,74 @@ const columns = {
   lateBy: [inUnit("Late by"), "figure", (job) => -data.slack[job], span],
   penalty: ["Penalty", "figure", (job) => (data.due[job] === null ? null : data.penalty[job]), number],
   status: ["Late", "is-late", (job) => (isLate(job) ? "late" : "")],
-  reason: ["Why", "", (job) => data.wordings[data.reason[job]]],
+  reason: ["Why", "name", (job) => data.wordings[data.reason[job]]],
 };
 const collator = new Intl.Collator("en", { numeric: true });
 const compare = (a, b) => (typeof a === "string" ? collator.compare(a, b) : (a ?? Infinity) - (b ?? Infinity) || 0);
 
+function tableRow(job, keys) {
+  const cells = keys.map((key) => {
+    const [, kind, value, format = String] = columns[key];
+    return make("td", kind, format(value(job)));
+  });
+  return Object.assign(make("tr", "", ...cells), { ondblclick: () => showOnBoard(job) });
+}
+
+// One unit's work is shown at a time. Printing the lists hides all else, and gives each unit pages of its own.
+function workLists(section) {
+  const [select, one, all] = section.querySelectorAll("select, button"), place = section.querySelector(".scroll");
+  const keys = ["id", ...(data.name ? ["name"] : []), "start", "finish", "due", "status"], stays = data.lanes.map(() => []);
+  data.stayJob.forEach((job, stay) => stays[data.stayLane[stay]].push(job));
+  function list(lane, most) {
+    const jobs = stays[lane], head = make("tr", "", ...keys.map((key) => make("th", "", columns[key][0])));
+    const table = make("table", "", make("thead", "", head), make("tbody", "", ...jobs.slice(0, most).map((job) => tableRow(job, keys))));
+    return make("div", "list", make("h3", "", data.lanes[lane]), table, jobs.length > most ? `${number(jobs.length - most)} more are printed.` : "");
+  }
+  function print(lanes) {
+    place.replaceChildren(...lanes.map((lane) => list(lane, Infinity)));
+    document.body.classList.add("lists-only");
+    window.print();
+  }
+  select.append(...data.lanes.map((title, lane) => new Option(title, lane)));
+  select.onchange = () => place.replaceChildren(list(+select.value, 15));
+  one.onclick = () => print([+select.value]);
+  all.onclick = () => print(data.lanes.map((_, lane) => lane));
+  addEventListener("afterprint", () => { document.body.classList.remove("lists-only"); select.onchange(); });
+  select.onchange();
+}
+
 function sortableTable(section, keys, jobs, sortKey, direction) {
-  const shown = keys.filter((key) => key !== "name" || data.name), search = section.querySelector("input[type=search]");
+  const shown = keys.filter((key) => (key !== "name" || data.name) && (key !== "crew" || !data.load)), search = section.querySelector("input[type=search]");
   const body = make("tbody"), heads = shown.map((key) => {
     const head = make("th", columns[key][1] === "figure" ? "figure" : "", make("button", "", columns[key][0]));
     head.onclick = () => { direction = key === sortKey ? -direction : 1; sortKey = key; update(); };
     return head;
   });
   section.querySelector("table").append(make("thead", "", make("tr", "", ...heads)), body);
-  const setList = paged(section, SHOWN_WHOLE, (some) => body.replaceChildren(...some.map((job) => make("tr", "", ...shown.map((key) => {
-    const [, kind, value, format = String] = columns[key];
-    return make("td", kind, format(value(job)));
-  })))));
+  const setList = paged(section, SHOWN_WHOLE, (some) => body.replaceChildren(...some.map((job) => tableRow(job, shown))));
   function update() {
-    const wanted = search ? search.value.trim().toLowerCase() : "", value = columns[sortKey][2];
+    const value = columns[sortKey][2];
     heads.forEach((head, index) => { head.ariaSort = shown[index] !== sortKey ? "none" : direction > 0 ? "ascending" : "descending"; });
-    const found = jobs.filter((job) => `${data.id[job]} ${nameOf(job)}`.toLowerCase().includes(wanted));
+    const found = search?.value ? jobs.filter(matching(search.value)) : [...jobs];
     setList(found.sort((a, b) => direction * compare(value(a), value(b))));
   }
   if (search) search.oninput = update;
   update();
 }
 
-document.body.classList.toggle("unnamed", !data.name && data.id.every((id) => id.length < 12));
-paged(document.getElementById("gantt"), SHOWN_WHOLE, drawGantt)(everyJob);
-drawLoad();
+const showOnBoard = planningBoard(document.getElementById("board"));
+if (data.load) {
+  redraws.push(drawLoad);
+  drawLoad();
+} else workLists(document.getElementById("lists"));
 const lateSection = document.getElementById("late");
 if (lateSection) sortableTable(lateSection, ["id", "name", "due", "lateBy", "penalty", "reason"], everyJob.filter(isLate), "penalty", -1);
-sortableTable(document.getElementById("jobs"), ["position", "id", "name", "start", "finish", "due", "slack", "penalty", "status"], everyJob, "position", 1);
+sortableTable(document.getElementById("jobs"), ["position", "id", "name", "crew", "start", "finish", "due", "slack", "penalty", "status"], everyJob, "position", 1);
 
 let drawnWidth = innerWidth;
 function redraw() {
   drawnWidth = innerWidth;
-  for (const each of [...redraws, drawLoad]) each();
+  for (const each of redraws) each();
 }
 addEventListener("resize", () => innerWidth !== drawnWidth && redraw());
 addEventListener("beforeprint", () => { printing = true; redraw(); });

@@ -5,14 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from duewise.model.arrays import NEVER, Ints
 from duewise.model.numbers import counted, percent, pretty
 from duewise.model.result import Result
 from duewise.model.schedule import moments, say_moment
 from duewise.planning.capacity import bottlenecks
+from duewise.planning.load import periods
 from duewise.version import __version__
 from duewise.writing.report import figures
+from duewise.writing.report.lanes import by_order, by_unit
 
 AXIS_LABELS = 5
+HEAT_ROWS = 40
+MAX_CALENDARS = 20
+"""The breaks of further timelines are not drawn."""
 
 
 def to_html(result: Result, title: str = "Plan") -> str:
@@ -23,10 +29,15 @@ def to_html(result: Result, title: str = "Plan") -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     assets = {name: folder.joinpath(f"page.{name}").read_text("utf-8") for name in ("html", "css", "js")}
-    facts = {} if result.conflict else {"data": _data(result), **_verdict(result)}
+    facts = {} if not result.planned else {"data": _data(result), **_verdict(result)}
     template = environment.from_string(assets["html"])
     return template.render(
-        title=title, result=result, version=__version__, style=assets["css"], script=assets["js"], **facts
+        title=title,
+        result=result,
+        version=__version__,
+        style=assets["css"],
+        script=assets["js"].replace("// board.js", folder.joinpath("board.js").read_text("utf-8")),
+        **facts,
     )
 
 
@@ -45,7 +56,9 @@ def _verdict(result: Result) -> dict[str, Any]:
             )
             comparisons.append((name, pretty(instance.money(cost)), gain))
     proof = "Proven best" if result.status == "optimal" else f"Within {percent(result.gap or 0)} of the best"
+    shop = bool(instance.arrays.beyond_one_resource)
     return {
+        "heat": _heat(result) if shop else None,
         "penalty": pretty(instance.money(penalty)),
         "proof": proof,
         "comparisons": comparisons,
@@ -56,15 +69,61 @@ def _verdict(result: Result) -> dict[str, Any]:
     }
 
 
+def _heat(result: Result) -> dict[str, Any]:
+    """Return the periods' titles, and for each resource its load, its price and that price's share of the highest."""
+    instance, table = result.instance, periods(result)
+    top, rows = float(table.prices.max(initial=0)) or 1, []
+    for place in sorted(np.argsort(-table.busy.sum(axis=1), kind="stable")[:HEAT_ROWS].tolist()):
+        cells = zip(table.busy[place].tolist(), table.prices[place].tolist(), strict=True)
+        own = [
+            (round(100 * busy), pretty(float(f"{price:.2g}")) if price > top / 200 else "", round(100 * price / top))
+            for busy, price in cells
+        ]
+        rows.append((instance.arrays.shop.resources[place].id or "All work", own))
+    starts = moments(instance, table.edges[:-1], resumed=True)
+    return {
+        "titles": [f"{start.day} {start:%b}" if instance.context.calendar else say_moment(start) for start in starts],
+        "rows": rows,
+    }
+
+
+def _board(result: Result, position: Ints) -> dict[str, Any]:
+    shop, lanes, (orders, order_of) = result.instance.arrays.shop, by_unit(result), by_order(result)
+    lines = [shop.hours.of_resources[place] if shop.hours and place >= 0 else 0 for place in lanes.resources]
+    distinct = list(dict.fromkeys([0, *lines]))[:MAX_CALENDARS]
+    return {
+        "origin": figures.on_axis(moments(result.instance, np.zeros(1, np.int64), resumed=True)[0]),
+        "lanes": lanes.titles,
+        "stayJob": position[lanes.rows].tolist(),
+        "stayLane": lanes.lanes.tolist(),
+        "staySetup": lanes.setups,
+        "orders": orders,
+        "order": order_of[result.timing.order].tolist(),
+        "pins": position[shop.pins != NEVER].tolist(),
+        "breaks": [[list(map(figures.on_axis, each)) for each in figures.breaks(result, line)] for line in distinct],
+        "laneBreaks": [distinct.index(line) if line in distinct else None for line in lines],
+    }
+
+
+def _load(result: Result) -> dict[str, Any]:
+    instance, load = result.instance, figures.load(result)
+    marks = np.linspace(0, load.times[-1] * instance.arrays.time_scale, AXIS_LABELS).astype(np.int64)
+    labels = zip(map(instance.time, marks.tolist()), map(figures.on_axis, moments(instance, marks)), strict=True)
+    return {
+        "load": vars(load),
+        "loadMarks": list(labels),
+        "bottlenecks": [each.working_time for each in bottlenecks(result)],
+    }
+
+
 def _data(result: Result) -> dict[str, Any]:
     instance, timing = result.instance, result.timing
     arrays, context, rows = instance.arrays, instance.context, timing.order.tolist()
     ids, starts, finishes, dues, _, slacks, *_ = timing.columns().values()
     position = np.argsort(timing.order)
     bounds, needs = arrays.precedence.starts.tolist(), position[arrays.precedence.needs].tolist()
-    reasons, load = figures.late_reasons(result), figures.load(result)
+    reasons = figures.late_reasons(result)
     wordings = {text: number for number, text in enumerate(dict.fromkeys(reasons.values()), 1)}
-    marks = np.linspace(0, load.times[-1] * arrays.time_scale, AXIS_LABELS).astype(np.int64)
     return {
         "dated": bool(context.calendar),
         "unit": context.unit,
@@ -74,14 +133,12 @@ def _data(result: Result) -> dict[str, Any]:
         "finish": list(map(figures.on_axis, finishes)),
         "due": list(map(figures.on_axis, dues)),
         "slack": slacks,
-        "penalty": list(map(instance.money, arrays.penalties[timing.order].tolist())),
+        "penalty": list(
+            map(instance.money, np.where(timing.late, timing.costs, arrays.penalties)[timing.order].tolist())
+        ),
         "needs": [needs[bounds[row] : bounds[row + 1]] for row in rows],
         "reason": [wordings[reasons[row]] if row in reasons else 0 for row in rows],
         "wordings": ["", *wordings],
-        "breaks": [list(map(figures.on_axis, each)) for each in figures.breaks(result)],
-        "load": vars(load),
-        "loadMarks": list(
-            zip(map(instance.time, marks.tolist()), map(figures.on_axis, moments(instance, marks)), strict=True)
-        ),
-        "bottlenecks": [each.working_time for each in bottlenecks(result)],
+        **_board(result, position),
+        **({} if arrays.beyond_one_resource else _load(result)),
     }

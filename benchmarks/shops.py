@@ -1,0 +1,152 @@
+"""The targets for shops. Each function yields (case, figures, whether the target is met). Every plan is checked."""
+
+import json
+import random
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+import duewise
+from benchmarks import public
+from benchmarks.common import ROOT, measured, scratch, solved
+from benchmarks.solving import kept_time, rows_of, said
+from duewise.model.grains import in_grains
+from duewise.runtime import cpsat
+from duewise.runtime.clock import Clock
+from duewise.shop import exact, opening
+from duewise.shop.model import Model
+from duewise.shop.problem import Problem
+from duewise.shop_families import SHOPS, generate_shop
+
+START = "2027-01-11"
+
+
+def checked(instance, limit, **options):
+    result = duewise.solve(instance, limit, **options)
+    assert duewise.check(instance, result).valid
+    return result
+
+
+def by_cp_sat(instance, limit, from_rule):
+    """Return the cost of CP-SAT alone on both cores, and that of the due-date rule."""
+    problem = Problem(in_grains(instance.arrays), False)
+    rule, library = opening.first_plan(problem), cpsat.library(Clock())
+    ends = exact._last_finishes(problem, rule.cost if from_rule else None)  # noqa: SLF001
+    model = Model(library, problem, np.arange(len(problem)), 0, ends, {})
+    model.cp.minimize(model.cost()[0])
+    if from_rule:
+        model.hint(rule.table)
+    solver = library.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, 8
+    found = solver.solve(model.cp) in (library.OPTIMAL, library.FEASIBLE)
+    cost = min(round(solver.objective_value) if found else 2**60, rule.cost if from_rule else 2**60)
+    return (instance.money(own * problem.grains.coin) for own in (cost, rule.cost))
+
+
+def small_shops(data):
+    for family in SHOPS:
+        for seed in (0, 1):
+            instance = duewise.read(generate_shop(family, 100, seed))
+            result, (peer, _) = checked(instance, 10), by_cp_sat(instance, 10, from_rule=False)
+            yield (
+                f"{family} 100 seed {seed}",
+                f"{result!r} in {result.seconds:.1f} s; CP-SAT {peer:,}",
+                result.penalty <= peer,
+            )
+
+
+def large_shops(data):
+    for row in rows_of(data / "shops.csv"):
+        if int(row["jobs"]) > 100:
+            result = checked(duewise.read(generate_shop(row["family"], int(row["jobs"]))), 10)
+            plan, bound = result.penalty / int(row["best_known"]), result.lower_bound / int(row["bound"])
+            figures = (
+                f"{result.penalty:,} ({plan:.3f}), bound {result.lower_bound:,} ({bound:.3f}), gap {result.gap:.1%}"
+            )
+            yield f"{row['family']} {row['jobs']}", figures, plan <= 1.05 and bound >= 0.95 and result.seconds <= 11.5
+
+
+def job_shops(data):
+    best = {row["name"]: int(row["best_known"]) for row in rows_of(data / "sdd/values.csv")}
+    for name in ("sjs_200_20_1+dd50", "sjs_500_20_1+dd50"):
+        result = checked(duewise.read(public.job_shop(data, name)), 30)
+        figures = f"{result.penalty:,}, bound {result.lower_bound:,}; published {best[name]:,}"
+        yield name, figures, 0.65 * best[name] <= result.lower_bound <= result.penalty < best[name]
+
+
+def seconds(data):
+    shop, runs, draw = generate_shop("backlog", 1_000), [], random.Random(0).randrange
+    fine = [
+        job | {key: job[key] * 3600 + draw(3600) for key in ("duration", "due") if key in job} for job in shop["jobs"]
+    ]
+    for name, jobs in (("hours", shop["jobs"]), ("seconds", fine)):
+        (scratch() / f"{name}.json").write_text(json.dumps(shop | {"jobs": jobs}))
+        runs.append(solved(scratch() / f"{name}.json", 10))
+    met = (
+        abs(runs[0]["gap"] - runs[1]["gap"]) <= 0.02
+        and kept_time(runs[1], 10)
+        and runs[1]["megabytes"] < 1.2 * runs[0]["megabytes"]
+    )
+    yield "backlog 1,000, in hours and in seconds", " | ".join(map(said, runs)), met
+
+
+def demo(data):
+    command = [
+        sys.executable,
+        "-m",
+        "duewise",
+        "solve",
+        ROOT / "examples/shop.csv",
+        "--start",
+        START,
+        "-o",
+        scratch() / "demo.json",
+    ]
+    _, wall, _ = measured(command, env={"NUMBA_CACHE_DIR": str(scratch() / "empty")}, stderr=subprocess.DEVNULL)
+    status = json.loads((scratch() / "demo.json").read_text())["status"]
+    yield "the demo, nothing compiled", f"{status} in {wall:.1f} s", status == "optimal" and wall < 3
+
+
+def set_ups(data):
+    for row in rows_of(data / "setups/values.csv"):
+        result, best = checked(duewise.read(public.with_setups(data, row["name"])), 10), int(row["best_known"])
+        met = result.penalty <= 1.02 * best or int(row["name"].rpartition("_")[2]) < 41
+        yield (
+            row["name"],
+            (
+                f"{result.penalty:,}, bound {result.lower_bound:,}; optimum {best:,} "
+                f"({result.penalty / max(best, 1) - 1:+.1%})"
+            ),
+            met,
+        )
+
+
+def factories(data):
+    for jobs in (1_000, 10_000):
+        shop = generate_shop("factory", jobs)
+        instance = duewise.read(shop, start=START)
+        result, problem = checked(instance, 10), Problem(in_grains(instance.arrays), False)
+        rule = instance.money(opening.first_plan(problem).cost * problem.grains.coin)
+        yield (
+            f"factory {jobs:,}",
+            f"{result.penalty:,.0f}, gap {result.gap:.0%}; the rule {rule:,.0f}",
+            2 * result.penalty <= rule,
+        )
+        rng = random.Random(1)
+        for job in rng.sample(shop["jobs"], jobs // 100):
+            job["options"] = [way | {"duration": way["duration"] + 0.25} for way in job["options"]]
+        changed = duewise.read(shop, start=START)
+        cold, began = checked(changed, 10), time.perf_counter()
+        warm = duewise.solve(changed, 2, warm_start=result, freeze="4h")
+        took, moved = time.perf_counter() - began, set(warm.frozen) & set(warm.moved.moved)
+        figures = (
+            f"{warm.penalty / cold.penalty - 1:+.1%} against cold, in {took:.1f} s; "
+            f"{len(warm.frozen)} frozen, {len(moved)} of them moved"
+        )
+        yield (
+            f"factory {jobs:,}, warm",
+            figures,
+            duewise.check(changed, warm).valid and warm.penalty <= 1.02 * cold.penalty and not moved,
+        )
