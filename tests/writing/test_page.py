@@ -66,6 +66,7 @@ def test_text_stays_text(page):
     assert NASTY in ids(page)
     assert page.title() == NASTY
     page.get_by_label("Find a job or order").fill("script")
+    page.get_by_label("Find a job or order").press("Enter")  # The first match is the job before it in its order.
     expect(page.locator(".detail")).to_contain_text(NASTY)
     assert page.locator("img, table b").count() == 0
 

@@ -117,11 +117,11 @@ def _is_sealed(instance: Instance, claims: Mapping[str, Any], claim: object) -> 
 
 
 def _conflict_problems(instance: Instance, claims: Mapping[str, Any], notes: list[str]) -> Iterator[str]:
-    jobs = _rows(instance, claims.get("conflict"), "the conflict")
+    jobs = _rows(instance, claims.get("conflict", []), "the conflict")
     if not instance.arrays.beyond_one_resource:
         shown = is_conflict(instance, jobs)
     elif not (shown := find_overload(in_grains(only_for(instance.arrays, jobs))) is not None):
-        shown = _is_sealed(instance, claims, sorted(claims["conflict"]))
+        shown = _is_sealed(instance, claims, sorted(claims.get("conflict", [])))
         notes += [f"The conflict rests on: {claims.get('bound_basis')}. That is not proven again here."] * shown
     if claims["schedule"] or not shown:
         yield "the plan says infeasible, but its conflict does not show that"

@@ -70,13 +70,11 @@ def check(
             best = duewise.solve(instance, time_limit, warm_start=saved)
         own = timing_of_plan(instance, saved)
         saving = instance.money(own.penalty - best.timing.penalty) if best.planned else 0
+        gain = f"saves {pretty(saving)}" if saving > 0 else "is no cheaper" if saving else "costs the same"
         beside |= {"best_penalty": best.penalty, "best_lower_bound": best.lower_bound, "saving": saving}
         lines = [
             f"The order is valid. It has {int(own.late.sum()):,} late, at a penalty of {pretty(verdict.penalty)}.",
-            (
-                f"The best order found "
-                f"{f'saves {pretty(saving)}' if saving > 0 else 'is no cheaper' if saving else 'costs the same'}: {best.verdict}"
-            ),
+            f"The best order found {gain}: {best.verdict}",
         ]
     if adopted:
         lines.append(

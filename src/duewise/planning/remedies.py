@@ -37,7 +37,7 @@ class Hotspot(NamedTuple):
 
 
 class Remedy(NamedTuple):
-    """A change, and the checked plan that was found with it. `saving` is against the plan without; None if either has none."""
+    """A change, and the checked plan that was found with it. `saving` is None if either plan is missing."""
 
     name: str
     resource: str

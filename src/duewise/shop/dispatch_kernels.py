@@ -198,6 +198,7 @@ def _choose(shop: Tables, outlook: Outlook, taste: Taste, floor: Floor, plan: In
         free, _, scores[at] = _judge(shop, outlook, taste, floor, plan, mode, now)
         if free > now:
             wake = min(wake, free)
+            scores[at] = -math.inf if floor.snoozes[mode] > now else scores[at]
         elif chosen < 0 or scores[at] > top:
             chosen, top = mode, scores[at]
         at += 1
@@ -286,7 +287,9 @@ def dispatch(
                     _enqueue(shop, floor, job, now)
                     continue
             else:
-                free = _first_free(shop, floor.units, resource)
+                free = max(_first_free(shop, floor.units, resource), now)
+                if resource < len(floor.desks) - 1:
+                    free = after(shop, shop.resources[resource, RESOURCE_LINE], free, 1) - 1
                 if free > now:
                     floor.desks[resource, WAKE] = free
                     continue

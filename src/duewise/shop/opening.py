@@ -11,6 +11,9 @@ from duewise.shop import moves
 from duewise.shop.place_kernels import MODE, UNITS
 from duewise.shop.problem import Plan, Problem
 
+COMPARED_JOBS = 3_000
+"""Up to here, dispatching by the rule takes too little time to skip."""
+
 
 class OldPlan(NamedTuple):
     """An earlier plan, by today's rows.
@@ -61,9 +64,26 @@ def pins_first(problem: Problem, old: OldPlan) -> Plan:
     return problem.plan(_pinned_order(problem)[0], _choices(old, problem.blank()))
 
 
-def mended(problem: Problem, old: OldPlan, fresh: Plan) -> Plan:
+def starting_plan(problem: Problem, old: OldPlan | None) -> tuple[Plan, str]:
+    """Return the plan to search from, and its name. A large shop's old plan is taken unseen, if it keeps every rule."""
+    if not old:
+        return first_plan(problem), "due-date-rule"
+    few_new = np.count_nonzero(old.starts == NEVER) * 10 < len(problem)
+    if (
+        old.timed
+        and few_new
+        and len(problem) > COMPARED_JOBS
+        and not (plan := _mended(problem, old, problem.blank(), thorough=False)).breach
+    ):
+        return plan, "warm-start"
+    fresh = first_plan(problem)
+    plan = _mended(problem, old, fresh.table, thorough=True)
+    return (plan, "warm-start") if plan.rank <= fresh.rank else (fresh, "due-date-rule")
+
+
+def _mended(problem: Problem, old: OldPlan, fresh: IntTable, thorough: bool) -> Plan:
     """Return the old plan, as near as today's jobs allow. New jobs go where they would have to start, or last."""
-    known, table = old.starts != NEVER, _choices(old, fresh.table)
+    known, table = old.starts != NEVER, _choices(old, fresh)
     pins, last = problem.grains.shop.pins, int(old.starts[known].max(initial=0)) + 1
     guesses = [np.full(len(problem), last)]
     if old.timed and not known.all():
@@ -75,7 +95,8 @@ def mended(problem: Problem, old: OldPlan, fresh: Plan) -> Plan:
         keys = np.where(known, keys, problem.inherited(keys))
         plans.append(problem.plan(problem.by_start(keys), table.copy()))
         plans.append(moves.fill_gaps(problem, plans[-1]))
-    plans.append(moves.by_rule(problem, keys.astype(float), Clock()))
+    if thorough:
+        plans.append(moves.by_rule(problem, keys.astype(float), Clock()))
     if all(plan.breach for plan in plans):
         order, pinned = _pinned_order(problem)
         rest = problem.by_start(keys)

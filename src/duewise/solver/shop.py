@@ -46,10 +46,8 @@ def solve(instance: Instance, request: Request) -> Result:
                 request.report(step)
 
     floor = earliest_end(grains) if problem.undated else unavoidable(grains)
-    first = Standing(opening.first_plan(problem), "due-date-rule", floor)
     old = None if request.old is None else old_plan(instance, request.old, grains.grain)
-    if old and (mended := opening.mended(problem, old, first.plan)).rank <= first.plan.rank:
-        first = Standing(mended, "warm-start", floor)
+    first = Standing(*opening.starting_plan(problem, old), floor)
     ledger = Ledger(first, request.gap, report)
     if first.gap > request.gap:
         clock.supervise(lambda: strategy.search(problem, ledger, clock, request.seed))

@@ -260,16 +260,26 @@ class Assembly:
                 own = [(crew, draft.durations[row] if time is None else values.final(time)) for crew, time in ways]
                 options[row] = [(crew, time) for crew, time in own if time is not None]
         return Columns(
-            draft.ids, draft.durations, draft.times.get("due", none), draft.times.get("deadline", none), draft.penalties,
-            draft.after, 3600 if values.calendar else 1, scale,
+            draft.ids,
+            draft.durations,
+            draft.times.get("due", none),
+            draft.times.get("deadline", none),
+            draft.penalties,
+            draft.after,
+            3600 if values.calendar else 1,
+            scale,
             crews=[ways[0][0] if ways else () for ways in draft.ways],
             options={row: own for row, own in options.items() if own},
-            rates=draft.rates, releases=draft.times.get("release", ()), pins=draft.times.get("pin", ()),
+            rates=draft.rates,
+            releases=draft.times.get("release", ()),
+            pins=draft.times.get("pin", ()),
             underway=draft.underway if any(draft.underway) else (),
             families=draft.families if setups or self.rows.layout.table.grid.records else (),
-            resources=resources, setups=[replace(each, duration=values.final(Fraction(each.duration))) for each in setups],
-            calendar=values.calendar, instants=draft.instants,
-        )  # fmt: skip
+            resources=resources,
+            setups=[replace(each, duration=values.final(Fraction(each.duration))) for each in setups],
+            calendar=values.calendar,
+            instants=draft.instants,
+        )
 
 
 def finish(

@@ -14,7 +14,7 @@ from duewise.reading.settings import Settings
 def read_costs(
     draft: Draft, layout: Layout, values: ValueReader, priorities: list[str], settings: Settings, notes: list[str]
 ) -> tuple[int, dict[str, str]]:
-    """Fill in the penalties and rates, the latter as the cells have them. Return the penalties' scale, and the priorities'."""
+    """Fill in the penalties and rates as the cells have them. Return the penalties' scale, and the priorities'."""
     penalties, scale = values.penalties()
     draft.penalties, draft.rates = list(penalties), values.numbers("penalty_rate") if layout.has("penalty_rate") else []
     draft.priced = [own is not None for own in penalties]

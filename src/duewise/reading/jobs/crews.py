@@ -137,7 +137,7 @@ class CrewReader:
         listed_apart: bool,
         faults: Faults,
     ) -> list[list[Way]]:
-        """Return each row's ways over all columns. `fixed` rows keep to the resource that they name; `idle` ones need none."""
+        """Return each row's ways over all columns. `fixed` rows keep the resource they name; `idle` ones need none."""
         layout, count = self._layout, len(self._layout.table.numbers)
         machines, choices, people = (columns.get(field) or [[]] * count for field in ("resource", "options", "person"))
         ways: list[list[Way]] = []

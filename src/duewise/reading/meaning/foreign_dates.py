@@ -32,7 +32,7 @@ def in_plain_form(cell: str) -> tuple[str, set[int]]:
     if script := _SCRIPT.fullmatch(text):  # JavaScript writes a plain date as that day's midnight.
         text = script[1] if script[2] == "00:00:00" else script.expand(r"\1 \2\3")
     text = re.sub(r"(?<=\d)(?: A|\*)$", "", text)  # Primavera marks actual and constrained dates.
-    if not re.search(r"\d\D{1,12}\d", text):
+    if not re.search(r"\d\D{1,24}\d", text):
         return text, set()
     words = _WORD.findall(text)
     if all(_KNOWN.fullmatch(word) or _DAY_NAME.fullmatch(word) for word in words):
@@ -65,7 +65,11 @@ def _translated(original: str) -> tuple[str, set[int]]:
             new = f" {_ENGLISH[cldr.months()[key] - 1]} "
         elif key in cldr.weekdays() and key not in _FILLERS:
             named |= cldr.weekdays()[key]
-        elif key not in _FILLERS and key != "feira" and not any(name.startswith(key) for name in cldr.weekdays()):
+        elif (
+            key not in _FILLERS
+            and key != "feira"
+            and not (len(key) > 2 and any(name.startswith(key) for name in cldr.weekdays()))
+        ):
             new = word[0]
         text = text[: word.start()] + new + text[word.end() :]
     if month:

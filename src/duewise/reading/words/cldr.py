@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
+from unicodedata import normalize
 
 from duewise.reading.words.vocabulary import key_of, languages
 
@@ -44,22 +45,18 @@ def weekdays() -> dict[str, set[int]]:
 @cache
 def day_halves() -> dict[str, str]:
     """Return `am` or `pm` for each word that means one, as it is written."""
-    return (
-        {"am": "am", "pm": "pm"}
-        | {
-            locale.periods[half].lower(): half
-            for locale in _locales()
-            for half in ("am", "pm")
-            if half in locale.periods
-        }
-        | {
-            locale.day_periods["format"][width][half].lower(): half
-            for locale in _locales()
-            for width in ("wide", "abbreviated")
-            for half in ("am", "pm")
-            if half in locale.day_periods["format"][width]
-        }
+    tables = (
+        table
+        for locale in _locales()
+        for table in (locale.periods, *map(locale.day_periods["format"].get, ("wide", "abbreviated")))
     )
+    found = {
+        normalize("NFKC", table[half]).lower(): half
+        for table in tables
+        for half in ("am", "pm")
+        if table and half in table
+    }
+    return found | {"am": "am", "pm": "pm"}
 
 
 @cache
