@@ -3,9 +3,9 @@
 import random
 
 import duewise
-from tests.reference import near_ties, optimum
+from tests.reference import as_shop, near_ties, optimum
 
-INSTANCES = 5_000
+INSTANCES, SHOPS = 5_000, 500
 
 
 def ties(data):
@@ -26,3 +26,13 @@ def ties(data):
             f"{false[method]} false, {proven[method]:,} proven",
             not false[method],
         )
+
+
+def shop_ties(data):
+    false = proven = 0
+    for seed in range(SHOPS):
+        jobs = near_ties(random.Random(seed), 7)
+        result, best = duewise.solve(as_shop(jobs), 5), optimum(jobs)
+        false += (best is None) != (result.status == "infeasible") or (result.lower_bound or 0) > (best or 0)
+        proven += result.status in ("optimal", "infeasible")
+    yield f"{SHOPS:,} near ties, as shops", f"{false} false, {proven:,} proven", not false

@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 import subprocess
 import sys
 import time
@@ -12,6 +13,7 @@ import duewise
 from benchmarks import public
 from benchmarks.common import ROOT, measured, scratch, solved
 from benchmarks.solving import kept_time, rows_of, said
+from benchmarks.usage import timed
 from duewise.model.grains import in_grains
 from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
@@ -33,7 +35,7 @@ def by_cp_sat(instance, limit, from_rule):
     """Return the cost of CP-SAT alone on both cores, and that of the due-date rule."""
     problem = Problem(in_grains(instance.arrays), False)
     rule, library = opening.first_plan(problem), cpsat.library(Clock())
-    ends = exact._last_finishes(problem, rule.cost if from_rule else None)  # noqa: SLF001
+    ends = exact.last_finishes(problem, rule.cost if from_rule else None)
     model = Model(library, problem, np.arange(len(problem)), 0, ends, {})
     model.cp.minimize(model.cost()[0])
     if from_rule:
@@ -150,3 +152,31 @@ def factories(data):
             figures,
             duewise.check(changed, warm).valid and warm.penalty <= 1.02 * cold.penalty and not moved,
         )
+
+
+def factory_peer(data):
+    """At 10,000 jobs, CP-SAT's model would have some 50 million arcs, so it is not built."""
+    instance = duewise.read(generate_shop("factory", 1_000), start=START)
+    ours, (peer, rule) = checked(instance, 10), by_cp_sat(instance, 10, from_rule=True)
+    yield "factory 1,000", f"{ours.penalty:,.0f}; CP-SAT {peer:,.0f}, from the rule's {rule:,.0f}", ours.penalty < peer
+
+
+def board(data):
+    from playwright.sync_api import sync_playwright
+
+    result, path = (
+        duewise.solve(duewise.read(generate_shop("backlog", 20_000), start=START, unit="min"), 3),
+        scratch() / "board.html",
+    )
+    duewise.write(result, path)
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        _, opening_time = timed(lambda: page.goto(path.as_uri()))
+        redraw = page.evaluate("() => { const at = performance.now(); redraw(); return performance.now() - at; }")
+    megabytes = path.stat().st_size / 1e6
+    figures = f"{megabytes:.1f} MB, opens in {opening_time:.1f} s, redraws in {redraw:.0f} ms"
+    yield "the board, 20,000 jobs", figures, megabytes < 5 and opening_time < 2 and redraw < 100
+    instance = duewise.read(generate_shop("backlog", 1_000))
+    late = next(line.id for line in duewise.solve(instance, 1).schedule[::-1] if line.late)
+    _, took = timed(lambda: duewise.explain(instance, late, 2))
+    yield "explain, a shop of 1,000 jobs, limit 2 s", f"{took:.1f} s", took <= 4

@@ -1,6 +1,7 @@
 """Small random instances and exhaustive search, written without the package's algorithms."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -105,3 +106,8 @@ def near_ties(rng, count):
         )
         for job, duration in enumerate(durations)
     ]
+
+
+def as_shop(jobs):
+    """The same jobs beside another resource, so that the shop engine gets them."""
+    return Instance([*(replace(job, resource="A") for job in jobs), Job("apart", 1, resource="B")])

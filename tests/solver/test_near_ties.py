@@ -4,7 +4,7 @@ import pytest
 
 from duewise import Instance, Job, check, solve
 from duewise.single.exact import mip
-from tests.reference import near_ties, optimum
+from tests.reference import as_shop, near_ties, optimum
 
 
 @pytest.mark.parametrize("method", ["auto", "mip", "rounding"])
@@ -29,3 +29,10 @@ def test_highs_is_right_on_near_ties_at_the_edge_of_its_range():
         jobs = [Job(str(n), top - draw(0, 20), 5 * top - 50, top - draw(0, 20)) for n in range(12)]
         result = solve(Instance(jobs), None, "mip")
         assert result.penalty == result.lower_bound == optimum(jobs)
+
+
+def test_the_shop_engine_on_near_ties():
+    for seed in range(25):
+        jobs = near_ties(random.Random(seed), 7)
+        result, best = solve(as_shop(jobs), None), optimum(jobs)
+        assert (result.penalty, result.lower_bound, check(result.instance, result).valid) == (best, best, True)

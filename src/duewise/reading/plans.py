@@ -8,7 +8,7 @@ from duewise.model.saved import plan_ids
 from duewise.reading.bytes.source import Source, decode, load
 from duewise.reading.cells.grid import Row, from_text, parse_json, text_of
 from duewise.reading.cells.table import tabulate
-from duewise.reading.cells.workbook import from_workbook, is_workbook
+from duewise.reading.cells.workbook import Workbook, is_workbook
 from duewise.reading.words.vocabulary import plain_words
 
 _ID_HEADERS = ("id", "jobid", "taskid", "wbsid", "job", "task", "taskname")
@@ -18,7 +18,8 @@ def read_plan(source: Source) -> dict[str, Any] | list[str]:
     """Return a JSON plan whole. Return the ids of a JSON list, of a table with an id column, or of plain text."""
     name, content = load(source)
     if is_workbook(content):
-        grid = from_workbook(name, content, None, _score, [])
+        book = Workbook(name, content)  # A written plan has work lists beside it.
+        grid = book.grid("Plan" if "Plan" in book.visible else book.choose(None, _score, book.visible))
     else:
         text = decode(name, content, None, [])
         if name.lower().endswith(".json") or re.match(r'\s*(\{|\[\s*["{\]]|\[[\s\d,]*\]\s*$)', text):

@@ -189,13 +189,7 @@ def _interpret(source: Any, path: str | None, settings: Settings, notes: list[st
     assembly = Assembly(rows, book, settings, notes)
     instance = assembly.instance()
     found.left_out = [LeftOut(*each) for each in sorted(rows.left_out)]
-    fields = {column: field for field, own in reversed(layout.columns.items()) for column in own}
-    headers = {
-        title_of(layout.table, column): fields.get(column, "")
-        for column, header in enumerate(layout.table.headers)
-        if header
-    }
-    resolved = {"headers": headers | _named_as_given(layout), **assembly.resolved, "link_by": "row" * rows.by_row}
+    resolved = {"headers": _headers(layout), **assembly.resolved, "link_by": "row" * rows.by_row}
     pinned = replace(
         settings,
         start=instance.context.settings.get("start", settings.start),
@@ -216,13 +210,12 @@ def _interpret(source: Any, path: str | None, settings: Settings, notes: list[st
     return instance
 
 
-def _named_as_given(layout: Layout) -> dict[str, str]:
-    """Return the fields of the columns that serve as another for want of one, so that this is decided anew."""
-    first = {
-        title_of(layout.table, own[0]): field for field, own in layout.columns.items() if field in ("finish", "outline")
-    }
-    unused = layout.columns.get("other", ())
-    return first | {title_of(layout.table, column): "" for column in unused}
+def _headers(layout: Layout) -> dict[str, str]:
+    """Return the field of each header, or none. An empty column, or one that stands in, is decided anew."""
+    fields = {column: field for field, own in reversed(layout.columns.items()) for column in own}
+    fields |= {own[0]: field for field, own in layout.columns.items() if field in ("finish", "outline")}
+    fields |= {column: "" for column in layout.spare if any(layout.table.columns[column])}
+    return {title_of(layout.table, column): field * (field != "other") for column, field in sorted(fields.items())}
 
 
 def _is_plain(instance: Instance, rows: Rows, book: Book, settings: Settings) -> bool:

@@ -57,7 +57,7 @@ class Efforts:
     most_anneal_steps: int = 40_000_000
     growth: float = 1.4
     heats: tuple[float, ...] = (0.1, 0.02, 0.5)  # First temperatures, in the usual cost of a job's length of lateness.
-    changeover_heats: tuple[float, ...] = (3.5, 2.5, 1.2)  # In one sequence, a set-up delays all that follows it.
+    changeover_heats: tuple[float, ...] = (3.5, 2.5, 1.6, 0.3)  # In one sequence, a set-up delays all that follows it.
     cooling: float = 15.0  # The first temperature over the last.
     sequence_cooling: float = 10.0
     sequence_speed: int = 8  # So many steps on a plain sequence take as long as one in a shop.

@@ -70,7 +70,7 @@ def _horizon(problem: Problem, cost: int | None) -> int:
     return min(time, shop.hours.horizon)
 
 
-def _last_finishes(problem: Problem, cost: int | None) -> Ints:
+def last_finishes(problem: Problem, cost: int | None) -> Ints:
     """Return a time by which each job ends in some best plan. No job alone may cost more than a known plan does."""
     grains, links, line = problem.grains, problem.grains.shop.links, problem.grains.shop.plan_line
     ends = np.minimum(grains.last_finishes, _horizon(problem, cost))
@@ -87,7 +87,7 @@ def _last_finishes(problem: Problem, cost: int | None) -> Ints:
 
 def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, seed: int) -> Finding:
     """Search the whole shop. Without a plan that keeps every rule to start from, any such plan will do."""
-    horizon = _last_finishes(problem, None if plan.breach else plan.cost)
+    horizon = last_finishes(problem, None if plan.breach else plan.cost)
     model = Model(cpsat.library(clock), problem, np.arange(len(problem)), 0, horizon, {})
     cost, most = model.cost()
     trusted = not plan.breach and most <= cpsat.TRUSTED_OBJECTIVE
@@ -125,7 +125,7 @@ def meet_deadlines(
     A set-up by way of another job may be quicker than a direct one, so only a model of all jobs has set-ups.
     """
     model = Model(
-        cpsat.library(clock), problem, jobs, 0, _last_finishes(problem, None), {}, setups=len(jobs) == len(problem)
+        cpsat.library(clock), problem, jobs, 0, last_finishes(problem, None), {}, setups=len(jobs) == len(problem)
     )
     answer = cpsat.search(model.cp, effort, seed, clock, linearization_level=0)
     return model.read(answer.values, problem.blank()) if answer.values else None, answer.impossible

@@ -62,7 +62,7 @@ def solve(instance: Instance, request: Request) -> Result:
     if (problems := plan_problems(timing)) or bound > timing.penalty or (end or 0) > timing.finish:
         raise AssertionError(f"a plan failed its check ({', '.join(problems[:1])}); please report this")
     certified = 0 if problem.undated else max(floor, now.proof.bound if now.proof else 0)
-    tariff = _tariff(instance, now.proof) if now.proof and now.proof.bound >= floor else None
+    tariff = _tariff(instance, now.proof) if now.proof else None
     history.append(Progress(clock.elapsed, instance.money(timing.penalty), instance.money(bound)))
     return Result(
         instance=instance,
