@@ -49,7 +49,7 @@ $(READY)-dev: $(READY)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	touch $@
 
-# OR-Tools and highspy each bring their own HiGHS, and cannot share a process.
+# The other solvers have an environment of their own, so that their versions are pinned apart from ours.
 .venv-peers/ready: benchmarks/peers.txt
 	$(PYTHON) -m venv .venv-peers
 	.venv-peers/bin/pip install --quiet --requirement benchmarks/peers.txt

@@ -276,3 +276,16 @@ def test_a_tools_own_file_is_named_for_what_it_is(tmp_path, name, word):
 )
 def test_other_languages(table):
     assert facts(read(io.StringIO(table), **OPTIONS)) == [("a", 16, 30, 1, [])]
+
+
+@pytest.mark.parametrize("seconds", ["57600", "57,600", "57.600", "57 600", "57\u202f600", "57'600", "5.76E+04"])
+def test_a_tools_unit_holds_however_a_spreadsheet_saved_the_number(seconds):
+    rows = [["Fix", "K-1", "To Do", "29/Jan/27 12:00 AM", seconds]]
+    plain = read(as_csv("Summary,Issue key,Status,Due date,Original estimate", [[*rows[0][:4], "16h"]]), **OPTIONS)
+    assert read(as_csv("Summary,Issue key,Status,Due date,Original estimate", rows), **OPTIONS).jobs == plain.jobs
+
+
+@pytest.mark.parametrize(("last", "kept"), [(["Total", 30, "", ""], 2), (["Total rebuild", 30, 1, ""], 3)])
+def test_a_total_is_no_job_where_durations_come_from_quantities(last, kept):
+    rows = [["A", 10, 2, 50], ["B", 20, 3, 60], last]
+    assert len(read(as_csv("id,quantity,time per piece,due", rows)).jobs) == kept

@@ -52,9 +52,7 @@ def faults_of(layout: Layout) -> Faults:
 
 def without_total(layout: Layout, settings: Settings, notes: list[str]) -> Layout:
     """Leave out a last row that is a total."""
-    if "duration" in layout.columns and selection.is_total(
-        layout, ValueReader(layout, settings, faults_of(layout), []).duration
-    ):
+    if selection.is_total(layout, ValueReader(layout, settings, faults_of(layout), []).duration):
         notes.append(f"Row {layout.table.numbers[-1]} is taken for a total, and left out.")
         return layout.keeping([True] * (len(layout.table.numbers) - 1) + [False])
     return layout

@@ -27,6 +27,14 @@ def is_total(layout: Layout, duration: Callable[[Any], Exact]) -> bool:
     linked = any(last[column] and not _TOTAL.fullmatch(last[column]) for column in layout.columns.get("after", ()))
     if (label and not _TOTAL.fullmatch(label)) or linked:
         return False
+    if "duration" not in layout.columns:
+        when = (
+            column for name in ("step", "start", "finish", "due", "status") for column in layout.columns.get(name, ())
+        )
+        bare = any(
+            found and found.end(2) == len(text.rstrip(": ")) for text in last for found in [_TOTAL.fullmatch(text)]
+        )
+        return bare and not any(last[column] for column in when)
     *cells, own = table.columns[layout.columns["duration"][0]]
     if (own == "" or not label) and any(map(_TOTAL.fullmatch, last)):
         return True
