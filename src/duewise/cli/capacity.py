@@ -97,7 +97,7 @@ def _print(instance: duewise.Instance, found: duewise.Capacity) -> None:
         if each.penalty is None or each.lower_bound is None:
             rows.append([say_span(instance, each.extra_time), "", "", "hard deadlines cannot be met"])
         else:
-            proof = "proven best" if each.status == "optimal" else f"at least {pretty(each.lower_bound)}"
+            proof = "proven best" if each.status == "optimal" else f"at least {pretty(each.lower_bound, bound=True)}"
             rows.append([say_span(instance, each.extra_time), f"{each.late_jobs:,}", pretty(each.penalty), proof])
     print()
     print_table(["Extra time", "Late jobs", "Penalty", ""], rows, [0, 1, 2])

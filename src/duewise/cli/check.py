@@ -58,7 +58,7 @@ def check(
     elif "certificate" in like:
         lines = [
             f"The plan is valid. It costs {pretty(verdict.penalty)}, "
-            f"and its prices prove that no plan costs less than {pretty(verdict.certified_bound)}."
+            f"and its prices prove that no plan costs less than {pretty(verdict.certified_bound, bound=True)}."
         ]
         if like.get("lower_bound", 0) > verdict.certified_bound:
             lines.append(

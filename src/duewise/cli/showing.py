@@ -35,7 +35,7 @@ def print_plan(result: Result, verbose: bool) -> None:
     if verbose:
         print(
             f"\nFound by {result.method} in {result.seconds:.2f} s. The bound rests on: {result.bound_basis}. "
-            f"Prices alone, which check can verify, prove {pretty(result.certificate.bound)}."
+            f"Prices alone, which check can verify, prove {pretty(result.certificate.bound, bound=True)}."
         )
     if result.guarantee and result.status != "optimal" and result.method in ("rounding", "two-chains"):
         print(f"This method never costs more than {pretty(result.guarantee)} times the optimum.")

@@ -48,8 +48,13 @@ def plain(ticks: int, scale: int) -> int | float:
     return ticks // scale if ticks % scale == 0 else ticks / scale
 
 
-def pretty(value: float) -> str:
-    """Write a number for people, with thousands marks and at most six decimals."""
+def pretty(value: float, bound: bool = False) -> str:
+    """Write a number for people, with thousands marks and at most six decimals.
+
+    From 10 up, a number that needs more gets two. A `bound` is then rounded down, so that the claim stays true.
+    """
+    if abs(value) >= 10 and abs(value - round(value, 6)) > 1e-8:
+        return f"{math.floor(value * 100) / 100 if bound else value:,.2f}"
     if 0 < abs(value) < 1e-3:
         return f"{value:.3g}"
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6f}".rstrip("0").rstrip(".")

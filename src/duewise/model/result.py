@@ -206,7 +206,7 @@ class Result:
         cost = f"{late:,} of {jobs} {'is' if late == 1 else 'are'} late, at a penalty of {pretty(self.penalty)}."
         if self.status == "optimal":
             return f"{cost} This is proven best."
-        floor = pretty(self.lower_bound)
+        floor = pretty(self.lower_bound, bound=True)
         return f"{cost} This is within {percent(self.gap or 0)} of the best: no plan costs less than {floor}."
 
     def __str__(self) -> str:

@@ -82,9 +82,10 @@ function planningBoard(section) {
     pen.clearRect(0, 0, width, AXIS);
     pen.fillStyle = colours.soft;
     if (data.dated) pen.fillText(fitted(`${dateParts(timeAt(label + 20)).short} ${dateParts(view.from).year}`, label - 4), 2, AXIS / 2);
-    for (const [time, text] of ticks(view.from, view.to, Math.max(2, (width - label) / 95), data.dated)) {
+    for (const [time, text] of ticks(view.from, view.to, Math.max(2, (width - label) / 95, width < 500 ? 4 : 0), data.dated)) {
       pen.fillRect(x(time), 6, 0.5, AXIS - 6);
-      if (x(time) + 6 * text.length < width) pen.fillText(text, x(time) + 3, AXIS / 2);
+      const short = width < 500 ? text.replace(/^\p{L}+ /u, "") : text;
+      if (x(time) + 6 * short.length < width) pen.fillText(short, x(time) + 3, AXIS / 2);
     }
     const total = row * lanes().length, visible = height - AXIS;
     if (total > visible) pen.fillRect(width - 4, AXIS + (visible * view.top) / total, 4, Math.max((visible * visible) / total, 12));
