@@ -13,7 +13,7 @@ class Efforts:
     small_effort: float = 0.4
     whole_size: int = 600  # Up to here it gets the whole shop, in one of the two tasks of a round.
     whole_effort: float = 0.25  # Doubled every other round.
-    whole_tries: int = 3  # After so many in a row that lift nothing, it gets only every eighth round.
+    whole_tries: int = 2  # After so many in a row that lift nothing, it gets only every eighth round.
     hopeless_gap: float = 0.05  # But not once the gap is smaller than this.
     most_whole_effort: float = 30.0
     deadline_size: int = 3_000  # Up to here it is asked whether the deadlines can be met.
@@ -57,6 +57,7 @@ class Efforts:
     most_anneal_steps: int = 40_000_000
     growth: float = 1.4
     heats: tuple[float, ...] = (0.1, 0.02, 0.5)  # First temperatures, in the usual cost of a job's length of lateness.
+    small_heats: tuple[float, ...] = (0.1, 0.02, 0.5, 2.0)  # A small shop has the time to cool from far hotter.
     changeover_heats: tuple[float, ...] = (3.5, 2.5, 1.6, 0.3)  # In one sequence, a set-up delays all that follows it.
     cooling: float = 15.0  # The first temperature over the last.
     sequence_cooling: float = 10.0

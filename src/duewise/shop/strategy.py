@@ -135,7 +135,7 @@ class _Rounds:
     def _search_whole(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
         """A small shop goes to CP-SAT whole; less often, once that is plainly far from a proof."""
         hopeless = (
-            self._idle_searches >= EFFORTS.whole_tries - 2 * self._problem.is_sequence
+            self._idle_searches >= EFFORTS.whole_tries - self._problem.is_sequence
             and self._ledger.now.gap > EFFORTS.hopeless_gap
         )
         if self._size > EFFORTS.whole_size or (hopeless and turn % 8):
@@ -159,9 +159,8 @@ class _Rounds:
         """Each way to improve a plan gets a try. Then mostly the one that has lately gained most runs."""
         problem = self._problem
         steps = int(min(EFFORTS.anneal_steps * EFFORTS.growth ** min(turn, 30), EFFORTS.most_anneal_steps))
-        first, *others = (
-            EFFORTS.changeover_heats if problem.is_sequence and problem.grains.shop.setups else EFFORTS.heats
-        )
+        heats = EFFORTS.small_heats if self._size <= EFFORTS.small_size else EFFORTS.heats
+        first, *others = EFFORTS.changeover_heats if problem.is_sequence and problem.grains.shop.setups else heats
         ways: dict[str, Task] = {f"anneal {first}": partial(tasks.anneal, problem, first, steps)}
         if self._surveys and not problem.is_sequence and (self._dispatcher.settled or taken):
             ways["vary"] = partial(self._dispatcher.vary, steps)
