@@ -24,7 +24,7 @@ def start_up(data):
         {**os.environ, "NUMBA_CACHE_DIR": str(scratch() / "cache")},
     )
     _, wall, _ = measured([*command, ROOT / "examples/workshop.csv", "--start", "2027-01-11"], env=empty)
-    yield "the README's example, whole process, nothing compiled", f"{wall:.2f} s", wall < 1
+    yield "a small table for one resource, whole process, nothing compiled", f"{wall:.2f} s", wall < 1
     first, second = (
         measured([*command, family_file("projects", 1_000), "--time-limit", 2], env=empty)[1] for _ in range(2)
     )

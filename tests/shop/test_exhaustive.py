@@ -61,14 +61,18 @@ def test_any_prices_prove_a_true_bound_and_the_checker_finds_the_same(hours):
     for instance, best in cases(hours):
         problem = Problem(in_grains(instance.arrays), False)
         assert best is None or not find_overload(problem.grains)
-        for cell, work in ((1, 10**4), (3, 1), (7, 1), (7, 100)) if best is not None else ():
+        if best is None:
+            continue
+        standing = Standing(opening.first_plan(problem), "", 0)
+        proofs = [tasks.Bound(problem).sharpen(standing, Clock(), rng).proof] if problem.scarce.any() else []
+        for cell, work in ((1, 10**4), (3, 1), (7, 1), (7, 100)):
             prices = rng.random((len(problem.scarce), 6)) * rng.choice([0.3, 3]) * cell * problem.scarce[:, None]
-            proof = pricing.prove(pricing.Forest(problem, rng.random(len(problem))), prices, cell, work, Clock())
-            if proof:
-                again = tariff_bound(problem.grains, _tariff(instance, proof), instance.rows)
-                assert again == max(proof.bound, unavoidable(problem.grains))
-                assert instance.money(again * problem.grains.coin) <= best
-                lifted += proof.bound > unavoidable(problem.grains)
+            proofs.append(pricing.prove(pricing.Forest(problem, rng.random(len(problem))), prices, cell, work, Clock()))
+        for proof in filter(None, proofs):
+            again = tariff_bound(problem.grains, _tariff(instance, proof), instance.rows)
+            assert again == max(proof.bound, unavoidable(problem.grains))
+            assert instance.money(again * problem.grains.coin) <= best
+            lifted += proof.bound > unavoidable(problem.grains)
     assert lifted
 
 
