@@ -289,3 +289,9 @@ def test_a_tools_unit_holds_however_a_spreadsheet_saved_the_number(seconds):
 def test_a_total_is_no_job_where_durations_come_from_quantities(last, kept):
     rows = [["A", 10, 2, 50], ["B", 20, 3, 60], last]
     assert len(read(as_csv("id,quantity,time per piece,due", rows)).jobs) == kept
+
+
+def test_an_order_is_one_however_its_accents_are_encoded():
+    rows = [["Caf\u00e9", 10, 2, ""], ["Cafe\u0301", 20, 3, 9]]
+    first, second = read(as_csv("order,step,duration,due", rows)).jobs
+    assert second.after == (first.id,)

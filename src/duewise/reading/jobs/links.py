@@ -312,7 +312,7 @@ def _steps(layout: Layout, faults: Faults) -> list[tuple[int, int]]:
         if bool(order) != bool(steps[row]):
             faults.add(row, "step" if order else "order", "it is empty. A step needs both its order and its number")
         elif order:
-            orders.setdefault(order, []).append(row)
+            orders.setdefault(order if layout.words.first_release else normalize("NFC", order), []).append(row)
     arcs: list[tuple[int, int]] = []
     for order, rows in orders.items():
         numbers = [re.fullmatch(r"(\D{0,10}?)(\d{1,15}(?:[.,]\d{1,15})?)(\D*)", steps[row][:100]) for row in rows]
