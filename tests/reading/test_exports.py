@@ -292,6 +292,6 @@ def test_a_total_is_no_job_where_durations_come_from_quantities(last, kept):
 
 
 def test_an_order_is_one_however_its_accents_are_encoded():
-    rows = [["Caf\u00e9", 10, 2, ""], ["Cafe\u0301", 20, 3, 9]]
-    first, second = read(as_csv("order,step,duration,due", rows)).jobs
-    assert second.after == (first.id,)
+    rows = [["Caf\u00e9", 10, 2, 9, 7], ["Cafe\u0301", 20, 3, 9, 7]]
+    first, second = read(as_csv("order,step,duration,due,penalty", rows)).jobs
+    assert (second.after, first.due, second.due) == ((first.id,), None, 9)

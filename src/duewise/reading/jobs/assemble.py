@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import compress
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -63,7 +64,7 @@ class Assembly:
             rows.ids,
             rows.names,
             rows.after,
-            layout.texts("order"),
+            [normalize("NFC", order) for order in layout.texts("order")],
             underway=rows.underway,
             families=layout.texts("family"),
         )
