@@ -2,7 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: demo test test-floors lint package bench bench-quick targets pictures
+.PHONY: app demo test test-floors lint package bench bench-quick targets pictures
+
+app: $(READY)
+	$(BIN)/duewise app $(FILE)
 
 demo: $(READY)
 	$(BIN)/duewise solve examples/shop.csv --start 2027-01-11
@@ -22,9 +25,9 @@ lint: $(READY)-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Installs a wheel and a git URL outside the checkout, and solves with each.
+# Installs a wheel and a git URL outside the checkout, and plans with the command and the app of each.
 package: $(READY)-dev
-	$(BIN)/python tests/check_package.py
+	$(BIN)/python -m tests.check_package
 
 # DATA is a folder of reference data; docs/benchmarks.md says what it holds.
 targets: $(READY)-dev

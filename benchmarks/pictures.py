@@ -9,20 +9,26 @@ from playwright.sync_api import sync_playwright
 import duewise
 from benchmarks.common import ROOT, scratch
 from duewise.writing.report.network import seeds_picture
+from tests.app.server import Server
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="the folder of reference data, for the network")
-    data, report = parser.parse_args().data, scratch() / "report.html"
-    duewise.write(
-        duewise.solve(duewise.read(ROOT / "examples/factory.xlsx", start="2027-01-11")), report, "factory.xlsx"
-    )
-    with sync_playwright() as playwright:
+    data = parser.parse_args().data
+    with Server(scratch() / "data") as server, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.set_viewport_size({"width": 1100, "height": 960})
-        page.goto(report.as_uri())
-        page.screenshot(path=ROOT / "docs/report.png")
+        page.set_viewport_size({"width": 1100, "height": 810})
+        page.goto(server.address)
+        for name in ("A joinery", "Machine down"):
+            page.get_by_role("button", name=name).click()
+        page.get_by_label("Which").select_option("Spray booth")
+        page.get_by_label("First day").fill("2027-01-12")
+        page.get_by_role("button", name="Plan again").click()
+        page.locator(".difference").wait_for()
+        page.mouse.move(0, 0)
+        page.wait_for_timeout(300)
+        page.screenshot(path=ROOT / "docs/app.png")
     if data:
         graph = duewise.diffusion.read_graph(data / "networks/Geant2012.graphml")
         thresholds = {vertex: 2 + 7 * int(vertex) % 39 for vertex in graph}

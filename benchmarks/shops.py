@@ -172,7 +172,9 @@ def board(data):
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         _, opening_time = timed(lambda: page.goto(path.as_uri()))
-        redraw = page.evaluate("() => { const at = performance.now(); redraw(); return performance.now() - at; }")
+        redraw = page.evaluate(
+            "() => { const at = performance.now(); report.redraw(); return performance.now() - at; }"
+        )
     megabytes = path.stat().st_size / 1e6
     figures = f"{megabytes:.1f} MB, opens in {opening_time:.1f} s, redraws in {redraw:.0f} ms"
     yield "the board, 20,000 jobs", figures, megabytes < 5 and opening_time < 2 and redraw < 100

@@ -21,7 +21,7 @@ SELF_CONTAINED = (
     *(solving.no_precedence, solving.paper, solving.million, solving.scaling),
     *(shops.small_shops, shops.seconds, shops.demo, shops.factories, shops.factory_peer, shops.board),
     *(proofs.ties, proofs.shop_ties, networks.spiders, networks.cascades),
-    *(usage.start_up, usage.reading, usage.checking, usage.questions),
+    *(usage.start_up, usage.reading, usage.checking, usage.questions, usage.app),
 )
 GROUPS = {group.__name__: group for group in NEED_DATA + SELF_CONTAINED}
 

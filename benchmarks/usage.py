@@ -1,16 +1,20 @@
 """The targets for start-up, reading, checking and the report."""
 
+import json
 import os
 import random
 import shutil
 import sys
 import time
 from datetime import datetime, timedelta
+from functools import partial
 
 import duewise
 from benchmarks.common import ROOT, family_file, measured, scratch
+from duewise.shop_families import generate_shop
 from duewise.writing.sheets import Sheet, to_workbook
 from duewise.writing.tables import csv_bytes
+from tests.app.server import Server
 
 
 def timed(call):
@@ -85,3 +89,24 @@ def questions(data):
         _, seconds = timed(lambda: page.goto(path.as_uri()))
     megabytes = path.stat().st_size / 1e6
     yield "report, 10,000 jobs", f"{megabytes:.1f} MB, opens in {seconds:.1f} s", megabytes < 5 and seconds < 2
+
+
+def app(data):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        for name in ("shop.csv", "factory.xlsx"):
+            with Server(scratch() / name, env=os.environ | {"NUMBA_CACHE_DIR": str(scratch() / "empty")}) as server:
+                page.goto(server.address)
+                page.get_by_text("Drop your table").wait_for()
+                began = time.perf_counter()
+                page.locator("input[type=file]").set_input_files(ROOT / "examples" / name)
+                page.wait_for_function("() => document.querySelector('canvas')")
+                took = time.perf_counter() - began
+            yield f"the app, {name} dropped as soon as it is up, nothing compiled", f"{took:.1f} s", took < 3
+    with Server(scratch() / "queue") as server:
+        file = "shop.json", json.dumps(generate_shop("backlog", 1_000)).encode()
+        plans = [server.plan(file) for _ in range(21)]
+        slowest = max(timed(partial(server.http.get, f"/api/plans/{plan}"))[1] for plan in plans * 30)
+    yield "the app, 630 status requests with 20 solves queued", f"at most {1000 * slowest:.0f} ms", slowest < 0.2

@@ -1,10 +1,13 @@
 import json
+import os
 import shlex
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 
 from duewise.cli.app import run
 
@@ -33,3 +36,14 @@ def duewise(tmp_path, monkeypatch, capsys):
         "id,duration,due,penalty,after\ncut,3,4,10,\nweld,2,6,25,cut\npaint,4,,,cut;weld\nrush,2,2,12,\n"
     )
     return lambda line: Ran(run(shlex.split(line)), *capsys.readouterr())
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "Chromium is not installed, so pages are not tested in a browser"
+        )
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)

@@ -6,9 +6,9 @@ from pathlib import Path
 import duewise
 
 LAYERS = {
-    "duewise": "version model checking runtime single rounding shop reading solver planning diffusion writing",
+    "duewise": "version model checking runtime single rounding shop reading solver planning diffusion writing app",
     "duewise.single": "problem pricing exact search strategy",
-    "duewise.reading": "settings questions words bytes cells meaning jobs",
+    "duewise.reading": "bytes settings questions words cells meaning jobs",
 }
 
 

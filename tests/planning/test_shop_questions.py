@@ -109,3 +109,9 @@ def test_the_commands(duewise):
     remedies = duewise("capacity shop.csv --start 2027-01-11 --remedy Saw=+4h --remedy Mill=+1 --json").json["remedies"]
     assert [each["saving"] for each in remedies] == [20, 0]
     assert duewise("latest shop.csv --plan plan.json --json").json["jobs"][0]["latest_start"] == "2027-01-11T11:00:00"
+
+
+def test_a_wait_for_a_resource_that_is_away_is_no_queue():
+    jobs = [{"id": id, "duration": 2, "due": "2027-01-11", "penalty_rate": rate} for id, rate in (("a", 9), ("b", 1))]
+    answer = explain(read(jobs, start="2027-01-11", away={"": "2027-01-11"}), "b")
+    assert [(wait.cause, wait.time) for wait in answer.waits] == [("break", 8), ("queue", 2), ("work", 2)]

@@ -1,9 +1,7 @@
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from duewise import Instance, Job, read, solve, write
 
@@ -14,17 +12,6 @@ ROWS = [
     {"id": "rush", "duration": 2, "due": "2027-01-11", "penalty": 12},
     {"id": "old", "duration": 1, "due": "2027-01-04", "penalty": 1},
 ]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            "Chromium is not installed, so the report is not tested in a browser"
-        )
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture
@@ -65,7 +52,7 @@ def test_the_verdict_and_the_reasons(page):
 def test_text_stays_text(page):
     assert NASTY in ids(page)
     assert page.title() == NASTY
-    page.get_by_label("Find a job or order").fill("script")
+    page.get_by_label("Find a job or order").press_sequentially("script")
     page.get_by_label("Find a job or order").press("Enter")  # The first match is the job before it in its order.
     expect(page.locator(".detail")).to_contain_text(NASTY)
     assert page.locator("img, table b").count() == 0

@@ -4,8 +4,6 @@ import functools
 import importlib
 import logging
 import os
-import shlex
-import subprocess
 import sys
 import threading
 import traceback
@@ -17,13 +15,14 @@ import typer
 
 from duewise.cli.output import tell
 from duewise.model.errors import InputError
-from duewise.reading.questions import QuestionError
+from duewise.reading.questions import QuestionError, as_command
 from duewise.version import __version__
 
 BAD_INPUT, FAILED, BROKEN_PIPE = 2, 3, 141
 """Exit statuses. 1 is kept for the answer no."""
 
 _MODULES = {
+    "app": "serve",
     "solve": "solve",
     "check": "check",
     "inspect": "inspect",
@@ -93,10 +92,6 @@ def _options(
     """Hold the options that come before a command."""
 
 
-def _command(arguments: list[str]) -> str:
-    return "duewise " + (subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments))
-
-
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         tell(f"note: {record.getMessage()}")
@@ -114,7 +109,7 @@ def run(arguments: list[str]) -> int:
     except InputError as error:
         tell("\n".join(f"error: {line}" for line in str(error).splitlines()))
         if isinstance(error, QuestionError):
-            tell(f"To take the likeliest answers, run:\n  {_command([*arguments, *error.flags])}")
+            tell(f"To take the likeliest answers, run:\n  {as_command([*arguments, *error.flags])}")
         return BAD_INPUT
     finally:
         log.removeHandler(handler)

@@ -9,7 +9,7 @@ from typing import Annotated, Any, cast
 import typer
 
 from duewise.model.errors import InputError, quoted
-from duewise.reading.settings import ReadOptions
+from duewise.reading.settings import BY_NAME, ReadOptions
 
 File = Annotated[
     str,
@@ -27,6 +27,7 @@ SavedPlan = Annotated[
 ]
 
 _INPUT, _SHOP, _GAPS, _CALENDAR = "Reading the table", "Resources", "What the table leaves open", "Calendar"
+_WHAT_IF = "What if"
 _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "column": (list[str] | None, "FIELD=HEADER", 'Say which column is which, such as due="Ship by".', _INPUT),
     "unit": (str | None, "UNIT", "The unit of plain numbers: seconds, minutes, hours, days or weeks.", _INPUT),
@@ -48,7 +49,21 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "setups": (str | None, "FILE", "A table or matrix of set-up times between families.", _SHOP),
     "several": (str | None, "HOW", "all or any: what a list of resources in a cell means.", _SHOP),
     "unassigned": (str | None, "WHO", "anyone or nobody: who does a row that names no resource.", _SHOP),
-    "pin": (list[str] | None, "JOB=WHEN", "Fix a job's start.", _SHOP),
+    "pin": (list[str] | None, "JOB=WHEN", "Fix a job's start.", _WHAT_IF),
+    "shifts": (list[str] | None, "[NAME=]HOURS", 'Other hours for a resource: "Saw=Mon-Sat 06:00-14:00".', _WHAT_IF),
+    "away": (
+        list[str] | None,
+        "[NAME=]DAYS",
+        "Days on which a resource is down: Saw=2027-01-12..2027-01-13.",
+        _WHAT_IF,
+    ),
+    "importance": (list[str] | None, "JOB=N", "Count a job's lateness so many times.", _WHAT_IF),
+    "add": (
+        list[str] | None,
+        "JSON",
+        """One more job: {"id": "rush", "duration": "2h", "due": "2027-01-12"}.""",
+        _WHAT_IF,
+    ),
     "late_cost": (str | None, "HOW", "flat, per-hour or per-day: how to read the penalty.", _GAPS),
     "default_duration": (str | None, "D", "For rows with no estimate, such as 4h.", _GAPS),
     "point": (str | None, "D", "The working time of one story point.", _GAPS),
@@ -83,7 +98,8 @@ def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: arguments.pop(name) for name in _FLAGS}
         given |= {
             "columns": _pairs(given.pop("column"), "column"),
-            **{flag: _pairs(given[flag], flag) for flag in ("only", "count", "pin", "priority", "status")},
+            **{flag: _pairs(given[flag], flag) for flag in ("only", *BY_NAME)},
+            "add": given["add"] or None,
             "unused": given["unused"] or None,
             "ignore": given["ignore"] or None,
         }
@@ -99,9 +115,9 @@ def _pairs(texts: list[str] | None, flag: str) -> dict[str, str] | None:
     for text in texts or ():
         key, equals, value = text.partition("=") if flag in ("column", "only") else text.rpartition("=")
         key = key.strip().lower() if flag == "column" else key.strip()
-        if not (equals or flag == "count") or (key in pairs and flag == "only"):
+        if not (equals or flag in ("count", "shifts", "away")) or (key in pairs and flag == "only"):
             raise InputError(f"--{flag} takes {_FLAGS[flag][1]}, each name once, not {quoted(text)}")
-        pairs[key] = value.strip()
+        pairs[key] = f"{pairs[key]}; {value.strip()}" if flag == "away" and key in pairs else value.strip()
     return pairs or None
 
 

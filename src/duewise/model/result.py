@@ -48,7 +48,7 @@ class Result:
         bound_basis: What `lower_bound` rests on. It is `prices` where the certificate proves all of it.
         conflict: If infeasible, jobs whose deadlines or pins cannot all be met.
         reason: If there is no plan, why, in words.
-        interrupted: Whether Ctrl-C ended the search.
+        interrupted: Whether Ctrl-C, or `stop`, ended the search.
         history: Each improvement of the plan or the bound.
         project: Tells this project's calendar events from another's. A warm start hands it on.
         moved: After a warm start, what has changed from that plan.

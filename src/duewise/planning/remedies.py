@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +63,9 @@ def _written(shifts: Iterable[Iterable[tuple[int, int]]]) -> str:
     def clock(seconds: int) -> str:
         return f"{seconds % DAY // 3600:02}:{seconds % 3600 // 60:02}"
 
-    days = ((name, ",".join(f"{clock(a)}-{clock(b)}" for a, b in own)) for name, own in zip(_DAYS, shifts, strict=True))
-    return "; ".join(f"{name} {own}" for name, own in days if own)
+    hours = [",".join(f"{clock(a)}-{clock(b)}" for a, b in own) for own in shifts]
+    runs = [([_DAYS[day] for day in days], own) for own, days in groupby(range(7), hours.__getitem__) if own]
+    return "; ".join(f"{'-'.join(dict.fromkeys([days[0], days[-1]]))} {own}" for days, own in runs)
 
 
 def _longer(week: WorkWeek, seconds: int) -> str:
@@ -94,6 +96,18 @@ def changed_by(instance: Instance, resource: Resource, change: str) -> tuple[str
     return words, replace(resource, hours=parse_hours(text).text)
 
 
+def longer_hours(instance: Instance, resource: Resource, changes: Iterable[str]) -> Iterator[tuple[str, Resource]]:
+    """Yield what `changed_by` makes of each change, if that adds to the resource's hours."""
+    for change in changes if instance.context.calendar else ():
+        try:
+            words, other = changed_by(instance, resource, change)
+        except InputError:
+            continue  # It has no such time to spare.
+        before = resource.hours or instance.context.settings["hours"]
+        if parse_hours(other.hours or "").shifts != parse_hours(before).shifts:
+            yield words, other
+
+
 def _likeliest(base: Result) -> Iterator[tuple[str, Resource]]:
     instance, shop = base.instance, base.instance.arrays.shop
     names = [resource.id for resource in shop.resources]
@@ -102,16 +116,7 @@ def _likeliest(base: Result) -> Iterator[tuple[str, Resource]]:
         names = [load.resource for load in sorted(loads(base), key=lambda load: (-worth[load.resource], -load.share))]
     for resource in [own for name in names if (own := shop.resources[shop.places[name]]).count][:TRIED_RESOURCES]:
         yield changed_by(instance, resource, "+1")
-        for change in (f"+{LONGER_DAY // 3600}h", "saturday") if instance.context.calendar else ():
-            try:
-                words, other = changed_by(instance, resource, change)
-            except InputError:
-                continue  # It has no such time to spare.
-            if (
-                parse_hours(other.hours or "").shifts
-                != parse_hours(resource.hours or instance.context.settings["hours"]).shifts
-            ):
-                yield words, other
+        yield from longer_hours(instance, resource, (f"+{LONGER_DAY // 3600}h", "saturday"))
 
 
 def named_changes(instance: Instance, texts: Iterable[str]) -> list[tuple[str, Resource]]:

@@ -12,6 +12,7 @@ from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, Timing, for_json, moments, say_moment, say_span
 from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.model.timeline import Timeline
 from duewise.planning.solving import plan_for
 
 MOST_NAMED = 20
@@ -23,13 +24,14 @@ class Wait(NamedTuple):
 
     Attributes:
         job: The job itself, or a step before it.
-        cause: `material` up to a release or pin, `work` on that job, a `lag` after it, or a `queue` for a resource.
+        cause: `material` up to a release or pin, `work` on that job, a `lag` after it, a `queue` for a resource,
+            or a `break` while its resources are not working and the plan's calendar is.
         time: How long, in working time of the plan's calendar.
         behind: In a queue, the jobs that had the unit meanwhile.
     """
 
     job: str
-    cause: Literal["material", "work", "lag", "queue"]
+    cause: Literal["material", "work", "lag", "queue", "break"]
     time: int | float
     resource: str | None = None
     behind: tuple[str, ...] = ()
@@ -45,6 +47,7 @@ class Stories:
         self._since = np.where(links.types & FROM_START, starts[links.before], timing.finishes[links.before])
         lengths = (timing.finishes - starts)[links.after]
         self._allowed = self._shop.lagged(self._since) - np.where(links.types & TO_FINISH, lengths, 0)
+        self._shared: dict[int, Timeline] = {}
         self._opens = np.maximum(self._shop.releases, np.where(self._shop.pins == NEVER, 0, starts))
 
     @cached_property
@@ -63,8 +66,8 @@ class Stories:
         timing, shop, ids, story = self._timing, self._shop, self._timing.instance.ids, list[Wait]()
         end = int(timing.finishes[job])
 
-        def add(row: int, cause: Any, begin: int, until: int, *more: Any) -> None:
-            if (time := shop.plan_line.worked(until) - shop.plan_line.worked(begin)) > 0 or (
+        def add(row: int, cause: Any, begin: int, until: int, *more: Any, less: int = 0) -> None:
+            if (time := shop.plan_line.worked(until) - shop.plan_line.worked(begin) - less) > 0 or (
                 until > begin and cause == "queue" and more[1]
             ):
                 story.append(Wait(ids[row], cause, timing.instance.time(time), *more))
@@ -75,13 +78,27 @@ class Stories:
             linked = link is not None and self._allowed[link] >= self._opens[job]
             ready = int(self._allowed[link] if linked else self._opens[job])
             add(job, "work", start, end)
-            add(job, "queue", ready, start, *self._queue(job, ready))
+            idle, crew = self._break(job, ready, start)
+            add(job, "queue", ready, start, *self._queue(job, ready), less=idle)
+            story += [Wait(ids[job], "break", timing.instance.time(idle), crew)] * (idle > 0)
             if link is None or not linked:
                 add(job, "material", 0, ready)
                 break
             job, end = int(shop.links.before[link]), min(int(self._since[link]), ready)
             add(job, "lag", end, ready)
         return story[::-1]
+
+    def _break(self, job: int, begin: int, until: int) -> tuple[int, str | None]:
+        """Return how much of the plan's working time in a stretch a job's resources do not work, and their names."""
+        shop = self._shop
+        if not shop.hours or until <= begin:
+            return 0, None
+        crew, plan = int(shop.modes.crews[self._timing.modes[job]]), shop.plan_line
+        if crew not in self._shared:
+            self._shared[crew] = plan.shared_with(shop.crew_line(crew), shop.hours.horizon)
+        both, names = self._shared[crew], (shop.resources[each].id for each in shop.modes.members[crew])
+        idle = plan.worked(until) - plan.worked(begin) - both.worked(until) + both.worked(begin)
+        return idle, " + ".join(names) or None
 
     def _queue(self, job: int, ready: int) -> tuple[str | None, tuple[str, ...]]:
         """Return the resource that a job got last, and who had its unit since the job was ready."""
@@ -100,13 +117,14 @@ class Stories:
 
 def say_wait(instance: Instance, wait: Wait, named: int = 3) -> str:
     """Put one stretch in words."""
-    job, span = quoted(wait.job), say_span(instance, wait.time)
+    job, span, resource = quoted(wait.job), say_span(instance, wait.time), wait.resource and quoted(wait.resource)
     behind = f", behind {listed(wait.behind, named)}" if wait.behind and named else ""
     return {
         "material": f"{job} waits {span} for its release or pin",
         "work": f"{job} takes {span}",
+        "break": f"{job} waits {span} while {resource or 'its resource'} is not working",
         "lag": f"a lag of {span} follows {job}",
-        "queue": f"{job} queues {span} for {quoted(wait.resource) if wait.resource else 'its turn'}{behind}",
+        "queue": f"{job} queues {span} for {resource or 'its turn'}{behind}",
     }[wait.cause]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from duewise.model.errors import InputError, quoted
-from duewise.reading.bytes.source import decode, load
+from duewise.reading.bytes.source import decode, load, names_file
 from duewise.reading.cells.grid import Grid, from_frame, from_records, from_text, parse_json_lines, text_of
 from duewise.reading.cells.orlib import from_orlib
 from duewise.reading.cells.project_xml import from_project
@@ -130,7 +130,7 @@ def portable(settings: Settings) -> Settings:
     tables: dict[str, Any] = {}
     for kind in TABLES:
         given = getattr(settings, kind)
-        is_sheet = kind == "links" and isinstance(given, str) and not os.path.exists(given) and not Path(given).suffix  # noqa: PTH110 (it never raises)
+        is_sheet = kind == "links" and isinstance(given, str) and not names_file(given)
         if given and not is_sheet:
             tables[kind] = [list(map(text_of, row)) for row in _grid_of(kind, given).rows]
     return replace(settings, **tables)

@@ -1,6 +1,8 @@
 """What a table leaves open. Reading goes on with each question's likeliest answer, so that one run finds them all."""
 
+import os
 import shlex
+import subprocess
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -51,6 +53,11 @@ class QuestionError(InputError):
 def ask(text: str, answer: Mapping[str, Any], *others: Mapping[str, Any], column: str = "") -> QuestionError:
     """Return the error that puts one question."""
     return QuestionError([Question(text, answer, others, column)])
+
+
+def as_command(arguments: list[str]) -> str:
+    """Return a command to paste into this system's shell."""
+    return "duewise " + (subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments))
 
 
 def as_flags(options: Mapping[str, Any]) -> list[str]:

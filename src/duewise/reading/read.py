@@ -16,6 +16,7 @@ from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.saved import Plan
 from duewise.reading.bytes.source import Source
+from duewise.reading.carrying import AMENDMENTS, carried
 from duewise.reading.cells.table import tabulate
 from duewise.reading.first_release import as_first_release
 from duewise.reading.inspection import Inspection, LeftOut
@@ -82,9 +83,14 @@ def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOpt
     settings, notes = Settings.of(options, saved), list[str]()
     if saved and "start" in saved and options.get("start") is None:
         notes.append("The start is that of the earlier plan. To plan from now, use --start now.")
+    if saved and options.get("start") is not None:
+        bare = replace(settings, **{name: getattr(Settings.of({}, saved), name) for name in AMENDMENTS})
+        kept = carried(bare, lambda own: read_as(source, path, own, []), notes)
+        saved = {name: value for name, value in {**saved, **kept}.items() if value is not None}
+        settings = Settings.of(options, saved)
     taken = {
         name: saved[name]
-        for name in ("unit", "columns", "only", "ignore", "count", "pin")
+        for name in ("unit", "columns", "only", "ignore", *AMENDMENTS)
         if name in (saved or ()) and not options.get(name)
     }
     if taken:
@@ -102,6 +108,12 @@ def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOpt
             f"would not be: {str(error).splitlines()[0]}"
         )
         return Instance.assemble(first.ids, first.arrays, replace(first.context, notes=(*first.notes, doubt)))
+
+
+def still_applying(source: Any, options: ReadOptions, notes: list[str]) -> dict[str, Any]:
+    """Return those of the changes in an earlier table's options that apply to a snapshot of today's."""
+    kept = carried(Settings.of(options), lambda own: read_as(source, None, own, []), notes)
+    return {name: value for name, value in kept.items() if value is not None}
 
 
 def read_as(source: Any, path: str | None, settings: Settings, notes: list[str]) -> Instance:

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date, datetime
 from os import PathLike
-from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
 
 from duewise.model.errors import InputError, quoted, suggestion
 from duewise.model.numbers import Number
+from duewise.reading.bytes.source import load
 
 When: TypeAlias = str | date | datetime
 Rows: TypeAlias = str | PathLike[str] | Sequence[Any]
@@ -46,6 +46,10 @@ class ReadOptions(TypedDict, total=False):
     due: When | Number | None
     priority: Mapping[str, Number | str] | None
     pin: Mapping[str, When | Number] | None
+    shifts: Mapping[str, str] | None
+    away: Mapping[str, When | Sequence[When]] | None
+    importance: Mapping[str, Number | str] | None
+    add: Sequence[Mapping[str, Any] | str] | None
     status: Mapping[str, str] | None
     link_by: str | None
     unused: Sequence[str] | None
@@ -91,6 +95,10 @@ class Settings:
     due: str | None = None
     priority: Mapping[str, str] | None = None
     pin: Mapping[str, str] | None = None
+    shifts: Mapping[str, str] | None = None
+    away: Mapping[str, str] | None = None
+    importance: Mapping[str, str] | None = None
+    add: Sequence[str] | None = None
     status: Mapping[str, str] | None = None
     link_by: str | None = None
     unused: Sequence[str] | None = None
@@ -119,11 +127,13 @@ class Settings:
     def merged(self, options: Mapping[str, Any], adding: bool) -> "Settings":
         """Return these settings with others laid over them. `columns` is added to only when `adding`."""
         given = {name: _plain(name, value) for name, value in options.items()}
-        for name in ("count", "priority", "pin", "status", *["columns"] * adding):
+        for name in (*BY_NAME, *["columns"] * adding):
             if name in given:
                 given[name] = {**(getattr(self, name) or {}), **given[name]}
         if "unused" in given:
             given["unused"] = [*(self.unused or ()), *given["unused"]]
+        if given.get("add"):
+            given["add"] = list(dict.fromkeys([*(self.add or ()), *given["add"]]))
         return replace(self, **given)
 
     @property
@@ -156,16 +166,22 @@ _CHOICES = {
     "link_by": ("id", "row"),
     "status": ("open", "underway", "done"),
 }
-_MAPPINGS = ("columns", "only", "count", "priority", "pin", "status", "headers")
+BY_NAME = ("count", "priority", "pin", "status", "shifts", "away", "importance")
+"""Settings that have a value for each name, and to which a later source adds."""
+_MAPPINGS = ("columns", "only", "headers", *BY_NAME)
 
 
 def _plain(name: str, value: Any) -> Any:
     """Return an option as a plan can hold it."""
-    if name in ("count", "priority", "pin", "status"):
+    if name == "add":
+        jobs = [value] if isinstance(value, str | Mapping) else value
+        return [job if isinstance(job, str) else json.dumps(job, ensure_ascii=False, default=str) for job in jobs]
+    if name in BY_NAME:
         value = {"": value} if name == "count" and not isinstance(value, Mapping) else value
         if not isinstance(value, Mapping):
             raise InputError(f"{name} is a dict, not {quoted(value)}")
-        return {str(key): "unlimited" * (name == "count") if each is None else str(each) for key, each in value.items()}
+        texts = {key: "; ".join(map(str, own)) if isinstance(own, list | tuple) else own for key, own in value.items()}
+        return {str(key): "unlimited" * (name == "count") if own is None else str(own) for key, own in texts.items()}
     if name == "unused":
         return [value] if isinstance(value, str) else list(value)
     return str(value) if name in ("default_duration", "point", "due") else value
@@ -174,18 +190,19 @@ def _plain(name: str, value: Any) -> Any:
 def _is_sound(name: str, value: Any) -> bool:
     if name in _MAPPINGS:
         return isinstance(value, Mapping) and all(isinstance(each, str) for each in value.values())
-    if name in ("holidays", "unused", *TABLES) and isinstance(value, list):
+    if name in ("holidays", "unused", "add", *TABLES) and isinstance(value, list):
         rows = value if name in TABLES else [value]
         return all(isinstance(row, list) and all(isinstance(each, str) for each in row) for row in rows)
-    kind = {"jobs": int, "instance": int, "ignore": bool}.get(name, str)
+    kind = {"jobs": int, "instance": int, "now": int, "ignore": bool}.get(name, str)
     return name in Settings.__annotations__ and isinstance(value, kind)
 
 
 def _from_file(source: Any) -> Mapping[str, Any]:
+    content = b"" if isinstance(source, Mapping) else load(source)[1]
     try:
-        found = source if isinstance(source, Mapping) else tomllib.loads(Path(source).read_text("utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"--settings: cannot read {source}: {getattr(error, 'strerror', None) or error}") from None
+        found = source if isinstance(source, Mapping) else tomllib.loads(content.decode("utf-8-sig"))
+    except ValueError as error:
+        raise InputError(f"--settings: cannot read {source}: {error}") from None
     for name, value in found.items():
         if name not in Settings.__annotations__:
             raise InputError(

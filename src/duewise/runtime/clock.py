@@ -37,8 +37,8 @@ class Clock:
     limit does not depend on the speed of the machine.
     """
 
-    def __init__(self, limit: float = math.inf, threads: int = 1) -> None:
-        self.limit, self.threads = limit, threads
+    def __init__(self, limit: float = math.inf, threads: int = 1, asked: threading.Event | None = None) -> None:
+        self.limit, self.threads, self.asked = limit, threads, asked or threading.Event()
         self.flag = np.zeros(1, np.int64)
         self.interrupted = False
         self._began = time.perf_counter()
@@ -97,7 +97,7 @@ class Clock:
             self._excused += used
 
     def supervise(self, work: Callable[[], None]) -> None:
-        """Run `work` on a thread of its own until it ends, the time is up, or Ctrl-C is pressed."""
+        """Run `work` on a thread of its own until it ends, the time is up, Ctrl-C is pressed or `asked` is set."""
         failures: list[BaseException] = []
         finished = threading.Event()
 
@@ -112,12 +112,13 @@ class Clock:
             finally:
                 finished.set()
 
-        if self.elapsed >= self.limit:
+        self.interrupted |= self.asked.is_set()
+        if self.elapsed >= self.limit or self.asked.is_set():
             return
         try:
             threading.Thread(target=run, name="duewise-search").start()
-            while self.elapsed < self.limit and not finished.wait(POLL_SECONDS):
-                pass
+            while self.elapsed < self.limit and not self.interrupted and not finished.wait(POLL_SECONDS):
+                self.interrupted = self.asked.is_set()
         except KeyboardInterrupt:
             self.interrupted = True
         finally:

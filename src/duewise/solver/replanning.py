@@ -48,7 +48,7 @@ def solve_frozen(instance: Instance, request: Request, span: Number | str) -> Re
         if set(result.conflict) & {instance.ids[job] for job in jobs}:
             raise InputError(f"--freeze: {result.reason} Freeze a shorter span")
         if result.conflict and len(jobs):
-            rest = Clock(request.clock.limit - request.clock.elapsed, request.clock.threads)
+            rest = Clock(request.clock.limit - request.clock.elapsed, request.clock.threads, request.clock.asked)
             return run_engine(instance, replace(request, clock=rest))
         return replace(result, instance=noted, timing=Timing.of_order(noted, jobs[:0]))
     timing = Timing(

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import threading
 from collections.abc import Callable
 from contextvars import copy_context
 from dataclasses import replace
@@ -30,6 +31,7 @@ def solve(
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     freeze: Number | str | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
     """Return the cheapest plan found, with a proven bound on the best one.
 
@@ -45,6 +47,7 @@ def solve(
         threads: How many cores to use; by default those at hand, up to four.
         on_progress: Called at each improvement, from the thread that searches.
         freeze: Working time, such as 8 or `2 days`. The jobs that `warm_start` begins within it stay as they are.
+        stop: Setting this from another thread ends the search as Ctrl-C does.
 
     >>> from duewise import Job
     >>> solve(Instance([Job("a", 2, due=2, penalty=5), Job("b", 2, due=3, penalty=8)])).order
@@ -53,7 +56,7 @@ def solve(
     validate_options(time_limit, method, seed, gap, threads)
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not a {type(instance).__name__}; see Instance() and read()")
-    clock = Clock(math.inf if time_limit is None else time_limit, threads or available_cores())
+    clock = Clock(math.inf if time_limit is None else time_limit, threads or available_cores(), stop)
     context = copy_context()
     context.run(running.set, clock)
     old = None if warm_start is None else plan_lines(warm_start)

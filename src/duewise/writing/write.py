@@ -45,13 +45,14 @@ def write(result: Result, path: str | os.PathLike[str], title: str = "Plan") -> 
     """Write a result as .json, .csv, .xlsx, .ics, .html, .svg or .png. The file is replaced whole or not at all."""
     path = Path(path)
     refuse_output(path, SUFFIXES, [result.instance.context.path])
+    write_atomically(path, content_of(result, path, title))
+
+
+def content_of(result: Result, path: Path, title: str) -> bytes:
+    """Return what `write` puts in a file of that name."""
     suffix = path.suffix.lower()
     if not result.planned and not holds_conflict(path):
         raise InputError(f"{path}: there is no plan to write. {result}")
     if suffix == ".html":
-        content = to_html(result, title).encode(errors="replace")
-    elif suffix in PICTURES:
-        content = plan_picture(result, suffix)
-    else:
-        content = _TABLES.get(suffix, tables.to_json)(result)
-    write_atomically(path, content)
+        return to_html(result, title).encode(errors="replace")
+    return plan_picture(result, suffix) if suffix in PICTURES else _TABLES.get(suffix, tables.to_json)(result)

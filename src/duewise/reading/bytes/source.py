@@ -4,6 +4,9 @@ import codecs
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -35,10 +38,30 @@ _CODE_PAGES = [
 ]
 
 
+_confined = ContextVar("confined", default=False)
+
+
+@contextmanager
+def without_disk() -> Iterator[None]:
+    """Refuse every path inside this block, for settings that someone else has sent."""
+    token = _confined.set(True)
+    try:
+        yield
+    finally:
+        _confined.reset(token)
+
+
+def names_file(text: str) -> bool:
+    """Say whether a setting that may also be a word means a file."""
+    return bool(Path(text).suffix) or (not _confined.get() and os.path.exists(text))  # noqa: PTH110 (it never raises)
+
+
 def load(source: Source) -> tuple[str, bytes]:
     """Return a name for messages, and the content. `-` is standard input."""
     label = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "the input")
     name = "standard input" if label == "-" else printable(str(label))
+    if _confined.get() and isinstance(source, str | os.PathLike):
+        raise InputError(f"{quoted(label)} names a file, and no file is read here but the one that was sent")
     too_large = InputError(f"{name}: it is larger than the limit of {MAX_BYTES // 10**6} MB")
     try:
         if not isinstance(source, str | os.PathLike):

@@ -10,12 +10,12 @@ from unicodedata import normalize
 import numpy as np
 
 from duewise.model.columns import Columns, validate
-from duewise.model.errors import Caveat, listed, quoted
+from duewise.model.errors import Caveat, Faults, listed, quoted
 from duewise.model.instance import Context, Instance
 from duewise.model.job import Link, Resource, Setup
 from duewise.model.numbers import counted
 from duewise.model.shop import Arrays
-from duewise.reading.jobs import outline, staff, work
+from duewise.reading.jobs import amendments, outline, staff, work
 from duewise.reading.jobs.costs import rate_unit, read_costs
 from duewise.reading.jobs.crews import CrewReader, say_resources
 from duewise.reading.jobs.dating import date_cells
@@ -108,6 +108,13 @@ class Assembly:
         if lags:
             self._time_links(lags, values)
         layout, faults = self._fold()
+        finished = frozenset(id for _, id, why in rows.left_out if why in ("done", "dropped"))
+        if settings.add:
+            layout = self._add(
+                layout, faults, amendments.with_added(self._draft, values, scale, resources or (), finished)
+            )
+        if settings.importance:
+            amendments.weigh(self._draft, settings.importance, scale, finished)
         self._start_first(resources)
         arrays = validate(self._columns(values, scale, resources, setups), faults)
         self.resolved["date_order"] = values.order
@@ -117,7 +124,7 @@ class Assembly:
             self._draft,
             arrays,
             values,
-            frozenset(id for _, id, why in rows.left_out if why in ("done", "dropped")),
+            finished,
             self.notes,
             orders=orders,
         )
@@ -173,7 +180,7 @@ class Assembly:
         self.resolved |= reader.resolved
         named = list(dict.fromkeys(name for own in draft.ways for crew, _ in own for name in crew))
         strict = layout.table.grid.records and "person" not in columns and self.settings.resources is None
-        resources = staff.settle_resources(apart, named, self.settings.count or {}, strict, self.notes)
+        resources = staff.settle_resources(apart, named, self.settings, strict, self.notes)
         if len(named) > 1 and not layout.table.grid.records and "resource" not in layout.settled:
             self.notes.append(say_resources(named))
         setups = staff.read_setups(sides.get("setups", ()), self._values.span, [each.id for each in resources or ()])
@@ -224,6 +231,16 @@ class Assembly:
         ]
         self._draft, layout = draft.keeping(kept), rows.layout.keeping(kept)
         return layout, rows.faults.keeping(kept, faults_of(layout).locate)
+
+    def _add(self, layout: Layout, faults: Faults, draft: Draft) -> Layout:
+        """Take a draft that has more jobs at its end. Return the layout with empty cells for them."""
+        count, locate, self._draft = len(self._draft.ids), faults.locate, draft
+        faults.locate = lambda row, field: (
+            locate(row, field) if row < count else f"--add, {quoted(draft.ids[row])}, {quoted(field)}"
+        )
+        self.notes.append(f"Added to the table's jobs: {listed(draft.ids[count:])}.")
+        columns: list[Any] = [[*column, *[""] * (len(draft.ids) - count)] for column in layout.table.columns]
+        return replace(layout, table=replace(layout.table, columns=columns))
 
     def _start_first(self, resources: list[Resource] | None) -> None:
         """Let rows that are under way go on at once, as far as their resources and links allow."""

@@ -1,7 +1,7 @@
 """The tables of resources, set-ups and assignments."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -17,6 +17,7 @@ from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.dates import Dates
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.sheets import Side
+from duewise.reading.settings import Settings
 from duewise.reading.words.vocabulary import all_words, key_of
 
 MAX_DAYS_AWAY = 3_660
@@ -107,9 +108,9 @@ def _days(cell: Any, order: str | None) -> list[str]:
 
 
 def settle_resources(
-    listed_apart: list[Resource], named: Sequence[str], counts: Mapping[str, str], strict: bool, notes: list[str]
+    listed_apart: list[Resource], named: Sequence[str], settings: Settings, strict: bool, notes: list[str]
 ) -> list[Resource] | None:
-    """Return all resources, with the counts that flags give; None if there is just the one without a name."""
+    """Return all resources, as the flags amend them; None if there is just the one without a name."""
     resources = {resource.id: resource for resource in listed_apart} if named else {}
     if not named and len(listed_apart) == 1 and not strict:
         resources = {"": replace(listed_apart[0], id="")}
@@ -124,20 +125,33 @@ def settle_resources(
         )
     resources |= {name: Resource(name) for name in ([] if strict and listed_apart else new)}
     spellings = {name.casefold(): name for name in resources} | {name: name for name in resources}
-    for name, text in counts.items():
+    changes = [
+        (flag, *pair) for flag in ("count", "shifts", "away") for pair in (getattr(settings, flag) or {}).items()
+    ]
+    for flag, name, text in changes:
+        if not text and flag != "count":
+            continue
         if not name and len(resources) > 1:
             raise InputError(
-                f"--count: there are several resources, so name one, as in --count "
+                f"--{flag}: there are several resources, so name one, as in --{flag} "
                 f"{quoted(f'{next(iter(resources))}={text}')}"
             )
         own = spellings.get(name, spellings.get(name.casefold())) if name else next(iter(resources), "")
         if own is None:
-            raise InputError(f"--count: {unknown_resource(name, resources)}")
+            raise InputError(f"--{flag}: {unknown_resource(name, resources)}")
         try:
-            resources[own] = replace(resources.get(own, Resource(own)), count=count_of(text))
+            resources[own] = _amended(resources.get(own, Resource(own)), flag, text, settings.date_order)
         except ValueError as error:
-            raise InputError(f"--count: {error}") from None
+            raise InputError(f"--{flag}: {str(error).removeprefix('--hours ')}") from None
     return list(resources.values()) or None
+
+
+def _amended(resource: Resource, flag: str, text: str, order: str | None) -> Resource:
+    if flag == "away":
+        return replace(resource, away=sorted({*map(str, resource.away), *_days(text, order)}))
+    return (
+        replace(resource, count=count_of(text)) if flag == "count" else replace(resource, hours=parse_hours(text).text)
+    )
 
 
 def read_setups(

@@ -6,14 +6,13 @@ import time
 from collections.abc import Container
 from dataclasses import replace
 from datetime import date, datetime
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from duewise.model.calendar import Calendar, local_time
 from duewise.model.errors import Caveat, Faults, InputError, quoted
 from duewise.model.hours import WorkWeek
 from duewise.model.numbers import counted, pretty
-from duewise.reading.bytes.source import load
+from duewise.reading.bytes.source import load, names_file
 from duewise.reading.cells.table import parse
 from duewise.reading.jobs.zones import local_zone, zone_named
 from duewise.reading.meaning.dates import Dates, day_number, looks_like_date
@@ -79,7 +78,7 @@ def _holidays(settings: Settings, order: str | None) -> tuple[Container[date], s
     given = settings.holidays
     if not given:
         return frozenset(), None, "no holidays"
-    if isinstance(given, str) and not os.path.exists(given) and not Path(given).suffix:  # noqa: PTH110 (it never raises)
+    if isinstance(given, str) and (not names_file(given) or re.fullmatch(r"[\d.,\s]{8,}", given)):
         if not looks_like_date(given.split(",")[0]):
             return _country(given), given, f"with the public holidays of {given}"
         given = given.split(",")

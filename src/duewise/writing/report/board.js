@@ -77,6 +77,11 @@ function planningBoard(section) {
       pen.fillStyle = lane.late ? colours.late : colours.ink;
       pen.fillText(fitted((lane.late ? "! " : "") + lane.title, label - 8), 2, top + row / 2);
     }
+    if (view.ghost) {
+      const { job, start, top } = view.ghost, left = x(start);
+      paint("rgb(28 39 51 / 55%)", left, top, left + x(data.finish[job]) - x(data.start[job]), row);
+      paint(colours.ink, left, AXIS, left + 1, height);
+    }
     Object.assign(pen, { fillStyle: "#fff", strokeStyle: "rgb(28 39 51 / 70%)", lineWidth: 2.5, lineJoin: "round" });
     for (const each of labels) { pen.strokeText(...each); pen.fillText(...each); }
     pen.clearRect(0, 0, width, AXIS);
@@ -90,7 +95,8 @@ function planningBoard(section) {
     const total = row * lanes().length, visible = height - AXIS;
     if (total > visible) pen.fillRect(width - 4, AXIS + (visible * view.top) / total, 4, Math.max((visible * visible) / total, 12));
     canvas.dataset.span = view.to - view.from;
-    detail.textContent = focus === null ? detail.dataset.hint : describe(focus);
+    if (view.ghost) detail.textContent = `Let go to pin ${data.id[view.ghost.job]} at ${moment(view.ghost.start)}. Esc cancels.`;
+    else detail.textContent = focus === null ? detail.dataset.hint : describe(focus);
     for (const button of section.querySelectorAll("[data-by]")) button.ariaPressed = button.dataset.by === view.by;
   }
 
@@ -124,18 +130,40 @@ function planningBoard(section) {
     return bars.find(([job]) => x(data.start[job]) - 2 <= offsetX && offsetX <= x(data.finish[job]) + 2)?.[0] ?? null;
   }
 
+  function open(job) {
+    choose(job);
+    hooks.opened?.(job);
+  }
+
+  function snapped(time) {
+    const step = data.dated ? HOUR / 4 : data.start.every(Number.isInteger) ? 1 : 0.01;
+    return Math.max(+(Math.round(time / step) * step).toFixed(2), data.origin);
+  }
+
   let grip = null;
-  canvas.onpointerdown = (event) => { grip = { ...view, x: event.clientX, y: event.clientY }; canvas.setPointerCapture(event.pointerId); };
+  const moved = (event) => Math.hypot(event.clientX - grip.x, event.clientY - grip.y) >= 4;
+  canvas.onpointerdown = (event) => {
+    const lane = Math.floor((event.offsetY - AXIS + view.top) / row), job = hooks.dragged && event.pointerType !== "touch" ? jobAt(event) : null;
+    grip = { ...view, x: event.clientX, y: event.clientY, job, laneTop: AXIS + lane * row - view.top };
+    canvas.setPointerCapture(event.pointerId);
+  };
   canvas.onpointermove = (event) => {
     if (!grip) { view.pointed = jobAt(event); return later(); }
+    if (grip.job !== null) {
+      const start = snapped(data.start[grip.job] + timeAt(event.clientX) - timeAt(grip.x));
+      view.ghost = moved(event) ? { job: grip.job, start, top: grip.laneTop } : null;
+      return later();
+    }
     view.top = grip.top - event.clientY + grip.y;
     show(grip.from - ((event.clientX - grip.x) * (grip.to - grip.from)) / (width - label), grip.to - grip.from);
   };
   canvas.onpointerup = (event) => {
-    if (grip && Math.hypot(event.clientX - grip.x, event.clientY - grip.y) < 4) choose(jobAt(event));
-    grip = null;
+    if (grip && !moved(event)) open(jobAt(event));
+    else if (view.ghost) hooks.dragged(view.ghost.job, view.ghost.start);
+    grip = view.ghost = null;
+    later();
   };
-  canvas.onpointerleave = canvas.onpointercancel = () => { grip = view.pointed = null; later(); };
+  canvas.onpointerleave = canvas.onpointercancel = () => { grip = view.pointed = view.ghost = null; later(); };
   canvas.ondblclick = (event) => zoom(0.4, timeAt(event.offsetX));
   canvas.onwheel = (event) => {
     if (!event.ctrlKey && !event.metaKey && document.activeElement !== canvas) return;
@@ -151,7 +179,8 @@ function planningBoard(section) {
   const actions = {
     "+": () => zoom(0.5), "=": () => zoom(0.5), "-": () => zoom(2), 0: () => show(-Infinity, Infinity),
     ArrowLeft: () => pan(-0.2), ArrowRight: () => pan(0.2), ArrowUp: () => scroll(-3), ArrowDown: () => scroll(3),
-    n: () => step(1), p: () => step(-1), Escape: () => choose(null),
+    n: () => step(1), p: () => step(-1), Enter: () => open(view.chosen),
+    Escape: () => { grip = view.ghost = null; choose(null); },
   };
   canvas.onkeydown = (event) => {
     if (event.ctrlKey || event.metaKey || !actions[event.key]) return;
@@ -167,9 +196,15 @@ function planningBoard(section) {
     choose(view.found?.values().next().value ?? null);
     section.querySelector("output").textContent = view.found ? `${number(view.found.size)} found` : "";
   };
-  search.onkeydown = (event) => event.key === "Enter" && step(1);
+  search.onkeydown = (event) => { if (event.key === "Enter") step(1); };
   redraws.push(draw);
-  actions[0]();
+  if (hooks.view) view.by = hooks.view.by;
+  if (hooks.view?.zoomed) show(hooks.view.from, hooks.view.to - hooks.view.from);
+  else actions[0]();
   draw();
-  return (job) => { section.scrollIntoView(); choose(job); };
+  return {
+    choose,
+    reveal: (job) => { section.scrollIntoView(); open(job); },
+    view: () => ({ ...view, zoomed: view.to - view.from < whole }),
+  };
 }

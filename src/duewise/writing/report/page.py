@@ -23,22 +23,35 @@ MAX_CALENDARS = 20
 
 def to_html(result: Result, title: str = "Plan") -> str:
     """Return the report. It works offline, and loads nothing."""
+    facts = {} if not result.planned else {"data": _data(result), **_verdict(result)}
+    return _render("page.html", title=title, result=result, version=__version__, live=False, **assets(), **facts)
+
+
+def assets() -> dict[str, str]:
+    """Return the report's style, and the script that defines `showReport`."""
+    return {"style": _file("page.css"), "script": _file("page.js").replace("// board.js", _file("board.js"))}
+
+
+def parts(result: Result) -> dict[str, Any]:
+    """Return a plan's cards and sections as HTML, and the data for `showReport`, for a page that is worked in."""
+    facts = {"data": _data(result), **_verdict(result)}
+    return {"data": facts["data"]} | {
+        name: _render(f"{name}.html", live=True, **facts) for name in ("cards", "sections")
+    }
+
+
+def _file(name: str) -> str:
+    return files("duewise.writing.report").joinpath(name).read_text("utf-8")
+
+
+def _render(name: str, **facts: Any) -> str:
     import jinja2
 
-    folder = files("duewise.writing.report")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    assets = {name: folder.joinpath(f"page.{name}").read_text("utf-8") for name in ("html", "css", "js")}
-    facts = {} if not result.planned else {"data": _data(result), **_verdict(result)}
-    template = environment.from_string(assets["html"])
-    return template.render(
-        title=title,
-        result=result,
-        version=__version__,
-        style=assets["css"],
-        script=assets["js"].replace("// board.js", folder.joinpath("board.js").read_text("utf-8")),
-        **facts,
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_file), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.get_template(name).render(**facts)
 
 
 def _verdict(result: Result) -> dict[str, Any]:

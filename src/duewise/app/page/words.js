@@ -1,0 +1,74 @@
+// The library's names for things, in a planner's words.
+const FIELDS = {
+  id: "Job id", name: "Name", duration: "Duration", due: "Due date", deadline: "Hard deadline", release: "Earliest start", pin: "Fixed start",
+  penalty: "Cost if late", penalty_rate: "Cost per time late", priority: "Priority", after: "Waits for", before: "Holds up",
+  order: "Order", step: "Step of the order", resource: "Machine or resource", person: "Person", options: "Any one of these machines",
+  family: "Family, for set-ups", quantity: "Quantity", piece_time: "Time per piece", speed: "Pieces per hour", setup: "Set-up time",
+  points: "Story points", start: "Planned start", finish: "Planned finish", status: "Status", done: "Done", progress: "Percent done",
+  remaining: "Time remaining", active: "Active", parent: "Parent", level: "Outline level", outline: "Outline number",
+  constraint: "Constraint type", constraint_date: "Constraint date",
+};
+const fieldName = (name) => own(FIELDS, name) ?? name;
+
+// Each setting that has a field: its screen, its title, and its choices or a hint.
+const SETTINGS = {
+  start: ["calendar", "Start"],
+  hours: ["calendar", "Working hours", "Such as Mon-Fri 07:00-12:00,12:30-16:00, or 24/7"],
+  holidays: ["calendar", "Holidays", "A country such as DE or US-CA, or dates such as 2027-01-01, 2027-04-02"],
+  timezone: ["calendar", "Time zone", "Such as Europe/Berlin"],
+  time_limit: ["calendar", "Seconds to search", "It ends sooner once a plan is proven best"],
+  sheet: ["table", "Sheet of jobs"],
+  unit: ["table", "Unit of plain numbers", { seconds: "Seconds", minutes: "Minutes", hours: "Hours", days: "Days", weeks: "Weeks" }],
+  date_order: ["table", "Order of dates", { dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" }],
+  decimal: ["table", "Decimal mark", { ".": "A point, as in 1.5", ",": "A comma, as in 1,5" }],
+  late_cost: ["table", "Lateness costs", { flat: "Once, however late", "per-hour": "For each hour late", "per-day": "For each day late" }],
+  several: ["table", "A list of resources means", { all: "All of them at once", any: "Any one of them" }],
+  unassigned: ["table", "Rows with no resource", { anyone: "May go to anyone", nobody: "Need no resource" }],
+  link_by: ["table", "Numbers among the links", { id: "They are ids", row: "They are row numbers" }],
+  default_duration: ["table", "Duration where there is none", "Such as 4h or 1d"],
+  point: ["table", "One story point takes", "Such as 3h"],
+  due: ["table", "Due date where there is none", "Such as 2027-03-01"],
+  encoding: ["table", "Text encoding", "Such as cp1250"],
+};
+const STATES = { open: "Not begun", underway: "Under way", done: "Done" };
+const OTHER_FLAGS = { column: "the \u201cRead as\u201d list", priority: "the costs under \u201cMore ways to read it\u201d", count: "Units", shifts: "Own hours", away: "Days away", pin: "Pin", add: "Rush order", importance: "Priority" };
+
+// The library's messages name flags. Here each becomes the title of its field, and leads to it.
+function plain(text) {
+  const flag = /(?<![^\s(])--([a-z-]+)(?: [\w]*=(?:"[^"]*"|\w*)| [A-Z]{3,}\b)?/g, parts = [];
+  let from = 0;
+  for (const match of text.matchAll(flag)) {
+    const name = match[1].replaceAll("-", "_"), setting = own(SETTINGS, name);
+    const words = setting && state.project ? button(setting[1], () => showField(name), "link") : own(OTHER_FLAGS, name);
+    if (!words) continue;
+    parts.push(text.slice(from, match.index), words);
+    from = match.index + match[0].length;
+  }
+  return [...parts, text.slice(from)];
+}
+
+// Words one setting, or one name's entry in it.
+function sayAnswer(name, value, key) {
+  if (name === "columns") return value ? `\u201c${value}\u201d is: ${fieldName(key)}` : `No column is: ${fieldName(key)}`;
+  if (name === "unused") return `Leave \u201c${value}\u201d unread`;
+  if (name === "status") return `\u201c${key}\u201d is: ${STATES[value]}`;
+  if (name === "priority") return `\u201c${key}\u201d costs ${value}`;
+  if (name === "links") return value ? `\u201c${value}\u201d lists links` : "No other sheet lists links";
+  const [, title, choices] = own(SETTINGS, name) ?? [null, name];
+  return `${title}: ${(typeof choices === "object" && own(choices, value)) || value}`;
+}
+
+function settingField(name, placeholder = "") {
+  const [, title, extra] = SETTINGS[name], value = state.project.settings[name] ?? "", id = `setting-${name}`;
+  const control = typeof extra === "object"
+    ? select([["", "As the table suggests"], ...Object.entries(extra)], value, { id })
+    : el("input", "", { id, value, placeholder });
+  if (name === "time_limit") Object.assign(control, { type: "number", min: 0, max: 3600, step: "any" });
+  control.onchange = () => save((settings) => withSetting(settings, name, !control.value.trim() ? null : name === "time_limit" ? +control.value : control.value.trim()));
+  return field(title, control, typeof extra === "string" && extra);
+}
+
+const FORMATS = {
+  ".xlsx": "Workbook, with a work list for each resource", ".html": "Report, as one page to share or print", ".csv": "Table",
+  ".ics": "Calendar events", ".json": "For programs, and to check or start from", ".svg": "Picture that scales", ".png": "Picture",
+};

@@ -1,0 +1,204 @@
+"""The SQLite file that keeps the user's files, settings and plans. Each change is one transaction."""
+
+import json
+import secrets
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from duewise.model.errors import InputError
+
+FILE_NAME = "duewise.sqlite3"
+CUT_SHORT = "The app was closed before this plan was finished. Plan again."
+STEPS = (
+    """
+    CREATE TABLE files (digest TEXT PRIMARY KEY, content BLOB NOT NULL);
+    CREATE TABLE projects (
+        id TEXT PRIMARY KEY, name TEXT NOT NULL, file TEXT NOT NULL REFERENCES files, settings TEXT NOT NULL,
+        plan TEXT, touched REAL NOT NULL);
+    CREATE TABLE plans (
+        id TEXT PRIMARY KEY, name TEXT NOT NULL, file TEXT NOT NULL REFERENCES files, settings TEXT NOT NULL,
+        project TEXT NOT NULL REFERENCES projects ON DELETE CASCADE, parent TEXT, label TEXT NOT NULL,
+        state TEXT NOT NULL, summary TEXT NOT NULL DEFAULT '', figures TEXT NOT NULL DEFAULT '{}', result BLOB);
+    CREATE INDEX plans_of_project ON plans (project);
+    """,
+)
+"""Step n takes the file from version n to n + 1. A step that has been released never changes."""
+
+
+class NotFoundError(LookupError):
+    """Nothing is kept under that id."""
+
+
+class Upload(NamedTuple):
+    """A file as it was sent. Its name is only a label."""
+
+    name: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Project:
+    """A file that is being worked on, with its settings so far and its latest plan."""
+
+    id: str
+    name: str
+    file: str
+    settings: dict[str, Any]
+    plan: str | None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One solve, with the file and settings that it had. `summary` is its verdict, or why it failed."""
+
+    id: str
+    name: str
+    file: str
+    settings: dict[str, Any]
+    project: str
+    parent: str | None
+    label: str
+    state: str
+    summary: str
+    figures: dict[str, Any]
+
+
+class Store:
+    """Any thread may call it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / FILE_NAME
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.path.touch(mode=0o600)
+            self._upgrade()
+        except (OSError, sqlite3.Error) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(
+                f"{self.path}: cannot keep plans there: {cause}. Name another folder with --data"
+            ) from None
+
+    def _upgrade(self) -> None:
+        with self._open() as db:
+            version = db.execute("PRAGMA user_version").fetchone()[0]
+            if version > len(STEPS):
+                raise InputError(f"{self.path}: a newer duewise wrote it. Upgrade, or name another folder with --data")
+            db.execute("PRAGMA journal_mode = WAL")
+            for number, step in enumerate(STEPS[version:], version + 1):
+                db.executescript(f"BEGIN; {step} PRAGMA user_version = {number}; COMMIT;")
+            db.execute("UPDATE plans SET state = 'failed', summary = ? WHERE state = 'queued'", [CUT_SHORT])
+
+    @contextmanager
+    def _open(self) -> Iterator[sqlite3.Connection]:
+        with closing(sqlite3.connect(self.path, timeout=60)) as db:
+            db.execute("PRAGMA foreign_keys = ON")
+            db.execute("PRAGMA secure_delete = ON")
+            with db:
+                yield db
+
+    def _one(self, what: str, query: str, id: str) -> Any:
+        with self._open() as db:
+            if (row := db.execute(query, [id]).fetchone()) is None:
+                raise NotFoundError(f"there is no such {what}; it may have been deleted")
+            return row
+
+    def project(self, id: str) -> Project:
+        """Return a project, or raise `NotFoundError`."""
+        name, file, settings, plan = self._one(
+            "file", "SELECT name, file, settings, plan FROM projects WHERE id = ?", id
+        )
+        return Project(id, name, file, json.loads(settings), plan)
+
+    def plan(self, id: str) -> Plan:
+        """Return a plan without its result, or raise `NotFoundError`."""
+        columns = "name, file, settings, project, parent, label, state, summary, figures"
+        name, file, settings, *rest, figures = self._one("plan", f"SELECT {columns} FROM plans WHERE id = ?", id)
+        return Plan(id, name, file, json.loads(settings), *rest, figures=json.loads(figures))  # type: ignore[misc]
+
+    def result(self, id: str) -> bytes:
+        """Return a finished plan's JSON."""
+        return bytes(self._one("plan", "SELECT result FROM plans WHERE id = ? AND state = 'done'", id)[0])
+
+    def upload(self, owner: Project | Plan) -> Upload:
+        """Return the file of a project or plan."""
+        return Upload(owner.name, self._one("file", "SELECT content FROM files WHERE digest = ?", owner.file)[0])
+
+    def projects(self) -> list[dict[str, Any]]:
+        """List the projects, the latest first."""
+        query = """SELECT projects.id, projects.name, touched, plan, coalesce(summary, '') FROM projects
+                   LEFT JOIN plans ON plans.id = plan ORDER BY touched DESC"""
+        with self._open() as db:
+            return [
+                dict(zip(("id", "name", "touched", "plan", "summary"), row, strict=True)) for row in db.execute(query)
+            ]
+
+    def put(self, upload: Upload, settings: dict[str, Any], project: str | None = None) -> Project:
+        """Keep a file, as a new project or as the next file of an old one."""
+        id, digest = project or secrets.token_hex(8), sha256(upload.content).hexdigest()
+        with self._open() as db:
+            db.execute("INSERT OR IGNORE INTO files VALUES (?, ?)", [digest, upload.content])
+            db.execute(
+                """INSERT INTO projects VALUES (:id, :name, :file, :settings, NULL, :now)
+                   ON CONFLICT DO UPDATE SET name = :name, file = :file, settings = :settings, touched = :now""",
+                {"id": id, "name": upload.name, "file": digest, "settings": json.dumps(settings), "now": time.time()},
+            )
+        return self.project(id)
+
+    def set_settings(self, project: str, settings: dict[str, Any]) -> Project:
+        """Replace a project's settings."""
+        with self._open() as db:
+            db.execute(
+                "UPDATE projects SET settings = ?, touched = ? WHERE id = ?",
+                [json.dumps(settings), time.time(), project],
+            )
+        return self.project(project)
+
+    def add_plan(self, project: Project, settings: dict[str, Any], label: str, parent: str | None) -> Plan:
+        """Keep a plan that is yet to be solved, as its project's latest."""
+        id = secrets.token_hex(8)
+        with self._open() as db:
+            db.execute(
+                """INSERT INTO plans (id, name, file, settings, project, parent, label, state)
+                   SELECT ?, ?, ?, ?, id, ?, ?, 'queued' FROM projects WHERE id = ?""",
+                [id, project.name, project.file, json.dumps(settings), parent, label, project.id],
+            )
+            _make_latest(db, id)
+        return self.plan(id)
+
+    def go_back(self, plan: str) -> None:
+        """Give a plan's project that plan, with its file and settings."""
+        with self._open() as db:
+            _make_latest(db, plan)
+
+    def finish(
+        self, plan: str, summary: str, figures: dict[str, Any] | None = None, result: bytes | None = None
+    ) -> None:
+        """Keep a solve's end. With no result, it has failed."""
+        with self._open() as db:
+            db.execute(
+                "UPDATE plans SET state = ?, summary = ?, figures = ?, result = ? WHERE id = ?",
+                ["failed" if result is None else "done", summary, json.dumps(figures or {}), result, plan],
+            )
+
+    def delete(self, project: str | None) -> None:
+        """Delete a project with its files and plans, or all of them. Nothing of them stays in the file."""
+        with self._open() as db:
+            db.execute("DELETE FROM projects WHERE id = coalesce(?, id)", [project])
+            db.execute("DELETE FROM files WHERE digest NOT IN (SELECT file FROM projects UNION SELECT file FROM plans)")
+        with self._open() as db:
+            db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def _make_latest(db: sqlite3.Connection, plan: str) -> None:
+    db.execute(
+        """UPDATE projects SET touched = :now,
+           (name, file, settings, plan) = (SELECT name, file, settings, id FROM plans WHERE id = :id)
+           WHERE id = (SELECT project FROM plans WHERE id = :id)""",
+        {"id": plan, "now": time.time()},
+    )
