@@ -16,8 +16,11 @@ from duewise.model.grains import in_grains
 from duewise.model.schedule import Timing
 from duewise.runtime.clock import Clock
 from duewise.shop import closing, exact, opening, pricing, strategy, tasks
+from duewise.shop.breeding import Breeder
 from duewise.shop.ledger import Standing
 from duewise.shop.problem import Problem
+from duewise.shop.sequencing import Sequencing, by_beam, has_beam
+from duewise.shop.shuffling import Shuffling
 from duewise.solver.shop import _tariff
 from tests.shop.reference import MONDAY, instance_of, optimum, random_shop
 
@@ -103,3 +106,79 @@ def test_the_rounds_of_a_large_shop_prove_small_ones_too(monkeypatch):
     for instance, best in cases(False)[:50]:
         result = solve(instance, None)
         assert (result.penalty, result.lower_bound, check(instance, result).problems) == (best, best, [])
+
+
+def assert_sound(instance, problem, plan):
+    timing = Timing.of_starts(
+        instance, plan.starts * problem.grains.grain, plan.modes, closing.units_of(problem, plan, None)
+    )
+    assert plan_problems(timing) == []
+    assert (timing.finish if problem.undated else timing.penalty) == plan.cost * (
+        problem.grains.grain if problem.undated else problem.grains.coin
+    )
+
+
+def one_way_cases(kind, dated=True):
+    """Yield the problems of one kind that have a plan, each with its optimum in coins or grains."""
+    for seed in range(150):
+        rng = random.Random(seed)
+        if kind == "is_sequence":
+            shop = random_shop(rng, 3 + seed % 3, ("setups",))
+            shop["resources"] = shop["resources"][:1]
+            for job in shop["jobs"]:
+                job |= {
+                    "resource": "A",
+                    "after": [],
+                    "duration": rng.randint(1, 7),
+                    "release": job.get("release", 0) * (seed % 2),
+                }
+        else:
+            shop = random_shop(rng, 3 + seed % 3, ("links", "pins", "deadlines"), dated=dated)
+        instance = instance_of(shop)
+        problem = Problem(in_grains(instance.arrays), instance.arrays.undated)
+        if getattr(problem, kind) and (best := optimum(shop)) is not None:
+            yield instance, problem, best // (problem.grains.grain if problem.undated else problem.grains.coin)
+
+
+@pytest.mark.parametrize(("kind", "dated"), [("is_sequence", True), ("is_shuffled", True), ("is_shuffled", False)])
+def test_populations_keep_every_rule_and_nearly_always_find_the_optimum(kind, dated):
+    rng, reached = np.random.default_rng(0), []
+    for instance, problem, best in one_way_cases(kind, dated):
+        stock = Sequencing(problem) if problem.is_sequence else Shuffling(problem, strained=len(reached) % 2 == 0)
+        now = Standing(opening.first_plan(problem), "", best)
+        plans = [stock.improve(now.plan, 20, 1.0, best, Clock(), rng)]
+        plans.append(Breeder(problem, stock).breed(100_000, now, Clock(), rng))
+        for plan in plans:
+            if not plan.breach:
+                assert_sound(instance, problem, plan)
+        reached.append(plans[-1].rank == (0, best))
+    assert len(reached) > 30
+    assert np.mean(reached) >= 0.97
+
+
+def test_climbed_slopes_prove_a_true_bound_and_a_wide_beam_on_one_unit_finds_the_optimum():
+    rng, beams = np.random.default_rng(0), 0
+    for instance, problem, best in one_way_cases("is_sequence"):
+        if problem.is_backlog:
+            bound = tasks.Bound(problem)
+            for _ in range(2):
+                proof = bound.sharpen(Standing(opening.first_plan(problem), "", 0), Clock(), rng).proof
+                assert (
+                    not proof
+                    or proof.bound <= tariff_bound(problem.grains, _tariff(instance, proof), instance.rows) <= best
+                )
+        if has_beam(problem):
+            assert_sound(instance, problem, plan := by_beam(problem, *bound.prices, 40, Clock(), rng))
+            assert plan.cost == best or len(problem.idle_units()) > 1
+            beams += 1
+    assert beams > 10
+
+
+def test_the_search_by_turns_proves_the_optimum_from_any_plan():
+    outcomes = set()
+    for _, problem, best in one_way_cases("is_shuffled"):
+        if not (plan := opening.first_plan(problem)).breach and plan.cost:
+            found = exact.by_turns(problem, plan, 10.0, Clock(), 0)
+            assert (found.plan.rank, found.bound) == ((0, best), best)
+            outcomes.add(plan.cost == best)
+    assert outcomes == {True, False}

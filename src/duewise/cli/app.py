@@ -1,6 +1,7 @@
 """The `duewise` command."""
 
 import functools
+import gc
 import importlib
 import logging
 import os
@@ -16,6 +17,7 @@ import typer
 from duewise.cli.output import tell
 from duewise.model.errors import InputError
 from duewise.reading.questions import QuestionError, as_command
+from duewise.runtime.clock import SEARCH_THREAD
 from duewise.version import __version__
 
 BAD_INPUT, FAILED, BROKEN_PIPE = 2, 3, 141
@@ -122,8 +124,9 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     status = run(sys.argv[1:])
-    if any(thread.name == "duewise-search" for thread in threading.enumerate()):
+    if any(thread.name == SEARCH_THREAD for thread in threading.enumerate()):
         with suppress(OSError):  # HiGHS is still busy past the time limit, and a normal exit would wait for it.
             sys.stdout.flush()
         os._exit(status)
+    gc.freeze()  # Collecting all that Numba has loaded would take a fifth of a second.
     sys.exit(status)

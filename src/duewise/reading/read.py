@@ -1,15 +1,14 @@
 """`read` and `inspect`: from any source of rows to an instance, and how it was understood."""
 
-import gc
 import logging
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
+from duewise.model.collecting import no_collection
 from duewise.model.columns import MAX_JOBS
 from duewise.model.errors import Caveat, InputError
 from duewise.model.instance import Instance
@@ -131,7 +130,7 @@ def _attempt(
 ) -> tuple[Instance | None, Inspection]:
     """Read a table, going on with the likeliest answer to each question."""
     found, given = Inspection(), settings
-    with _no_collection():
+    with no_collection():
         while True:
             notes = list(opening)
             try:
@@ -161,18 +160,6 @@ def _attempt(
     if given.holidays and isinstance(given.holidays, str):
         found.settings["holidays"] = given.holidays
     return instance, found
-
-
-@contextmanager
-def _no_collection() -> Iterator[None]:
-    """Pause the cycle collector, which would otherwise walk the growing table again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def _lay_out(book: Book, settings: Settings, notes: list[str], found: Inspection) -> Layout:

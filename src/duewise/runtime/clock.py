@@ -16,6 +16,7 @@ import numpy as np
 T = TypeVar("T")
 U = TypeVar("U")
 
+SEARCH_THREAD = "duewise-search"
 POLL_SECONDS = 0.01
 GRACE_SECONDS = 0.15
 """How long work that was told to stop is waited for. HiGHS can take far longer, and is left behind."""
@@ -116,7 +117,7 @@ class Clock:
         if self.elapsed >= self.limit or self.asked.is_set():
             return
         try:
-            threading.Thread(target=run, name="duewise-search").start()
+            threading.Thread(target=run, name=SEARCH_THREAD).start()
             while self.elapsed < self.limit and not self.interrupted and not finished.wait(POLL_SECONDS):
                 self.interrupted = self.asked.is_set()
         except KeyboardInterrupt:
@@ -131,7 +132,7 @@ class Clock:
         """Run independent tasks, side by side as far as there are threads, and return their results in order."""
         if self.threads < 2 or len(tasks) < 2:
             return [task() for task in tasks]
-        with ThreadPoolExecutor(self.threads - 1) as pool:
+        with ThreadPoolExecutor(self.threads - 1, f"{SEARCH_THREAD}-helper") as pool:
             others = [pool.submit(copy_context().run, task) for task in tasks[1:]]
             return [tasks[0](), *(other.result() for other in others)]
 

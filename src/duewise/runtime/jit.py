@@ -24,7 +24,8 @@ from typing import Any, ClassVar, Generic, ParamSpec, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from duewise.runtime.clock import Clock, available_cores, running
+from duewise.model.collecting import no_collection
+from duewise.runtime.clock import SEARCH_THREAD, Clock, available_cores, running
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -38,6 +39,9 @@ SmallTable: TypeAlias = NDArray[np.float32]
 
 INTERPRETED_STEPS = 20_000
 """Up to this many inner steps (some 30 ms), Python is quicker than loading Numba (some 700 ms)."""
+
+PATIENT_STEPS = 1_000_000
+"""Up to here, a solve's first plan is made in Python if the kernel is not compiled yet, so that it shows at once."""
 
 LOAD_ALLOWANCE = 0.3
 """The seconds of loading Numba that a solve's clock does not count, so that a short limit leaves time to search."""
@@ -68,19 +72,29 @@ class Kernel(Generic[P, R]):
     def sized(self, steps: float) -> Callable[P, R]:
         """Return the form that is quicker for a task of about so many inner steps."""
         most = INTERPRETED_STEPS // 20 if Kernel.any_loaded else INTERPRETED_STEPS
-        return self._compiled or (self.interpreted if steps <= most else self.load())
+        if self._compiled or steps <= most:
+            return self._compiled or self.interpreted
+        waited_for = running.get() is not None and not threading.current_thread().name.startswith(SEARCH_THREAD)
+        return self.interpreted if waited_for and steps <= PATIENT_STEPS and not self.is_ready() else self.load()
+
+    def is_ready(self) -> bool:
+        """Load the compiled form if that needs no compiling, and say whether it is there."""
+        if not self._compiled and _lock.acquire(timeout=0.1):
+            try:
+                with (running.get() or Clock()).excusing(LOAD_ALLOWANCE), no_collection():
+                    self._compiled = _dispatcher(self.interpreted, compiling=False)
+                Kernel.any_loaded |= bool(self._compiled)
+            finally:
+                _lock.release()
+        return bool(self._compiled)
 
     def load(self) -> Callable[P, R]:
         """Return the compiled form, from the cache on disk if it is there."""
         with _lock:
-            if not self._compiled:
-                clock = running.get() or Clock()
-                with clock.excusing(LOAD_ALLOWANCE):
-                    self._compiled = _dispatcher(self.interpreted, compiling=False)
-                if not self._compiled:
-                    with clock.paused():
-                        _fill_cache(self.interpreted.__module__.split(".")[1])
-                        self._compiled = _dispatcher(self.interpreted, compiling=True)
+            if not self.is_ready():
+                with (running.get() or Clock()).paused():
+                    _fill_cache(self.interpreted.__module__.split(".")[1])
+                    self._compiled = _dispatcher(self.interpreted, compiling=True)
             assert self._compiled
             Kernel.any_loaded = True
             return self._compiled

@@ -46,6 +46,27 @@ def climb(
     return mean / kept
 
 
+def climb_slopes(
+    demand: Demand, capacity: Floats, slopes: Floats, batches: Iterable[Ints], steps: Floats, groups: int, clock: Clock
+) -> Floats:
+    """Do what `climb` does, for prices that only fall: each is the sum of the `slopes` from its cell on.
+
+    A job with no links goes where the slope equals its rate for each unit of work. Those differ by orders of magnitude,
+    so each slope moves by a share of itself, as the work that is booked before it is too much or too little.
+    """
+    speed, mean, kept, usual = np.zeros_like(slopes), np.zeros_like(slopes), max(len(steps) // 5, 1), None
+    for left, step, batch in zip(range(len(steps), 0, -1), steps, batches, strict=False):
+        prices = np.cumsum(slopes[:, ::-1], axis=1)[:, ::-1] - slopes / 2
+        overload = demand(prices, batch)[1] * (groups / len(batch)) - capacity
+        clock.check()
+        before = np.cumsum(overload, axis=1) - overload / 2
+        usual = before**2 if usual is None else 0.8 * usual + 0.2 * before**2
+        speed = 0.6 * speed + 0.4 * before / (np.sqrt(usual) + 0.02 * np.sqrt(usual.mean()) + 1e-9)
+        slopes = slopes * np.exp(step * speed)
+        mean += prices * (left <= kept)
+    return mean / kept
+
+
 def slices(groups: int, parts: int, rng: np.random.Generator) -> Iterator[Ints]:
     """Yield the groups over and over, in so many random parts. Their errors cancel, so a part serves for a step."""
     while True:

@@ -100,6 +100,29 @@ def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, 
     return Finding(found, answer.bound if trusted else 0, answer.impossible and bool(plan.breach))
 
 
+def pairs(problem: Problem) -> float:
+    """Return how many variables `by_turns` adds; infinitely many, unless every resource is a lone unit."""
+    shop, stays = problem.grains.shop, np.bincount(problem.uses[1], minlength=len(problem.scarce))
+    lone = (shop.counts[problem.scarce] == 1).all() and not shop.setups and len(shop.modes.crews) == len(problem)
+    return float((stays * (stays - 1) / 2).sum()) if lone else np.inf
+
+
+def by_turns(problem: Problem, plan: Plan, effort: float, clock: Clock, seed: int) -> Finding:
+    """Look only for plans that beat one that keeps every rule. If there is none, that one is proven."""
+    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), 0, last_finishes(problem, plan.cost), {})
+    cost, most = model.cost()
+    if most > cpsat.TRUSTED_OBJECTIVE:
+        return Finding()
+    model.add_turns()
+    model.cp.add(cost < plan.cost)
+    model.cp.minimize(cost)
+    answer = cpsat.search(model.cp, effort, seed, clock, **TURNS_STYLE)
+    found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else plan
+    return Finding(found, plan.cost if answer.impossible else answer.bound)
+
+
+TURNS_STYLE = {"linearization_level": 0, "new_linear_propagation": False, "use_sat_inprocessing": False}
+"""Each of the last two about halves the time of a job shop's proof."""
 STYLES: tuple[dict[str, object], ...] = (
     {"linearization_level": 0, "optimize_with_core": True},
     {"linearization_level": 0},

@@ -1,7 +1,7 @@
 """A shop, or some of its jobs, as a model for CP-SAT."""
 
 from collections.abc import Mapping
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -177,6 +177,15 @@ class Model:
                     if setup := table.get((families[one], families[other]), 0):
                         cp.add(begun[other] >= ended[one] + setup).only_enforce_if(follows)
             cp.add_circuit(arcs)
+
+    def add_turns(self) -> None:
+        """Give each two jobs on a lone unit a variable that says which goes first. Proofs then learn far more."""
+        for resource, stays in self._stays.items():
+            for one, other in combinations(stays, 2) if self._shop.counts[resource] == 1 else ():
+                if len(self._modes[one.job]) == len(self._modes[other.job]) == 1:
+                    first = self.cp.new_bool_var("")
+                    self.cp.add(self.finishes[one.job] <= self.starts[other.job]).only_enforce_if(first)
+                    self.cp.add(self.finishes[other.job] <= self.starts[one.job]).only_enforce_if(~first)
 
     def cost(self) -> tuple[Any, int]:
         """Return the objective, as a sum of variables that are zero or more; and the most that it can be."""

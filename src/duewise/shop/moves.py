@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from duewise.model.arrays import NEVER, Floats, offsets
+from duewise.model.arrays import NEVER, Floats, Ints, offsets
 from duewise.runtime.clock import Clock
-from duewise.shop import anneal_kernels, dispatch_kernels, sequence_kernels, tidy_kernels
+from duewise.runtime.jit import IntTable
+from duewise.shop import anneal_kernels, dispatch_kernels, tidy_kernels
 from duewise.shop.anneal_kernels import Bench, Heat
 from duewise.shop.dispatch_kernels import BASE_AT, NEXT_PIN, WAITING, WAKE, Floor, Taste
 from duewise.shop.outlook import BLIND
 from duewise.shop.outlook_kernels import Outlook
-from duewise.shop.place_kernels import FAMILY, FIRST_PIN, FIRST_USE, Tables
+from duewise.shop.place_kernels import FIRST_PIN, FIRST_USE, START, Tables
 from duewise.shop.problem import STEPS_PER_JOB, Plan, Problem
 
 
@@ -56,26 +57,24 @@ def anneal(problem: Problem, tables: Tables, plan: Plan, heat: Heat, clock: Cloc
     return problem.plan(order, table)
 
 
-def anneal_sequence(problem: Problem, plan: Plan, heat: Heat, clock: Clock, rng: np.random.Generator) -> Plan:
-    """Do what `anneal` does, for a problem that `is_sequence`."""
-    tables, count, best = problem.tables, len(problem), plan.order.copy()
-    setups = tables.setups.reshape(tables.families, -1) if len(tables.setups) else np.zeros((2, 2), np.int64)
-    jobs, scratch = tables.jobs.copy(), np.zeros((2, count + 1), np.int64)
-    jobs[:, FAMILY] *= bool(len(tables.setups))
-    sequence_kernels.anneal_sequence(
-        jobs, problem.grains.shortest, setups, heat, plan.order.copy(), best, scratch, np.zeros(count + 1),
-        np.array([rng.integers(1, 2**32)]), clock.flag,
-    )  # fmt: skip
-    return problem.plan(best, plan.table.copy())
-
-
-def fill_gaps(problem: Problem, plan: Plan) -> Plan:
-    """Return the plan with each job in the earliest gap that holds it, if that costs no more."""
+def _gaps_filled(problem: Problem, order: Ints, plan: Plan) -> IntTable:
     table, resources = plan.table.copy(), len(problem.scarce)
     bases = offsets(2 * np.bincount(problem.uses[1], minlength=resources) + 2)
     loads, sizes = np.zeros((bases[-1], 2), np.int64), np.ones(resources, np.int64)
     run = tidy_kernels.fill_gaps.sized(STEPS_PER_JOB * 3 * len(problem))
-    run(problem.tables, problem.by_start(plan.starts), problem.idle_units(), loads, bases, sizes, table)
+    run(problem.tables, order, problem.idle_units(), loads, bases, sizes, table)
+    return table
+
+
+def into_gaps(problem: Problem, order: Ints, plan: Plan) -> Plan:
+    """Put the jobs of a list one by one into the earliest gap that holds them, with the modes of a plan."""
+    table = _gaps_filled(problem, order, plan)
+    return problem.plan(problem.by_start(table[:, START]), table)
+
+
+def fill_gaps(problem: Problem, plan: Plan) -> Plan:
+    """Return the plan with each job in the earliest gap that holds it, if that costs no more."""
+    table = _gaps_filled(problem, problem.by_start(plan.starts), plan)
     if (table[:, :2] > plan.table[:, :2]).any():
         return plan
     return problem.exactly(table) if not plan.breach else problem.plan(problem.by_start(table[:, 0]), table)

@@ -7,10 +7,11 @@ import numpy as np
 from duewise.model.arrays import NEVER, Ints
 from duewise.runtime.clock import Clock
 from duewise.runtime.jit import IntTable
-from duewise.shop import moves
+from duewise.shop import dispatch_kernels, moves
 from duewise.shop.place_kernels import MODE, UNITS
 from duewise.shop.problem import Plan, Problem
 
+QUICK_JOBS = 200
 COMPARED_JOBS = 3_000
 """Up to here, dispatching by the rule takes too little time to skip."""
 
@@ -27,6 +28,16 @@ class OldPlan(NamedTuple):
     modes: Ints
     units: IntTable
     timed: bool
+
+
+def listed_plan(problem: Problem) -> Plan:
+    """Place the jobs one after another by latest start. That is quick even with nothing compiled."""
+    return problem.plan(problem.by_start(problem.urgency), problem.blank())
+
+
+def must_compile(problem: Problem) -> bool:
+    """Say whether `starting_plan` would have to wait for its kernels, or be slow without them."""
+    return len(problem) > QUICK_JOBS and not dispatch_kernels.dispatch.is_ready()
 
 
 def first_plan(problem: Problem) -> Plan:
@@ -67,7 +78,7 @@ def pins_first(problem: Problem, old: OldPlan) -> Plan:
 def starting_plan(problem: Problem, old: OldPlan | None) -> tuple[Plan, str]:
     """Return the plan to search from, and its name. A large shop's old plan is taken unseen, if it keeps every rule."""
     if not old:
-        return first_plan(problem), "due-date-rule"
+        return min(listed_plan(problem), first_plan(problem), key=lambda plan: plan.rank), "due-date-rule"
     few_new = np.count_nonzero(old.starts == NEVER) * 10 < len(problem)
     if (
         old.timed

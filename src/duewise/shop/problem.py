@@ -16,6 +16,8 @@ from duewise.shop.place_kernels import FINISH, MODE, START, UNITS, Tables
 
 STEPS_PER_JOB = 25
 """What placing one job counts as, in choosing between Python and compiled code."""
+SEQUENCE_UNITS = 32
+"""The search on plain sequences keeps room for every job on every unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +85,43 @@ class Problem:
 
     @cached_property
     def is_sequence(self) -> bool:
-        """Whether the jobs are just to be put in order on one unit, with nothing but releases to hold any back."""
-        shop = self.grains.shop
-        alone = len(self.idle_units()) == 1 and len(self.uses[0]) == len(shop.modes.crews) == len(self) > 1
-        return alone and not (
+        """Whether the jobs are just to be put in order on a few like units, held back by releases alone."""
+        shop, few = self.grains.shop, len(self.idle_units()) <= SEQUENCE_UNITS and self.scarce.sum() == 1
+        alone = few and len(self.uses[0]) == len(shop.modes.crews) == len(self) > 1
+        return bool(alone) and not (
             self.undated or shop.hours or len(shop.links.lags) or (self.grains.last_finishes != NEVER).any()
         )
+
+    @cached_property
+    def is_backlog(self) -> bool:
+        """Whether it `is_sequence` with every job there from the start. Prices then only fall with time."""
+        return self.is_sequence and not self.grains.shop.releases.any()
+
+    @cached_property
+    def is_shuffled(self) -> bool:
+        """Whether `slack_kernels` apply: no set-ups, no hours of a resource's own, and at most one unit for a job."""
+        shop, modes = self.grains.shop, self.uses[0]
+        return len(modes) > 1 and not (shop.hours or shop.setups or self.is_sequence or (np.diff(modes) == 0).any())
+
+    @cached_property
+    def usual_length(self) -> float:
+        """The mean length of a job; at least one grain."""
+        return max(float(self.lengths.mean()), 1.0)
+
+    @cached_property
+    def usual_rate(self) -> float:
+        """What a grain of lateness costs, as the mean over the jobs with a due date."""
+        slopes = self.grains.slopes[self.grains.dues < NEVER]
+        return float(slopes.mean()) * self.paces[2] if len(slopes) else 0.0
+
+    @cached_property
+    def usual_cost(self) -> float:
+        """What it usually costs to be late by one job's length. Temperatures are shares of this."""
+        dated = np.flatnonzero(self.grains.dues < NEVER)
+        if self.undated or not len(dated):
+            return self.usual_length
+        flat = float(self.grains.costs(self.grains.dues[dated] + 1, dated).mean())
+        return max(self.usual_rate * self.usual_length + flat / 10 if self.usual_rate else flat, 1.0)
 
     @cached_property
     def by_need(self) -> Ints:
@@ -266,7 +299,7 @@ class Problem:
             order, table, breach, int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
         )
 
-    def by_start(self, starts: Ints) -> Ints:
+    def by_start(self, starts: Ints | Floats) -> Ints:
         """Return the jobs in order of start, except that each comes after all that it waits for."""
         links, order = self.grains.shop.links, self.grains.order
         if (starts[links.before] > starts[links.after]).any():

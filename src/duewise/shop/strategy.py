@@ -12,10 +12,12 @@ from typing import TypeAlias
 import numpy as np
 
 from duewise.runtime.clock import Clock, OutOfTimeError
-from duewise.shop import exact, tasks
+from duewise.shop import exact, sequencing, tasks
+from duewise.shop.breeding import Breeder, Stock, population
 from duewise.shop.efforts import EFFORTS
 from duewise.shop.ledger import PRICES, Ledger, Standing
 from duewise.shop.problem import Problem
+from duewise.shop.shuffling import Shuffling
 from duewise.shop.tasks import Finding
 
 Task: TypeAlias = Callable[[Standing, Clock, np.random.Generator], Finding]
@@ -27,7 +29,8 @@ def search(problem: Problem, ledger: Ledger, clock: Clock, seed: int) -> None:
     """Improve the ledger's plan and bound until it, or the clock, ends the search."""
     rounds = _Rounds(problem, ledger, clock, np.random.default_rng(seed))
     ledger.settle()
-    if len(problem) <= EFFORTS.small_jobs and exact.size(problem) <= EFFORTS.small_size:
+    most = EFFORTS.small_sequence if problem.is_sequence else EFFORTS.small_jobs
+    if len(problem) <= most and exact.size(problem) <= EFFORTS.small_size:
         rounds.finish_if_small()
     for turn in count():
         rounds.play(turn)
@@ -42,8 +45,17 @@ class _Rounds:
         self._priced = not problem.undated and bool(problem.scarce.any())
         self._paying, self._searches, self._idle_searches, self._surveys = True, 0, 0, 0
         self._gains: dict[str, float] = {}
-        self._proving = (self._meet_deadlines, self._sharpen, self._search_whole, self._improve)
-        self._planning = (self._survey, self._improve)
+        self._proving = (self._meet_deadlines, self._sharpen, self._search_turns, self._search_whole, self._improve)
+        self._planning = (self._beam, self._survey, self._improve)
+        self._sequencing = [sequencing.Sequencing(problem) for _ in range(2 * problem.is_sequence)]
+        stocks: list[Stock] = [
+            *self._sequencing,
+            *(Shuffling(problem, own) for own in (True, False) if problem.is_shuffled),
+        ]
+        self._breeders = {f"breed {number}": Breeder(problem, stock) for number, stock in enumerate(stocks)}
+        self._has_options = len(problem.grains.shop.modes.crews) > len(problem)
+        self._bred, self._beside_search, self._turn_searches, self._steady = 0, 0, 0, False
+        self._beamed: object = None
 
     def finish_if_small(self) -> None:
         """Finish a small shop without compiled code. Prices then add a bound that `check` can prove again."""
@@ -58,6 +70,8 @@ class _Rounds:
     def play(self, turn: int) -> None:
         """Run one round and offer what it finds."""
         before, chosen = self._ledger.now, dict[str, Task]()
+        for stock in self._sequencing:
+            stock.prices = self._bound.prices
         for steps in (self._proving, self._planning):
             chosen |= next(task for step in steps if (task := step(turn, chosen)))
         clocks = [self._clock.child() for _ in chosen]
@@ -67,7 +81,8 @@ class _Rounds:
                 finding = task(before, clocks[index], rng)
             except OutOfTimeError:
                 return Finding("")
-            if index == 0 and finding.search and finding.plan and finding.plan.rank == (0, finding.search.bound):
+            found = finding.search
+            if index == 0 and found and (found.impossible or (finding.plan or before.plan).rank == (0, found.bound)):
                 clocks[1].stop()  # The first task has a proof, so nothing that the second finds is entered.
             return finding
 
@@ -78,6 +93,7 @@ class _Rounds:
         for name, finding in zip(chosen, self._clock.together(runs), strict=True):
             self._enter(finding)
             self._learn(name, before, finding)
+        self._steady = self._ledger.now.plan is before.plan
         self._ledger.settle()
         self._clock.check()
 
@@ -107,7 +123,9 @@ class _Rounds:
 
     def _effort(self) -> float:
         self._searches += 1
-        return float(min(EFFORTS.whole_effort * 2 ** (self._searches // 2), EFFORTS.most_whole_effort))
+        effort = float(min(EFFORTS.whole_effort * 2 ** (self._searches // 2), EFFORTS.most_whole_effort))
+        self._beside_search = int(effort * EFFORTS.effort_steps)
+        return effort
 
     def _meet_deadlines(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
         """While no plan keeps every rule, CP-SAT looks for one, or for a proof that there is none."""
@@ -132,13 +150,26 @@ class _Rounds:
             {"prices": self._bound.sharpen} if self._priced and (due or (turn >= 16 and turn.bit_count() == 1)) else {}
         )
 
+    def _search_turns(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """A small job shop has a few long tries at a proof, each once its plan has stood for a round."""
+        now, efforts = self._ledger.now, EFFORTS.turn_efforts[self._turn_searches :]
+        if not (efforts and self._searches and self._steady and self._problem.is_shuffled) or now.plan.breach:
+            return {}
+        if exact.pairs(self._problem) > EFFORTS.turn_pairs:
+            return {}
+        self._turn_searches, self._beside_search = self._turn_searches + 1, int(efforts[0] * EFFORTS.effort_steps)
+        return {"turns": partial(tasks.search_turns, self._problem, efforts[0])}
+
     def _search_whole(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
         """A small shop goes to CP-SAT whole; less often, once that is plainly far from a proof."""
         hopeless = (
-            self._idle_searches >= EFFORTS.whole_tries - self._problem.is_sequence
+            self._idle_searches >= EFFORTS.whole_tries - bool(self._breeders)
             and self._ledger.now.gap > EFFORTS.hopeless_gap
+            and len(self._problem) > EFFORTS.hopeful_jobs
         )
-        if self._size > EFFORTS.whole_size or (hopeless and turn % 8):
+        far = self._problem.is_sequence or (self._breeders and len(self._problem) > EFFORTS.proven_jobs)
+        early = far and len(self._problem) > EFFORTS.small_sequence and turn < EFFORTS.sequence_rounds
+        if self._size > EFFORTS.whole_size or early or (hopeless and turn % 16):
             return {}
         return {"whole": partial(tasks.search_whole, self._problem, self._effort(), self._searches - 1)}
 
@@ -147,7 +178,8 @@ class _Rounds:
         warm = self._ledger.now.method in ("warm-start", "local-search") and turn < 2 * EFFORTS.surveys
         if (
             not self._priced
-            or (self._problem.is_sequence and self._surveys)
+            or (self._surveys and (self._problem.is_sequence or (self._breeders and population(self._problem) > 1)))
+            or sequencing.has_beam(self._problem)
             or self._dispatcher.settled
             or ((turn >= EFFORTS.surveys or warm) and turn % 2 == 0)
         ):
@@ -155,22 +187,44 @@ class _Rounds:
         self._surveys += 1
         return {"survey": self._dispatcher.survey}
 
-    def _improve(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
-        """Each way to improve a plan gets a try. Then mostly the one that has lately gained most runs."""
+    def _beam(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """Each better set of prices guides one beam."""
+        prices, problem = self._bound.prices, self._problem
+        if prices is None or prices is self._beamed or not sequencing.has_beam(problem):
+            return {}
+        self._beamed, width = prices, EFFORTS.beam_work * self._steps(turn) // (len(problem) * (len(problem) + 100))
+        return {"beam": partial(tasks.search_beam, problem, prices, int(np.clip(width, 1, EFFORTS.widest_beam)))}
+
+    def _steps(self, turn: int) -> int:
+        return int(min(EFFORTS.anneal_steps * EFFORTS.growth ** min(turn, 30), EFFORTS.most_anneal_steps))
+
+    def _other_ways(self, steps: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """Return the ways that apply to any shop."""
         problem = self._problem
-        steps = int(min(EFFORTS.anneal_steps * EFFORTS.growth ** min(turn, 30), EFFORTS.most_anneal_steps))
-        heats = EFFORTS.small_heats if self._size <= EFFORTS.small_size else EFFORTS.heats
-        first, *others = EFFORTS.changeover_heats if problem.is_sequence and problem.grains.shop.setups else heats
+        first, *others = EFFORTS.small_heats if self._size <= EFFORTS.small_size else EFFORTS.heats
         ways: dict[str, Task] = {f"anneal {first}": partial(tasks.anneal, problem, first, steps)}
-        if self._surveys and not problem.is_sequence and (self._dispatcher.settled or taken):
+        if self._surveys and (self._dispatcher.settled or taken):
             ways["vary"] = partial(self._dispatcher.vary, steps)
-        ways |= {f"anneal {heat}": partial(tasks.anneal, problem, heat, steps) for heat in others}
+        ways |= {f"anneal {heat}": partial(tasks.anneal, problem, heat, steps) for heat in others if not self._breeders}
         if self._size > EFFORTS.whole_size and np.isfinite(self._size) and not self._ledger.now.plan.breach:
             ways["windows"] = partial(tasks.search_windows, problem)
-        names = [name for name in ways if name not in taken]
-        untried = [name for name in names if name not in self._gains]
-        gaining = max(names, key=lambda name: self._gains.get(name, 0))
-        if self._gains.get(gaining) and (turn + len(taken)) % 3:
-            return {gaining: ways[gaining]}
-        name = untried[0] if untried else names[int(self._rng.integers(len(names)))]
-        return {name: ways[name]}
+        return {
+            name: way for name, way in ways.items() if name not in taken and not (self._breeders and name == "windows")
+        }
+
+    def _improve(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """The populations run, if there are any. Other ways each get a try, and then the one that gains most."""
+        steps = max(self._steps(turn), self._beside_search if {"whole", "turns"} & set(taken) else 0)
+        ways = {} if self._problem.is_sequence else self._other_ways(steps, taken)
+        gaining = max(ways, key=lambda name: self._gains.get(name, 0), default="")
+        if bred := [name for name in self._breeders if name not in taken]:
+            self._bred += 1
+            least = max(EFFORTS.negligible * self._ledger.now.plan.cost, *(self._gains.get(name, 0) for name in bred))
+            due = self._bred % (2 if self._has_options else EFFORTS.side_turns) == 0
+            if not ways or not (due or self._gains.get(gaining, 0) > least):
+                name = bred[self._bred % len(bred)] if population(self._problem) > 1 else bred[0]
+                return {name: partial(tasks.breed, self._breeders[name], steps)}
+        untried = [name for name in ways if name not in self._gains]
+        if not (self._gains.get(gaining) and (turn + len(taken)) % 3):
+            gaining = untried[0] if untried else list(ways)[int(self._rng.integers(len(ways)))]
+        return {gaining: ways[gaining]}

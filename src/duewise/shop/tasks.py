@@ -8,8 +8,9 @@ import numpy as np
 
 from duewise.model.arrays import NEVER, Floats
 from duewise.runtime.clock import Clock, OutOfTimeError
-from duewise.shop import ascent, exact, moves
+from duewise.shop import ascent, exact, moves, sequencing
 from duewise.shop.anneal_kernels import Heat
+from duewise.shop.breeding import Breeder
 from duewise.shop.dispatch_kernels import Taste
 from duewise.shop.efforts import EFFORTS
 from duewise.shop.ledger import Standing
@@ -74,6 +75,8 @@ class Bound:
     def sharpen(self, now: Standing, clock: Clock, rng: np.random.Generator, small: bool = False) -> Finding:
         """Climb on, and prove."""
         forest = self._forest(now.plan)
+        if self._problem.is_backlog and not small:
+            return self._sharpen_slopes(forest, now.plan, clock, rng)
         cost = EFFORTS.hours_cost if self._problem.grains.shop.hours else 1
         cells, parts = _grid(self._problem, len(forest), cost)
         relaxation = Relaxation(
@@ -96,6 +99,27 @@ class Bound:
             if small
             else max(work, 2_000 * len(self._problem) * (self.climbs > 1))
         )
+        return Finding("prices", proof=prove(forest, prices, relaxation.cell, work, clock))
+
+    def _sharpen_slopes(self, forest: Forest, plan: Plan, clock: Clock, rng: np.random.Generator) -> Finding:
+        problem, grains = self._problem, self._problem.grains
+        cells, parts = _grid(problem, len(forest))
+        cells = min(cells * 2 ** min(self.climbs, 2), max(EFFORTS.table_work // len(problem), 16))
+        relaxation = Relaxation(forest, int(_horizon(problem, plan) / 1.08) + 1, cells, clock)
+        count, first, last = EFFORTS.slope_climbs[bool(self.prices)]
+        if self.prices:
+            prices = ascent.resampled(*self.prices, relaxation.cell, relaxation.cells + 1)
+            slopes = np.maximum(-np.diff(prices), 1e-6 * prices.max() / relaxation.cells)
+        else:  # If every job were late, they would run in order of their rates for each unit of work.
+            rates = (grains.slopes + problem.usual_cost / (relaxation.cell * relaxation.cells)) / grains.shortest
+            ranked, times = np.argsort(-rates), (np.arange(relaxation.cells) + 0.5) * relaxation.cell
+            guess = np.interp(times * relaxation.capacity.max(), np.cumsum(grains.shortest[ranked]), rates[ranked])
+            slopes = 0.3 * guess * relaxation.cell**2 * (relaxation.capacity > 0)
+        batches, steps = ascent.slices(len(forest), parts, rng), np.geomspace(first, last, count)
+        prices = ascent.climb_slopes(relaxation.demand, relaxation.capacity, slopes, batches, steps, len(forest), clock)
+        prices *= relaxation.capacity > 0
+        work = min(EFFORTS.proof_work[0] * 2**self.climbs, EFFORTS.proof_work[1])
+        self.prices, self.climbs = (prices, relaxation.cell), self.climbs + 1
         return Finding("prices", proof=prove(forest, prices, relaxation.cell, work, clock))
 
 
@@ -204,7 +228,7 @@ class Dispatcher:
         """
         assert self._best
         (manner, queueing, prices, own), problem, best = self._best, self._problem, now.plan
-        runs = max(steps // (EFFORTS.dispatch_steps * len(problem)), 2)
+        runs = max(steps // (EFFORTS.dispatch_steps * (len(problem) + EFFORTS.call_jobs)), 2)
         with suppress(OutOfTimeError):
             for run in range(runs):
                 if run % EFFORTS.runs_a_climb == 0:
@@ -230,11 +254,7 @@ class Dispatcher:
 
 def heat(problem: Problem, plan: Plan, warmth: float, steps: int) -> Heat:
     """Return a run of annealing, with temperatures in the usual cost of being late by one job's length."""
-    grains, length = problem.grains, max(float(problem.lengths.mean()), 1.0)
-    dated = np.flatnonzero(grains.dues < NEVER)
-    rate = float(grains.slopes[dated].mean()) * problem.paces[2] if len(dated) else 0.0
-    flat = float(grains.costs(np.minimum(grains.dues, plan.finishes.max()) + 1)[dated].mean()) if len(dated) else 0.0
-    usual = length if problem.undated else max(rate * length + flat / 10 if rate else flat, 1.0)
+    usual, length, rate = problem.usual_cost, problem.usual_length, problem.usual_rate
     reach = int(np.clip(15 * len(problem.idle_units()), 100, 1_000))
     first, pull = warmth * usual, 1.0 if problem.undated else 0.002 * usual / length * (not rate)
     return Heat(
@@ -253,10 +273,6 @@ def anneal(
     problem: Problem, warmth: float, steps: int, now: Standing, clock: Clock, rng: np.random.Generator
 ) -> Finding:
     """Anneal the best plan. For an early finish, every job is made due just before the plan's end, again and again."""
-    if problem.is_sequence:
-        run = heat(problem, now.plan, warmth, EFFORTS.sequence_speed * steps)
-        run = run._replace(last=run.first / EFFORTS.sequence_cooling, floor=float(now.bound))
-        return Finding("local-search", moves.anneal_sequence(problem, now.plan, run, clock, rng))
     best, runs = now.plan, 8 if problem.undated else 1
     for _ in range(runs):
         tables = problem.aiming_at(best.cost - 1 - (best.cost - now.bound) // 8) if problem.undated else problem.tables
@@ -266,11 +282,29 @@ def anneal(
     return Finding("local-search", best)
 
 
+def breed(breeder: Breeder, steps: int, now: Standing, clock: Clock, rng: np.random.Generator) -> Finding:
+    """Let a population go on."""
+    return Finding("local-search", breeder.breed(steps, now, clock, rng))
+
+
+def search_beam(
+    problem: Problem, prices: tuple[Floats, int], width: int, now: Standing, clock: Clock, rng: np.random.Generator
+) -> Finding:
+    """Build a sequence by prices."""
+    return Finding("beam", sequencing.by_beam(problem, *prices, width, clock, rng))
+
+
 def search_whole(
     problem: Problem, effort: float, turn: int, now: Standing, clock: Clock, rng: np.random.Generator
 ) -> Finding:
     """Give CP-SAT the whole shop."""
     found = exact.whole(problem, now.plan, effort, turn, clock, int(rng.integers(2**31)))
+    return Finding("cp-sat", found.plan, search=found)
+
+
+def search_turns(problem: Problem, effort: float, now: Standing, clock: Clock, rng: np.random.Generator) -> Finding:
+    """Ask CP-SAT to beat the best plan, or to prove that nothing does."""
+    found = exact.by_turns(problem, now.plan, effort, clock, int(rng.integers(2**31)))
     return Finding("cp-sat", found.plan, search=found)
 
 

@@ -47,15 +47,25 @@ def solve(instance: Instance, request: Request) -> Result:
 
     floor = earliest_end(grains) if problem.undated else unavoidable(grains)
     old = None if request.old is None else old_plan(instance, request.old, grains.grain)
-    first = Standing(*opening.starting_plan(problem, old), floor)
+    cold = not old and clock.limit > 0 and opening.must_compile(problem)
+    first = Standing(
+        *((opening.listed_plan(problem), "due-date-rule") if cold else opening.starting_plan(problem, old)), floor
+    )
     ledger = Ledger(first, request.gap, report)
-    if first.gap > request.gap:
-        clock.supervise(lambda: strategy.search(problem, ledger, clock, request.seed))
+
+    def search() -> None:
+        if cold:  # There is a plan to show, or to stop with, while this compiles.
+            ledger.offer_plan(*opening.starting_plan(problem, None))
+        strategy.search(problem, ledger, clock, request.seed)
+
+    if first.gap > request.gap or cold:
+        clock.supervise(search)
     now = ledger.now
     if now.plan.breach:
         return no_plan(instance, request, proven=now.impossible, searched=True)
 
-    plan = closing.tidied(problem, now.plan, reorder=now.method != "warm-start")
+    hurried = cold and opening.must_compile(problem)
+    plan = now.plan if hurried else closing.tidied(problem, now.plan, reorder=now.method != "warm-start")
     units = closing.units_of(problem, plan, old.units if old else None)
     timing = Timing.of_starts(instance, plan.starts * grains.grain, plan.modes.copy(), units)
     bound, end = (0, now.bound * grains.grain) if problem.undated else (now.bound * grains.coin, None)

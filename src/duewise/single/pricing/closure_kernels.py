@@ -13,7 +13,7 @@ from duewise.model.arrays import Ints
 from duewise.runtime.jit import Kernel
 
 MAX_LEVELS = 62
-"""A job's levels fit the bits of one integer."""
+"""In a graph, a job's levels fit the bits of one integer."""
 FORBIDDEN = 2**61
 
 
@@ -36,14 +36,15 @@ def answer_trees(
     """Solve each listed tree, of at most `largest` jobs, by folding leaves into their neighbours."""
     width = len(level_rates)
     costs, local = np.zeros(largest * width, np.int64), np.zeros(width, np.int64)
+    present = np.zeros(width, np.int64)
     walk, parents = np.zeros(largest, np.int64), np.zeros(largest, np.int64)
     for component in components:
         first, size = bounds[component], bounds[component + 1] - bounds[component]
-        present, count = 1, 0
+        count = 0
         for job in range(first, first + size):
-            present |= (1 << wanted[job]) | (1 << least[job])
+            present[wanted[job]] = present[least[job]] = component + 1
         for level in range(width):
-            if present >> level & 1:
+            if level == 0 or present[level] == component + 1:
                 local[count] = level
                 count += 1
         walk[0], parents[0], found = first, -1, 1

@@ -21,6 +21,8 @@ MAX_SCALE = 720_720 * 2**12
 SHORT_CHAIN = 200
 MAX_CHAIN_LEVELS = 2_000
 """Short chains cost the same at any number of steps; this keeps a certificate small."""
+TREE_CELLS, MAX_TREE_LEVELS = 8_000_000, 300
+"""Large trees get as many levels as their tables have room for. Each rounding of a rate loses some of the bound."""
 PARALLEL_STEPS = 100_000
 """Below this, handing half of the components to another thread costs more than it saves."""
 
@@ -72,6 +74,8 @@ class Oracle:
         self._largest = [int(sizes[members].max(initial=0)) for members in self._members]
         simple = problem.is_chains and self._largest[CHAIN] <= SHORT_CHAIN
         self.max_levels = MAX_CHAIN_LEVELS if simple else MAX_LEVELS
+        if not self._largest[GRAPH] and self._largest[CHAIN] <= SHORT_CHAIN < self._largest[TREE]:
+            self.max_levels = int(np.clip(TREE_CELLS // len(problem), MAX_LEVELS, MAX_TREE_LEVELS))
         self._pass = problem.size * (2 if problem.is_chains else 60)
         self._steps = self._pass * rounds if problem.is_chains else self._pass * rounds // 2
         self._stake = float(problem.penalties.sum() + problem.sunk + 1)

@@ -21,6 +21,14 @@ def inherit(order: Ints, starts: Ints, needs: Ints, dates: Ints) -> None:
 
 
 @Kernel
+def measure_heights(starts: Ints, needs: Ints, heights: Ints) -> None:
+    """Raise each job's height above those of the jobs that need it. Jobs are numbered in precedence order."""
+    for job in range(len(heights) - 1, -1, -1):
+        for arc in range(starts[job], starts[job + 1]):
+            heights[needs[arc]] = max(heights[needs[arc]], heights[job] + 1)
+
+
+@Kernel
 def mark_doomed(
     order: Ints, starts: Ints, needs: Ints, users: Ints, durations: Ints, dues: Ints, budget: int, doomed: Ints
 ) -> None:

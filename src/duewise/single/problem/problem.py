@@ -76,6 +76,13 @@ class Problem:
         """`starts` and `needs` turned round: the jobs that wait for each job."""
         return grouped(self.needs, owners(self.starts), len(self))
 
+    @cached_property
+    def heights(self) -> Ints:
+        """For each job, how many there are in the longest line of jobs that begins with it."""
+        heights = np.ones(len(self), np.int64)
+        graph_kernels.measure_heights.sized(self.size)(self.starts, self.needs, heights)
+        return heights
+
     def place(self, on_time: Bools) -> Ints:
         """Return the latest placement in which the `on_time` jobs are on time. It may not fit."""
         placement = np.where(on_time, np.minimum(self.due_rows, self.hard_rows), self.hard_rows)

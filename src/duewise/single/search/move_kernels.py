@@ -21,6 +21,8 @@ DURATION, PENALTY, DUE, HARD, PIN, ROW, NEEDS, USERS = range(8)
 NEVER_WORTH = 1e30
 MAX_EJECTED = 6
 """Jobs let go to make room for one. Longer exchanges are rarely accepted."""
+NEAR = 16
+"""However large a core is, the nearest draws are from about so many of its jobs."""
 SAMPLES = 5
 """Jobs compared for each one that is let go."""
 
@@ -225,7 +227,9 @@ def anneal(
     `core` is sorted by due row, and `due_by[r]` of its jobs are due by row r. At first, freed time
     counts at `first_credit` times its price, which smooths the landscape; at the end only the penalty counts.
     """
-    zero = _zero()
+    zero, spread = _zero(), 3
+    while len(core) >> spread > NEAR:
+        spread += 1
     for move in range(moves):
         job = core[_draw(state, len(core))]
         if stop[0]:
@@ -253,7 +257,7 @@ def anneal(
             tried = 0
             for _ in range(4 * SAMPLES if due_by[row] else 0):
                 near = int(due_by[row]) - 1  # Jobs due just before the row are drawn more often.
-                other = core[near - _draw(state, 1 + (near >> _draw(state, zero + 4)))]
+                other = core[near - _draw(state, 1 + (near >> (spread - _draw(state, zero + 4))))]
                 if other == job or jobs[other, ROW] != jobs[other, DUE] or tried == SAMPLES:
                     continue
                 tried += 1

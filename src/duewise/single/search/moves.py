@@ -54,6 +54,13 @@ class Moves:
         move_kernels.fill(*self._tables, wishes, self._tree(shed), self._steps, self._clock.flag)
         return self._jobs[:-1, ROW].copy()
 
+    def by_date(self, wishes: Ints) -> Ints:
+        """Return the placement that puts each of these jobs on time, in order of date, if it still fits."""
+        self._load(self.problem.hard_rows)
+        wishes, tree = wishes[stable_order(self.problem.due_rows[wishes])], self._tree(self.problem.hard_rows)
+        move_kernels.fill(*self._tables, wishes, tree, self._steps, self._clock.flag)
+        return self._jobs[:-1, ROW].copy()
+
     def anneal(
         self, placement: Ints, rates: Floats, core: Ints, moves: int, heat: float, credit: float, seed: int
     ) -> Ints:

@@ -14,14 +14,15 @@ from duewise.single.exact.mip import is_trusted
 from duewise.single.pricing.ascent import Ascent
 from duewise.single.pricing.oracle import MAX_CHAIN_LEVELS
 from duewise.single.pricing.survey import can_survey, survey
+from duewise.single.problem.problem import Problem
 from duewise.single.search import cores
 from duewise.single.search.moves import Moves
 from duewise.single.search.sweep import can_sweep
-from duewise.single.strategy import no_precedence
+from duewise.single.strategy import long_project, no_precedence
 from duewise.single.strategy.certify import small_model
 from duewise.single.strategy.efforts import EFFORTS
 from duewise.single.strategy.ledger import HIGHS, Ledger
-from duewise.single.strategy.rounds import Rounds
+from duewise.single.strategy.rounds import Rounds, is_branched
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,13 @@ def search(ledger: Ledger, seed: int, fallback: Fallback | None) -> None:
         no_precedence.start(ledger)
         no_precedence.finish(ledger, rng)
     _finish_if_small(ledger, seed)
+    if long_project.applies(problem):
+        long_project.search(ledger, rng)
     ascent = (_survey(ledger, rng) if can_survey(problem) else None) or _open(ledger, rng)
     if can_sweep(problem) and len(problem) <= 2 * cores.CORE_JOBS:
         polished = cores.polish(problem, ascent.best, ledger.now.placement, EFFORTS.polish_width, ledger.clock, rng)
         ledger.offer_plan(polished, "core-search")
-    if relative_gap(ledger.now.penalty, ledger.now.bound) > EFFORTS.stalled_gap:
+    if relative_gap(ledger.now.penalty, ledger.now.bound) > EFFORTS.stalled_gap and not _is_dear(problem):
         ascent.stride(EFFORTS.chain_strides if problem.is_chains else EFFORTS.graph_strides)
     _settle_and_dive(ledger, ascent, rng)
     if alone and not greedy:
@@ -57,6 +60,11 @@ def search(ledger: Ledger, seed: int, fallback: Fallback | None) -> None:
             fallback.run(ledger)
             fallback = None
         rounds.play(turn)
+
+
+def _is_dear(problem: Problem) -> bool:
+    """Say whether it has a deep graph. Its cuts are slow, and its gap comes from the opening's few levels."""
+    return not problem.is_chains and problem.heights.max() > EFFORTS.thinned_height
 
 
 def _is_needed(fallback: Fallback, ledger: Ledger, turn: int) -> bool:
@@ -112,6 +120,12 @@ def _settle_and_dive(ledger: Ledger, ascent: Ascent, rng: np.random.Generator) -
     for climb in EFFORTS.settling_climbs:
         ascent.climb(*climb, sampled=EFFORTS.settling_sampled)
         _offer_climb(ledger, ascent, moves)
+    if problem.is_chains and is_branched(problem) and not can_sweep(problem):
+        for _ in range(EFFORTS.chain_repairs):  # A dive would end in a slow search of one or two whole chains.
+            ascent.climb(*EFFORTS.repair_climb)
+            ledger.offer_prices(ascent.best)
+            ledger.offer_plan(moves.repair(ascent.last.placement, ascent.last.real_rates), "prices")
+        return
     for width in EFFORTS.small_dive_widths if len(problem) <= cores.CORE_JOBS else (EFFORTS.dive_width,):
         placement = cores.dive(ascent, EFFORTS.first_dive_step, width, ledger.clock, rng)
         ledger.offer_plan(moves.repair(placement, ascent.best.real_rates), "core-search")

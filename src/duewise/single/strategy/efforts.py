@@ -78,6 +78,22 @@ class Efforts:
     explore_tries: tuple[int, int] = (3, 60)
     patient_runs: int = 25  # Explorations beside one search by HiGHS.
 
+    # Branching on prices.
+    branched_components: int = 14  # It applies if one component has a share of the jobs of one in so many.
+    branched_jobs: int = 100
+    branched_sizes: tuple[int, int] = (2_500, 200_000)  # The most jobs and arcs of a graph, and of chains.
+    chain_repairs: int = 10  # Before it, long chains get so many plans from prices, each after a short climb.
+    repair_climb: Climb = Climb(20, 0.05, 0.003)  # noqa: RUF009 (it is a tuple)
+    branch_beside: int = 4  # In one round of so many it shares the cores with local search.
+    branch_steps: int = 20_000  # Nodes times jobs and arcs, in one task. Chains get eight times as many.
+    branch_pause: int = 14  # One round in so many is left to the other methods.
+
+    # One very long project.
+    thinned_jobs: int = 6_000  # A graph of so many jobs, in a line of more than so many, is priced as a tree first.
+    thinned_height: int = 200
+    thinned_climbs: tuple[Climb, ...] = (Climb(50, 0.7, 0.03), Climb(40, 0.05, 0.008))
+    thinned_rounds: int = 20
+
     # HiGHS, later on.
     stalled_round: int = 3  # Sweeps that have not lifted the bound by then give way to it once.
     first_mip_round: int = 8  # Local search comes first on a graph: a good start saves HiGHS more than it costs.

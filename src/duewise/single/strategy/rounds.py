@@ -12,11 +12,21 @@ from duewise.model.arrays import Floats
 from duewise.runtime.clock import OutOfTimeError
 from duewise.single.exact.mip import Model, is_trusted
 from duewise.single.pricing.ascent import Ascent
+from duewise.single.problem.problem import Problem
 from duewise.single.search import cores
+from duewise.single.search.branching import Branching
 from duewise.single.search.sweep import Sweep, can_sweep
 from duewise.single.strategy.efforts import EFFORTS
 from duewise.single.strategy.ledger import Ledger
 from duewise.single.strategy.tasks import Finding, Task, Tasks
+
+
+def is_branched(problem: Problem) -> bool:
+    """Say whether the problem is a few long components that are quick to price."""
+    quick = problem.size <= EFFORTS.branched_sizes[problem.is_chains]
+    return (
+        quick and np.diff(problem.bounds).max() * EFFORTS.branched_components >= len(problem) >= EFFORTS.branched_jobs
+    )
 
 
 class Rounds:
@@ -27,7 +37,8 @@ class Rounds:
         self._climbing = False
         self._sweepable = can_sweep(self._problem)
         for_chains = (self._branch_on_stalled_chains, self._recombine_after_sweeps, self._sweep)
-        self._choices = for_chains if self._sweepable else (self._branch_on_graph, self._search_graph)
+        others = for_chains if self._sweepable else (self._branch_on_graph, self._search_graph)
+        self._choices, self._branching = (self._branch_on_prices, *others), Branching(self._problem)
 
     def play(self, turn: int) -> None:
         """Run one round and offer what it finds."""
@@ -45,7 +56,7 @@ class Rounds:
             except OutOfTimeError:
                 return Finding(None)
             if index == 0 and max(finding.bound, ledger.now.bound) >= tasks.penalty_with(finding):
-                clocks[1].stop()  # The first task has a proof, so nothing that the second finds is entered.
+                clocks[-1].stop()  # The first task has a proof, so nothing that the second finds is entered.
             return finding
 
         findings = ledger.clock.together([partial(run, *pair) for pair in enumerate(self._rng.spawn(len(chosen)))])
@@ -53,6 +64,23 @@ class Rounds:
             ledger.offer_plan(finding.placement, finding.method)
             ledger.offer_bound(finding.bound, finding.basis, finding.method)
         ledger.clock.check()
+
+    def _branch_on_prices(self, tasks: Tasks, turn: int) -> list[Task]:
+        """A few long components are branched on in most rounds."""
+        problem = self._problem
+        first = EFFORTS.stalled_round if self._sweepable else 0
+        if (
+            not is_branched(problem)
+            or turn < first
+            or self._branching.exhausted
+            or (turn + 2) % EFFORTS.branch_pause == 0
+        ):
+            return []
+        nodes = max(EFFORTS.branch_steps * (1 + 7 * problem.is_chains) // problem.size, 1)
+        if turn % EFFORTS.branch_beside == 0 and not (problem.is_chains and not self._sweepable):
+            beside = self._recombining(tasks, turn) if self._sweepable else self._improving(tasks)
+            return [partial(tasks.branch, self._branching, nodes, 1), beside]
+        return [partial(tasks.branch, self._branching, 2 * nodes, self._ledger.clock.threads)]
 
     def _branch_on_stalled_chains(self, tasks: Tasks, turn: int) -> list[Task]:
         """Where ties leave the sweeps unable to lift the bound, or they are over, HiGHS is the better proof."""

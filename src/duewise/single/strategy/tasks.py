@@ -13,10 +13,11 @@ from duewise.single.exact.mip import Model
 from duewise.single.pricing.oracle import Pricing
 from duewise.single.problem.problem import Problem
 from duewise.single.search import cores, local
+from duewise.single.search.branching import Branching
 from duewise.single.search.moves import Moves
 from duewise.single.search.sweep import Sweep
 from duewise.single.strategy.efforts import EFFORTS
-from duewise.single.strategy.ledger import HIGHS, PROGRAM, Standing
+from duewise.single.strategy.ledger import BRANCHING, HIGHS, PROGRAM, Standing
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,11 @@ class Tasks:
         """Let HiGHS choose again for the jobs that are nearest to changing."""
         found = local.mip_core(self.problem, self.pricing, self.now.placement, EFFORTS.mip_core_jobs, clock, rng)
         return Finding(found, method="core-search")
+
+    def branch(self, branching: Branching, nodes: int, threads: int, clock: Clock, rng: np.random.Generator) -> Finding:
+        """Split some more nodes, for a plan and a bound."""
+        clock.threads = threads
+        return Finding(*branching.search(nodes, self.pricing, self.now.placement, clock, rng), BRANCHING, "branching")
 
     def whole_mip(self, model: Model, effort: int, gap: float, clock: Clock, rng: np.random.Generator) -> Finding:
         """Give HiGHS the whole problem, for a plan and a bound."""
