@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: app demo test test-floors lint package bench bench-quick targets pictures
+.PHONY: app demo test test-floors lint package bench bench-quick targets records pictures
 
 app: $(READY)
 	$(BIN)/duewise app $(FILE)
@@ -32,6 +32,10 @@ package: $(READY)-dev
 # DATA is a folder of reference data; docs/benchmarks.md says what it holds.
 targets: $(READY)-dev
 	$(BIN)/python -m benchmarks.targets $(if $(DATA),--data $(DATA)) $(ONLY)
+
+# Saves each large public shop with its plan and certificate, for `duewise check`.
+records: $(READY)-dev
+	$(BIN)/python -m benchmarks.targets --data $(DATA) --keep records $(ARGS) sdd
 
 bench: $(READY)-dev .venv-peers/ready
 	$(BIN)/python -m benchmarks.compare --peers .venv-peers/bin/python $(ARGS)

@@ -47,7 +47,7 @@ def family_file(family, jobs, seed=0):
 def measured(command, kill_after=None, **options):
     """Run a process; return the JSON lines that it printed, its wall seconds and its peak megabytes (Linux).
 
-    Its first line says that its search begins, and `kill_after` counts from then.
+    Each line gains the seconds at which it `arrived`. The first says that a search begins; `kill_after` counts from it.
     """
     began, lines, peak = time.perf_counter(), [], [0]
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True, cwd=ROOT, **options)
@@ -67,7 +67,7 @@ def measured(command, kill_after=None, **options):
     threading.Thread(target=watch, daemon=True).start()
     for line in process.stdout:
         if line.startswith("{") and line.endswith("}\n"):
-            lines.append(json.loads(line))
+            lines.append(json.loads(line) | {"arrived": time.perf_counter() - began})
     if process.wait() and not (kill_after and process.returncode == -signal.SIGKILL):
         raise RuntimeError(f"{command} failed")
     return lines, time.perf_counter() - began, peak[0] // 1024

@@ -1,25 +1,27 @@
-"""duewise beside other open solvers: the same instances, cores and limits, a process each."""
+"""duewise beside other open solvers: the same instances and cores, a process each, every plan checked."""
 
 import argparse
-import csv
 import json
 import sys
 from itertools import product
 from pathlib import Path
-from statistics import fmean, median
 
+import duewise
 from benchmarks.common import CHAIN_FAMILIES, family_file, measured, scratch
+from benchmarks.peers import SETTINGS
+from benchmarks.solving import rows_of
+from duewise.shop_families import generate_shop
 
-SOLVERS = ("duewise", "highs", "cp-sat", "pyjobshop", "edd")
-RIVALS = SOLVERS[1:4]
-RACE_LIMIT, RACE_FACTOR = 120, 50
-OVERRUN = {"highs": 2, "cp-sat": 15, "pyjobshop": 15}
+NAMES = {"duewise": "duewise", "highs": "HiGHS", "cp-sat": "CP-SAT", "pyjobshop": "PyJobShop", "edd": "due-date rule"}
+SHOP_FAMILIES, SHOP_FACTOR = ("backlog", "flat"), 6
+"""On a shop, the peers get so many times duewise's limit."""
+OVERRUN = {"highs": 2, "cp-sat": 15, "pyjobshop": 15, "edd": 60}
 """Seconds past the limit after which a peer is killed. HiGHS saves each plan at once, the others at the end."""
 
 
 def cost(path, order):
     """Return the penalty of an order, which must be a plan. This shares no code with any solver."""
-    jobs = {row["id"]: row for row in csv.DictReader(path.read_text().splitlines())}
+    jobs = {row["id"]: row for row in rows_of(path)}
     assert sorted(order) == sorted(jobs), "the order is not the jobs"
     time, penalty, done = 0, 0, {""}
     for job in map(jobs.get, order):
@@ -30,115 +32,139 @@ def cost(path, order):
     return penalty
 
 
-def run(solver, path, limit, peers):
-    plan = scratch() / "plan.json"
-    plan.unlink(missing_ok=True)
+def on_one_resource(solver, setting, path, limit, peers):
+    """Return a run's figures, or None if it built no model."""
+    (plan := scratch() / "plan.json").unlink(missing_ok=True)
     if solver == "duewise":
-        steps, wall, megabytes = measured([sys.executable, "-m", "benchmarks.ours", path, limit, "auto", 0, plan])
+        steps, _, _ = measured([sys.executable, "-m", "benchmarks.ours", path, limit, "auto", 0, plan])
     else:
-        command = [sys.executable if solver == "highs" else peers, "-m", "benchmarks.peers", solver, path, limit, plan]
-        steps, wall, megabytes = measured(command, limit + OVERRUN.get(solver, 60))
-    penalty = cost(path, json.loads(plan.read_text())) if plan.exists() else None
-    assert penalty is None or steps[-1]["bound"] <= penalty <= steps[-1]["penalty"], f"{solver} made a false claim"
-    close = (step["seconds"] for step in steps if step["penalty"] - step["bound"] <= 0.01 * step["penalty"])
-    return {
+        python = sys.executable if solver == "highs" else peers
+        steps, _, _ = measured(
+            [python, "-m", "benchmarks.peers", solver, path, limit, plan, setting], limit + OVERRUN[solver]
+        )
+    if not steps:
+        return None
+    penalty, bound = cost(path, json.loads(plan.read_text())), steps[-1]["bound"]
+    assert bound <= penalty, f"{solver} made a false claim"
+    close = next((step for step in steps if step["penalty"] - step["bound"] <= 0.01 * step["penalty"]), None)
+    run = {
         "penalty": penalty,
-        "began": bool(steps),
-        "bound": steps[-1]["bound"] if steps else 0,
-        "wall": wall,
-        "megabytes": megabytes,
-        "to_1%": next(close, None),
-        "watched": limit,
+        "bound": bound,
+        "search": close and close["seconds"],
+        "process": close and close["arrived"],
     }
+    if solver == "duewise" and close:  # That run loaded Numba before its clock began, and spoke only at its end.
+        run["process"] = measured(
+            [sys.executable, "-m", "duewise", "solve", path, "--gap", 0.01, "--time-limit", limit]
+        )[1]
+    return run
 
 
-def compare(family, jobs, seed, limit, peers):
-    path = family_file(family, jobs, seed)
-    runs = {solver: run(solver, path, limit, peers) for solver in SOLVERS}
-    # A peer that has not reached 1% is given longer, until the race is decided.
-    needed = min(RACE_LIMIT, 1.1 * RACE_FACTOR * (runs["duewise"]["to_1%"] or RACE_LIMIT))
-    if jobs >= 1_000 and needed > limit and not any(runs[solver]["to_1%"] for solver in RIVALS):
-        for solver in RIVALS:
-            if not runs[solver]["began"]:  # It could not build its model, and more time to search would not help.
-                runs[solver]["watched"] = needed
-                continue
-            longer = run(solver, path, needed, peers)
-            runs[solver] |= {key: longer[key] for key in ("to_1%", "watched")}
-    return {"family": family, "jobs": jobs, "seed": seed, "limit": limit, "runs": runs}
+def on_shop(solver, setting, shop, limit, peers):
+    instance = duewise.read(shop)
+    if solver in ("duewise", "edd"):
+        result = duewise.solve(instance, limit * (solver == "duewise"))
+        return {"penalty": duewise.check(instance, result).penalty, "bound": result.lower_bound * (solver == "duewise")}
+    first = {line.id: line.start for line in duewise.solve(instance, 0).schedule}
+    path, plan, starts = scratch() / "shop.json", scratch() / "starts.json", [first[job["id"]] for job in shop["jobs"]]
+    path.write_text(json.dumps(shop | {"starts": starts}))
+    plan.write_text(json.dumps(starts))
+    command = [peers, "-m", "benchmarks.shop_peers", solver, path, SHOP_FACTOR * limit, plan, setting]
+    if not measured(command, SHOP_FACTOR * limit + OVERRUN[solver])[0]:
+        return None
+    lines = [{"id": job["id"], "start": at} for job, at in zip(shop["jobs"], json.loads(plan.read_text()), strict=True)]
+    verdict = duewise.check(instance, {"schedule": sorted(lines, key=lambda line: line["start"])})
+    assert verdict.valid, verdict.problems
+    return {"penalty": verdict.penalty, "bound": 0}
 
 
-def speed_up(record):
-    """Return how many times sooner duewise proves 1% than the fastest peer, and whether that is only a floor."""
-    rivals = [record["runs"][solver] for solver in RIVALS]
-    first = min(each["to_1%"] or each["watched"] for each in rivals)
-    return first / (record["runs"]["duewise"]["to_1%"] or float("inf")), not any(each["to_1%"] for each in rivals)
+def compare(family, jobs, seed, limit, peers, records):
+    """Run each solver with each setting, and keep each one's best of every figure."""
+    is_shop, runs = family in SHOP_FAMILIES, {}
+    run, subject = (
+        (on_shop, generate_shop(family, jobs, seed)) if is_shop else (on_one_resource, family_file(family, jobs, seed))
+    )
+    smaller = [
+        each["runs"] for each in records if each["jobs"] <= jobs and (each["family"] in SHOP_FAMILIES) == is_shop
+    ]
+    for solver in (name for name in NAMES if not (is_shop and name == "highs")):
+        settings = range(len(SETTINGS) if solver in ("cp-sat", "pyjobshop") else 1)
+        if any(each[solver] is None for each in smaller):
+            settings = ()
+        elif is_shop and smaller:  # A shop's runs are long, so the setting that won on the first serves for the rest.
+            settings = [smaller[0][solver]["setting"]]
+        own = [found | {"setting": each} for each in settings if (found := run(solver, each, subject, limit, peers))]
+        runs[solver] = best = min(own, key=lambda each: each["penalty"], default=None)
+        if best:
+            times = {
+                key: min(filter(None, (each.get(key) for each in own)), default=None) for key in ("search", "process")
+            }
+            runs[solver] = best | times | {"bound": max(each["bound"] for each in own)}
+    return {"family": family, "jobs": jobs, "seed": seed, "runs": runs}
 
 
-def groups(records):
-    keys = sorted({(r["jobs"], CHAIN_FAMILIES.index(r["family"])) for r in records})
-    return [[r for r in records if (r["jobs"], r["family"]) == (jobs, CHAIN_FAMILIES[family])] for jobs, family in keys]
-
-
-def gap(run):
-    return 1 if run["penalty"] is None else 1 - run["bound"] / run["penalty"]
-
-
-def failure(group, solver):
-    return "no plan" if any(record["runs"][solver]["began"] for record in group) else "no model"
+def title(record):
+    return f"{record['family']} {record['jobs']:,}" + f", seed {record['seed']}" * bool(record["seed"])
 
 
 def print_tables(records):
+    def cell(run):
+        return (
+            f"{run['penalty']:,}" + f" ({1 - run['bound'] / max(run['penalty'], 1):.2%})" * bool(run["bound"])
+            if run
+            else "no model"
+        )
+
+    def seconds(value):
+        return f"{value:.2g} s" if value else "not reached"
+
+    print("| instance | " + " | ".join(NAMES.values()) + " |\n" + "| --- " * 6 + "|")
+    for record in records:
+        print(
+            " | ".join(
+                [
+                    f"| {title(record)}",
+                    *(cell(record["runs"][name]) if name in record["runs"] else "" for name in NAMES),
+                ]
+            )
+            + " |"
+        )
     print(
-        "| jobs | family | seeds | duewise | HiGHS | CP-SAT | PyJobShop | EDD | to 1% | sooner by |\n"
-        + "| --- " * 10
+        "\n| to a gap of 1% | duewise, search | best peer, search | duewise, process | best peer, process |\n"
+        + "| --- " * 5
         + "|"
     )
-    for group in groups(records):
-        cells = [f"{group[0]['jobs']:,}", group[0]["family"], str(len(group))]
-        for solver in SOLVERS:
-            own = [record["runs"][solver] for record in group if record["runs"][solver]["penalty"] is not None]
-            proof = "" if solver == "edd" or not own else f" ({fmean(map(gap, own)):.2%})"
-            missing = f", no plan in {len(group) - len(own)}" * (0 < len(own) < len(group))
-            cells.append(
-                f"{fmean(run['penalty'] for run in own):,.0f}{proof}{missing}" if own else failure(group, solver)
-            )
-        factor, is_floor = sorted(map(speed_up, group))[(len(group) - 1) // 2]
-        cells.append(f"{1000 * median(r['runs']['duewise']['to_1%'] or float('inf') for r in group):,.0f} ms")
-        print("| " + " | ".join([*cells, f"{'over ' * is_floor}{factor:,.0f}"]) + " |")
-    print("\n| jobs | " + " | ".join(SOLVERS) + " |\n" + "| --- " * 6 + "|")
-    for jobs in sorted({record["jobs"] for record in records}):
-        own = [[r["runs"][solver] for r in records if r["jobs"] == jobs] for solver in SOLVERS]
-        cells = [f"{median(r['wall'] for r in runs):.1f} s, {max(r['megabytes'] for r in runs):,} MB" for runs in own]
-        print(f"| {jobs:,} | " + " | ".join(cells) + " |")
-    print()
+    for record in (each for each in records if each["family"] not in SHOP_FAMILIES):
+        ours, *peers = filter(None, record["runs"].values())
+        times = [
+            own
+            for key in ("search", "process")
+            for own in (ours[key], min(filter(None, (each[key] for each in peers)), default=None))
+        ]
+        print(" | ".join([f"| {title(record)}", *map(seconds, times)]) + " |")
     for record in records:
-        name, ours = "{family} {jobs:,} seed {seed}".format(**record), record["runs"]["duewise"]
+        ours = record["runs"]["duewise"]
         for solver, theirs in record["runs"].items():
-            if theirs["penalty"] is not None and (
-                theirs["penalty"] < ours["penalty"] or theirs["bound"] > ours["bound"]
-            ):
-                print(
-                    f"lost: {name}: {solver} has {theirs['penalty']} and bound {theirs['bound']}; "
-                    f"duewise {ours['penalty']} and {ours['bound']}"
-                )
-        if record["jobs"] >= 1_000 and record["family"] != "free" and speed_up(record)[0] < RACE_FACTOR:
-            print(f"under {RACE_FACTOR} times: {name}: {speed_up(record)[0]:.0f}")
+            if theirs and (theirs["penalty"] < ours["penalty"] or theirs["bound"] > ours["bound"]):
+                print(f"lost: {title(record)}: {solver} has {theirs}; duewise {ours}")
 
 
 def draw(records, path):
     from matplotlib.figure import Figure
 
-    figure, shown = Figure((10, 4), dpi=110, layout="constrained"), groups(records)
-    ax = figure.add_subplot(yscale="symlog", ylabel="proven gap at the limit, %", ylim=(-0.002, 150))
-    ax.set_yscale("symlog", linthresh=0.01)
-    for shift, (solver, marker) in enumerate(zip(SOLVERS, "os^x", strict=False)):
-        gaps = [100 * fmean(gap(record["runs"][solver]) for record in group) for group in shown]
-        ax.plot([place + 0.12 * shift - 0.18 for place in range(len(gaps))], gaps, marker, label=solver)
-    ax.set_xticks(
-        range(len(shown)), [f"{group[0]['family']} {group[0]['jobs']:,}" for group in shown], rotation=50, ha="right"
-    )
+    figure = Figure((8, 3.4), dpi=110, layout="constrained")
+    ax = figure.add_subplot(yscale="log", ylabel="cost, as a multiple of duewise's")
+    for shift, (solver, marker) in enumerate(zip(list(NAMES)[1:], "s^x_", strict=True)):
+        points = [
+            (place + 0.12 * shift - 0.18, run["penalty"] / each["runs"]["duewise"]["penalty"])
+            for place, each in enumerate(records)
+            if (run := each["runs"].get(solver))
+        ]
+        ax.plot(*zip(*points, strict=True), marker, markersize=8, label=NAMES[solver])
+    ax.axhline(1, color="black", linewidth=0.8)
+    ax.set_xticks(range(len(records)), [title(record).replace(" ", "\n", 1) for record in records])
     ax.yaxis.set_major_formatter("{x:g}")
-    ax.grid(alpha=0.3)
+    ax.yaxis.set_minor_formatter("{x:g}")
     ax.legend(ncols=4, frameon=False, loc="lower left", bbox_to_anchor=(0, 1))
     figure.savefig(path)
 
@@ -146,22 +172,23 @@ def draw(records, path):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", default=sys.executable, help="a Python that has benchmarks/peers.txt")
-    parser.add_argument("--quick", action="store_true", help="1,000 jobs, one seed, 5 s")
-    parser.add_argument("--sizes", type=int, nargs="*", default=[200, 1_000, 10_000])
-    parser.add_argument("--families", nargs="+", default=CHAIN_FAMILIES, choices=CHAIN_FAMILIES)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--quick", action="store_true", help="1,000 jobs, 3 s")
+    parser.add_argument("--sizes", type=int, nargs="*", default=[1_000, 10_000])
+    families = ("free", "chains", "ordered", "backlog")
+    parser.add_argument("--families", nargs="+", default=families, choices=CHAIN_FAMILIES + SHOP_FAMILIES)
+    parser.add_argument("--seeds", type=int, default=1)
     parser.add_argument(
         "--record", type=Path, help="a JSON lines file that keeps the runs; those in it are not run again"
     )
     parser.add_argument("--plot", type=Path, help="a picture to write")
     options = parser.parse_args()
-    sizes, seeds, limit = ([1_000], 1, 5) if options.quick else (options.sizes, options.seeds, 10)
+    sizes, limit = ([1_000], 3) if options.quick else (sorted(options.sizes), 10)
     kept = options.record.read_text().splitlines() if options.record and options.record.exists() else []
     records = list(map(json.loads, kept))
-    for seed, jobs, family in product(range(seeds), sizes, options.families):
+    for seed, jobs, family in product(range(options.seeds), sizes, options.families):
         if (family, jobs, seed) not in {(r["family"], r["jobs"], r["seed"]) for r in records}:
             print(f"{family} {jobs} seed {seed}", file=sys.stderr)
-            records.append(compare(family, jobs, seed, limit, options.peers))
+            records.append(compare(family, jobs, seed, limit, options.peers, records))
             if options.record:
                 options.record.write_text("".join(json.dumps(record) + "\n" for record in records))
     print_tables(records)

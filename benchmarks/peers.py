@@ -1,7 +1,8 @@
-"""One solve by another solver: NAME FILE LIMIT PLAN. It imports nothing of duewise.
+"""One solve by another solver: NAME FILE LIMIT PLAN SETTING. It imports nothing of duewise.
 
 Prints a JSON line when the search begins and at each new plan or bound, and writes the order to PLAN.
-Building the model is not on the clock. The rows of FILE must list each job after those that it needs.
+Each starts from the due-date plan. Building the model is not on the clock.
+ The rows of FILE must list each job after those that it needs.
 """
 
 import csv
@@ -10,16 +11,16 @@ import os
 import sys
 import time
 from collections import defaultdict
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 NEVER = 2**62
-CP_SAT = {"num_workers": 8, "cp_model_probing_level": 0}
-"""With probing, the presolve of a large model uses up the time limit."""
+SETTINGS = ({"num_workers": 2}, {"num_workers": 8, "cp_model_probing_level": 0})
+"""For CP-SAT: its defaults on two cores; and its full portfolio, without the probing that stalls a large model."""
 
 
 class Run:
-    def __init__(self, path, limit, plan):
+    def __init__(self, path, limit, plan, setting):
         rows = list(csv.DictReader(Path(path).read_text().splitlines()))
         self.ids, self.limit, self.plan = [row["id"] for row in rows], float(limit), Path(plan)
         self.durations, self.dues, self.penalties = (
@@ -27,9 +28,14 @@ class Run:
         )
         number = {id: job for job, id in enumerate(self.ids)}
         self.needs = [[number[id] for id in row["after"].split(";") if id] for row in rows]
-        self.best = sum(self.penalties), 0
+        self.setting, self.start = SETTINGS[int(setting)], self.order_of(range(len(rows)))
+        ends = accumulate(self.durations[job] for job in self.start)
+        self.ends = dict(zip(self.start, ends, strict=True))
+        self.on_time = {job for job, end in self.ends.items() if end <= self.dues[job]}
+        self.best = sum(penalty for job, penalty in enumerate(self.penalties) if job not in self.on_time), 0
 
     def begin(self):
+        self.save(self.start)
         self.began = time.perf_counter()
         self.say()
 
@@ -49,15 +55,24 @@ class Run:
         self.plan.with_suffix(".new").write_text(json.dumps([self.ids[job] for job in order]))
         self.plan.with_suffix(".new").replace(self.plan)
 
-    def save_on_time(self, on_time):
+    def dates_of(self, on_time):
         dates = [due if job in on_time else NEVER for job, due in enumerate(self.dues)]
         for job in reversed(range(len(dates))):
             for need in self.needs[job]:
                 dates[need] = min(dates[need], dates[job])
-        self.save(sorted(range(len(dates)), key=dates.__getitem__))
+        return dates
+
+    def order_of(self, on_time):
+        return sorted(range(len(self.ids)), key=self.dates_of(on_time).__getitem__)
+
+    def save_on_time(self, on_time):
+        self.save(self.order_of(on_time))
 
     def compact(self):
-        """Return the on-time model: variables (job, date) for "done by then", implications, new work, and gains."""
+        """Return the on-time model: variables (job, date) for "done by then", implications, new work, and gains.
+
+        The variables come as their values in the due-date plan.
+        """
         closures, wanted = [], [set() for _ in self.ids]
         for job, needs in enumerate(self.needs):
             closures.append({job}.union(*(closures[need] for need in needs)))
@@ -78,21 +93,29 @@ class Run:
             if job == other:
                 implied.append((n, n + 1))
                 work[date].append((n, -self.durations[job]))
-        return len(variables), implied, sorted(work.items()), {job: variables[job, self.dues[job]] for job in possible}
+        dates = self.dates_of(self.on_time)
+        return (
+            [int(dates[job] <= date) for job, date in variables],
+            implied,
+            sorted(work.items()),
+            {job: variables[job, self.dues[job]] for job in possible},
+        )
+
+
+def loads(values, work):
+    return list(accumulate(sum(values[n] * amount for n, amount in terms) for _, terms in work))
 
 
 def edd(run):
     run.begin()
-    run.save_on_time(range(len(run.ids)))
-    run.say()
 
 
 def highs(run):
     import highspy
     import numpy as np
 
-    count, implied, work, gains = run.compact()
-    model = highspy.Highs()
+    first, implied, work, gains = run.compact()
+    model, count = highspy.Highs(), len(first)
     for option, value in {
         "output_flag": False,
         "time_limit": run.limit,
@@ -119,6 +142,10 @@ def highs(run):
         np.array(values, float),
     )
 
+    start = highspy.HighsSolution()
+    start.col_value = first + loads(first, work)
+    model.setSolution(start)
+
     def improved(event):
         solution = np.array(event.data_out.mip_solution)[chosen]
         run.save_on_time({job for job, value in zip(gains, solution, strict=True) if value > 0.5})
@@ -134,13 +161,16 @@ def highs(run):
 def cp_sat(run):
     from ortools.sat.python import cp_model
 
-    count, implied, work, gains = run.compact()
+    first, implied, work, gains = run.compact()
     model, load = cp_model.CpModel(), 0
-    done = [model.new_bool_var("") for _ in range(count)]
+    done = [model.new_bool_var("") for _ in first]
+    for variable, value in zip(done, first, strict=True):
+        model.add_hint(variable, value)
     for one, other in implied:
         model.add_implication(done[one], done[other])
-    for date, terms in work:
+    for (date, terms), hint in zip(work, loads(first, work), strict=True):
         before, load = load, model.new_int_var(0, date, "")
+        model.add_hint(load, hint)
         model.add(load == before + sum(amount * done[n] for n, amount in terms))
     model.minimize(sum(run.penalties) - sum(run.penalties[job] * done[n] for job, n in gains.items()))
 
@@ -149,17 +179,18 @@ def cp_sat(run):
             run.report(self.objective_value)
 
     solver = cp_model.CpSolver()
-    for name, value in (CP_SAT | {"max_time_in_seconds": run.limit}).items():
+    for name, value in (run.setting | {"max_time_in_seconds": run.limit}).items():
         setattr(solver.parameters, name, value)
     solver.best_bound_callback = lambda bound: run.report(bound=bound)
     run.begin()
     if solver.solve(model, Improved()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         run.report(solver.objective_value, solver.best_objective_bound)
-        run.save_on_time({job for job, n in gains.items() if solver.value(done[n])})
+        if round(solver.objective_value) == run.best[0]:
+            run.save_on_time({job for job, n in gains.items() if solver.value(done[n])})
 
 
 def pyjobshop(run):
-    from pyjobshop import Model
+    from pyjobshop import Model, ScheduledTask, Solution
     from pyjobshop.solvers.ortools.CPModel import CPModel
 
     model, tasks = Model(), []
@@ -170,11 +201,13 @@ def pyjobshop(run):
         for need in needs:
             model.add_end_before_start(tasks[need], tasks[-1])
     model.set_objective(weight_tardy_jobs=1)
-    built = CPModel(model.data())
+    built = CPModel(data := model.data())
+    start = [ScheduledTask(job, [0], run.ends[job] - own, run.ends[job]) for job, own in enumerate(run.durations)]
+    built.variables.warmstart(Solution(data, start))
     run.begin()
-    result = built.solve(run.limit, **CP_SAT)
-    if result.best and result.best.tasks:
-        run.report(result.objective, result.lower_bound)
+    result = built.solve(run.limit, **run.setting)
+    run.report(result.objective, result.lower_bound)
+    if result.best and result.best.tasks and round(result.objective) == run.best[0]:
         run.save(sorted(range(len(tasks)), key=lambda job: result.best.tasks[job].start))
 
 

@@ -10,9 +10,8 @@ import time
 import numpy as np
 
 import duewise
-from benchmarks import public
 from benchmarks.common import ROOT, measured, scratch, solved
-from benchmarks.solving import kept_time, rows_of, said
+from benchmarks.solving import kept_time, said
 from benchmarks.usage import timed
 from duewise.model.grains import in_grains
 from duewise.runtime import cpsat
@@ -59,25 +58,6 @@ def small_shops(data):
             )
 
 
-def large_shops(data):
-    for row in rows_of(data / "shops.csv"):
-        if int(row["jobs"]) > 100:
-            result = checked(duewise.read(generate_shop(row["family"], int(row["jobs"]))), 10)
-            plan, bound = result.penalty / int(row["best_known"]), result.lower_bound / int(row["bound"])
-            figures = (
-                f"{result.penalty:,} ({plan:.3f}), bound {result.lower_bound:,} ({bound:.3f}), gap {result.gap:.1%}"
-            )
-            yield f"{row['family']} {row['jobs']}", figures, plan <= 1.05 and bound >= 0.95 and result.seconds <= 11.5
-
-
-def job_shops(data):
-    best = {row["name"]: int(row["best_known"]) for row in rows_of(data / "sdd/values.csv")}
-    for name in ("sjs_200_20_1+dd50", "sjs_500_20_1+dd50"):
-        result = checked(duewise.read(public.job_shop(data, name)), 30)
-        figures = f"{result.penalty:,}, bound {result.lower_bound:,}; published {best[name]:,}"
-        yield name, figures, 0.65 * best[name] <= result.lower_bound <= result.penalty < best[name]
-
-
 def seconds(data):
     shop, runs, draw = generate_shop("backlog", 1_000), [], random.Random(0).randrange
     fine = [
@@ -111,20 +91,6 @@ def demo(data):
     yield "the demo, nothing compiled", f"{status} in {wall:.1f} s", status == "optimal" and wall < 3
 
 
-def set_ups(data):
-    for row in rows_of(data / "setups/values.csv"):
-        result, best = checked(duewise.read(public.with_setups(data, row["name"])), 10), int(row["best_known"])
-        met = result.penalty <= 1.02 * best or int(row["name"].rpartition("_")[2]) < 41
-        yield (
-            row["name"],
-            (
-                f"{result.penalty:,}, bound {result.lower_bound:,}; optimum {best:,} "
-                f"({result.penalty / max(best, 1) - 1:+.1%})"
-            ),
-            met,
-        )
-
-
 def factories(data):
     for jobs in (1_000, 10_000):
         shop = generate_shop("factory", jobs)
@@ -154,11 +120,51 @@ def factories(data):
         )
 
 
+class NearModel(Model):
+    """A job may follow only those that start near it in the due-date plan. All pairs would be 50 million arcs."""
+
+    REACH = 3
+
+    def __init__(self, library, problem, rule):
+        self._rule, ends = rule, np.full(len(problem), rule.finishes.max())
+        super().__init__(library, problem, np.arange(len(problem)), 0, ends, {})
+
+    def successions(self, stays):
+        jobs, modes = np.array([stay.job for stay in stays]), self.problem.grains.shop.modes
+        ranked, crews = np.argsort(self._rule.starts[jobs], kind="stable"), modes.crews[self._rule.modes[jobs]]
+        own = ranked[crews[ranked] == np.bincount(crews).argmax()]
+        near = (
+            zip(line.tolist(), line[step:].tolist(), strict=False)
+            for line in (ranked, own)
+            for step in range(1, self.REACH + 1)
+        )
+        return sorted({pair for pairs in near for one, other in pairs for pair in ((one, other), (other, one))})
+
+
+def near_cp_sat(jobs, limit):
+    """Print a line when CP-SAT's search of a factory begins, and one with its cost."""
+    instance = duewise.read(generate_shop("factory", jobs), start=START)
+    problem, library = Problem(in_grains(instance.arrays), False), cpsat.library(Clock())
+    model = NearModel(library, problem, rule := opening.first_plan(problem))
+    model.cp.minimize(model.cost()[0])
+    model.hint(rule.table)
+    solver = library.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, 8
+    solver.parameters.cp_model_probing_level = 0
+    print(json.dumps({"cost": instance.money(rule.cost * problem.grains.coin)}), flush=True)
+    if solver.solve(model.cp) in (library.OPTIMAL, library.FEASIBLE):
+        print(json.dumps({"cost": instance.money(round(solver.objective_value) * problem.grains.coin)}), flush=True)
+
+
 def factory_peer(data):
-    """At 10,000 jobs, CP-SAT's model would have some 50 million arcs, so it is not built."""
-    instance = duewise.read(generate_shop("factory", 1_000), start=START)
-    ours, (peer, rule) = checked(instance, 10), by_cp_sat(instance, 10, from_rule=True)
-    yield "factory 1,000", f"{ours.penalty:,.0f}; CP-SAT {peer:,.0f}, from the rule's {rule:,.0f}", ours.penalty < peer
+    for jobs in (1_000, 10_000):
+        ours = duewise.solve(duewise.read(generate_shop("factory", jobs), start=START), 10).penalty
+        code = f"from benchmarks.shops import near_cp_sat; near_cp_sat({jobs}, 10)"
+        costs = [line["cost"] for line in measured([sys.executable, "-c", code], 30)[0]]
+        outcome = ("no model within the limits", "no plan beyond the rule's", f"{min(costs, default=0):,.0f}")[
+            len(costs)
+        ]
+        yield f"factory {jobs:,}", f"{ours:,.0f}; CP-SAT: {outcome}", all(ours < cost for cost in costs)
 
 
 def board(data):

@@ -100,7 +100,7 @@ def scaling(data):
 def assemblies(data):
     for row in rows_of(data / "assembly/reference.csv"):
         run, jobs = solved(data / "assembly" / row["file"], 10), len(rows_of(data / "assembly" / row["file"]))
-        close = run["penalty"] <= 1.01 * int(row["best_known"]) if row["best_known"] else run["gap"] <= 0.05
+        close = run["penalty"] <= 1.01 * int(row["best_known"]) if row["best_known"] else run["gap"] <= 0.01
         yield row["file"], said(run), close and (jobs > 60 or run["status"] == "optimal")
 
 
@@ -119,6 +119,17 @@ def graphs(data):
             said(run),
             run["gap"] <= gap and run["megabytes"] < 2_000 and kept_time(run, limit),
         )
+
+
+def long_projects(data):
+    for family, jobs, gap in (
+        ("deep", 300, 0.02),
+        ("deep", 3_000, 0.04),
+        ("deep", 30_000, 0.05),
+        ("few", 30_000, 0.01),
+    ):
+        run = solved(family_file(family, jobs), 10)
+        yield f"{family} {jobs:,}", said(run), run["gap"] <= gap and kept_time(run, 10)
 
 
 def paper(data):

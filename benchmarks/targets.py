@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import networks, proofs, shops, solving, usage
+from benchmarks import networks, proofs, records, shops, solving, usage
 
 NEED_DATA = (
     solving.orlib,
@@ -13,12 +13,11 @@ NEED_DATA = (
     solving.assemblies,
     solving.graphs,
     networks.topologies,
-    shops.large_shops,
-    shops.job_shops,
-    shops.set_ups,
+    *records.GROUPS,
 )
 SELF_CONTAINED = (
-    *(solving.no_precedence, solving.paper, solving.million, solving.scaling),
+    *(solving.no_precedence, solving.paper, solving.million, solving.scaling, solving.long_projects),
+    records.backlog,
     *(shops.small_shops, shops.seconds, shops.demo, shops.factories, shops.factory_peer, shops.board),
     *(proofs.ties, proofs.shop_ties, networks.spiders, networks.cascades),
     *(usage.start_up, usage.reading, usage.checking, usage.questions, usage.app),
@@ -30,7 +29,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", help=f"some of: {', '.join(GROUPS)}")
     parser.add_argument("--data", type=Path, help="the folder of reference data")
+    parser.add_argument("--share", type=float, default=1, help="of each time limit in records.py")
+    parser.add_argument("--names", default="", help="a pattern: only the public instances whose names match")
+    parser.add_argument("--keep", type=Path, help="a folder for each public instance and its plan")
     options, missed = parser.parse_args(), 0
+    records.OPTIONS.update(share=options.share, names=options.names, keep=options.keep)
     for name in options.groups or GROUPS:
         if GROUPS[name] in NEED_DATA and not options.data:
             print(f"skipped {name}: it needs --data")

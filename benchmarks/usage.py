@@ -32,7 +32,17 @@ def start_up(data):
     first, second = (
         measured([*command, family_file("projects", 1_000), "--time-limit", 2], env=empty)[1] for _ in range(2)
     )
-    yield "compiling every kernel", f"{first - second:.1f} s", first - second < 20
+    wall = min(measured([*command, family_file("chains", 1_000), "--gap", 0.01], env=empty)[1] for _ in range(5))
+    yield "chains 1,000 to a gap of 1%, whole process", f"{wall:.2f} s", wall < 1
+    code = (
+        "import sys, time, duewise; from duewise.shop_families import generate_shop as shop; t = time.time(); "
+        "say = lambda _: print('{\"at\": %f}' % (time.time() - t)); "
+        "duewise.solve(duewise.read(shop('backlog', 10_000)), 3, on_progress=say)"
+    )
+    steps = measured([sys.executable, "-c", code], env=empty)[0]
+    shown, compiled = steps[0]["at"], steps[1]["at"]
+    yield "a first shop of 10,000 jobs", f"a plan after {shown:.1f} s, compiled after {compiled:.0f} s", shown < 3
+    yield "compiling every kernel for one resource", f"{first - second:.1f} s", first - second < 20
 
 
 def dated_rows(count):

@@ -9,7 +9,11 @@ import pytest
 from duewise import InputError, Instance, Job, check, read, solve
 from duewise.families import generate
 from duewise.rounding import best_boost
+from duewise.runtime import jit
 from duewise.runtime.clock import Clock
+from duewise.runtime.jit import Kernel
+from duewise.shop import dispatch_kernels, place_kernels
+from duewise.shop_families import generate_shop
 from duewise.single.strategy import auto, rounds
 from duewise.single.strategy.ledger import Ledger
 
@@ -123,3 +127,25 @@ def test_a_small_solve_prints_nothing_and_loads_no_compiler():
     code += "sys.exit(bool({'numba', 'scipy'} & set(sys.modules)))"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
     assert run.stdout + run.stderr == b""
+
+
+def test_a_first_large_solve_has_a_plan_to_stop_with_while_it_compiles(monkeypatch):
+    stop, compiled = threading.Event(), threading.Event()
+
+    def compiling(kernel):
+        stop.set()
+        compiled.wait()
+        return kernel.interpreted
+
+    for kernel in (dispatch_kernels.dispatch, place_kernels.lay_out):
+        monkeypatch.setattr(kernel, "_compiled", None)
+    monkeypatch.setattr(Kernel, "is_ready", lambda kernel: False)
+    monkeypatch.setattr(Kernel, "load", compiling)
+    monkeypatch.setattr(jit, "PATIENT_STEPS", 50_000)
+    instance, seen = read(generate_shop("backlog", 1_000)), []
+    try:
+        result = solve(instance, None, on_progress=seen.append, stop=stop)
+    finally:
+        compiled.set()
+    assert (result.interrupted, result.penalty) == (True, seen[0].penalty)
+    assert check(instance, result).valid

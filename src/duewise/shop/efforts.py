@@ -43,7 +43,7 @@ class Efforts:
         30_000_000,
         150_000_000,
     )  # The first proof's grid, and the finest. `check` repeats it.
-    paying_share: float = 0.004  # The bound is climbed again while it closes this share of the gap.
+    paying_share: float = 0.006  # The bound is climbed again while it closes this share of the gap.
     small_cells: int = 32  # The prices of a small shop that is already solved, in plain Python.
     small_climb: tuple[int, float, float] = (20, 0.1, 0.01)
 
@@ -53,6 +53,7 @@ class Efforts:
     delays: tuple[float, ...] = (0.2, 1.0, 3.0)
     setup_weights: tuple[float, ...] = (1.0, 0.3, 0.1, 3.0)
     surveys: int = 3  # Rounds that only try other waits.
+    twice_surveyed_jobs: int = 1_500  # Up to here shuffling soon undoes what a third wait would gain.
     lined_jobs: int = 300  # Groups of up to so many jobs are also tried as chains.
     tasted_jobs: int = 25_000  # Up to here each delay is tried with each wait.
     outlook_cells: int = 500  # Queueing blurs time, so a finer grid tells no more.
@@ -66,6 +67,7 @@ class Efforts:
     growth: float = 1.4
     heats: tuple[float, ...] = (0.1, 0.02, 0.5)  # First temperatures, in the usual cost of a job's length of lateness.
     small_heats: tuple[float, ...] = (0.1, 0.02, 0.5, 2.0)  # A small shop has the time to cool from far hotter.
+    warm_heat: float = 0.002  # A large shop's old plan is good already, and is only mended.
     cooling: float = 15.0  # The first temperature over the last.
     patience: int = 30  # Jobs placed past a move before it may be given up.
     tidy_steps: int = 2_500_000  # The last pass, which makes late jobs less late.

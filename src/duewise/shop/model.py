@@ -1,6 +1,6 @@
 """A shop, or some of its jobs, as a model for CP-SAT."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import combinations, pairwise, permutations
 from typing import Any, NamedTuple
 
@@ -150,6 +150,10 @@ class Model:
             if lag and not links.elapsed[link]:
                 self.cp.add(self.worked(plan, held) >= self.worked(plan, since) + lag)
 
+    def successions(self, stays: list[Stay]) -> Iterable[tuple[int, ...]]:
+        """Return the pairs of places in `stays` of which the second may follow the first: all of them."""
+        return permutations(range(len(stays)), 2)
+
     def _add_setups(self, resource: int, stays: list[Stay], count: int) -> None:
         """Give each unit a tour of the jobs that it does."""
         cp, table, line = self.cp, self._shop.setups[resource], self._shop.resource_line(resource)
@@ -170,7 +174,7 @@ class Model:
                 cp.add_implication(idle, ~units[node][unit])
                 if stay.job not in self._held:
                     cp.add(begun[node] >= table.get((FIRST, families[node]), 0)).only_enforce_if(first)
-            for one, other in permutations(range(len(stays)), 2):
+            for one, other in self.successions(stays):
                 if stays[one].job != stays[other].job:
                     arcs.append((one + 1, other + 1, follows := cp.new_bool_var("")))
                     cp.add(self.starts[stays[other].job] >= self.finishes[stays[one].job]).only_enforce_if(follows)

@@ -1,5 +1,6 @@
 """The lower bound: prices are climbed on a coarse grid, and proven on a fine one."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -102,10 +103,14 @@ def _whole(rates: IntTable, step: int, scale: int) -> Prices:
 
 
 class Relaxation:
-    """What the trees take up at given prices, on a grid of so many cells of working time."""
+    """What the trees take up at given prices, on a grid of so many cells of working time.
 
-    def __init__(self, forest: Forest, horizon: int, cells: int, clock: Clock) -> None:
+    Unless `compiled`, a small one runs in Python, which suits only a short climb.
+    """
+
+    def __init__(self, forest: Forest, horizon: int, cells: int, clock: Clock, compiled: bool = True) -> None:
         self.forest, self.problem, self._clock = forest, forest.problem, clock
+        self._steps = math.inf if compiled else len(self.problem) * cells
         self.cell = max(1, -(-horizon // cells))
         self.cells = max(2, -(-horizon // self.cell))
         self.capacity = np.outer(self.problem.grains.shop.counts * self.problem.scarce, np.ones(self.cells))
@@ -117,7 +122,7 @@ class Relaxation:
         scale = max(_scale(self.problem, prices, self.cell, self.cell * self.cells), 1)
         whole = _whole((prices * (scale / self.cell)).astype(np.int64), self.cell, scale)
         values, usage = np.zeros(len(self.forest), np.int64), np.zeros_like(prices)
-        kernels.cheapest_trees.sized(len(self.problem) * self.cells)(
+        kernels.cheapest_trees.sized(self._steps)(
             self.problem.tables, whole, self._nodes, self.forest.bounds, trees, self._rows, self._picks, values, usage,
             self._clock.flag,
         )  # fmt: skip

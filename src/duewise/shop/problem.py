@@ -16,8 +16,8 @@ from duewise.shop.place_kernels import FINISH, MODE, START, UNITS, Tables
 
 STEPS_PER_JOB = 25
 """What placing one job counts as, in choosing between Python and compiled code."""
-SEQUENCE_UNITS = 32
-"""The search on plain sequences keeps room for every job on every unit."""
+SEQUENCE_UNITS, SEQUENCE_ROOM = 32, 200_000
+"""The search on plain sequences keeps room for every job on every unit, so both are limited on a pool."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +86,11 @@ class Problem:
     @cached_property
     def is_sequence(self) -> bool:
         """Whether the jobs are just to be put in order on a few like units, held back by releases alone."""
-        shop, few = self.grains.shop, len(self.idle_units()) <= SEQUENCE_UNITS and self.scarce.sum() == 1
-        alone = few and len(self.uses[0]) == len(shop.modes.crews) == len(self) > 1
+        shop, few = (
+            self.grains.shop,
+            len(self.idle_units()) <= max(min(SEQUENCE_UNITS, SEQUENCE_ROOM // (len(self) + 1)), 1),
+        )
+        alone = few and self.scarce.sum() == 1 and len(self.uses[0]) == len(shop.modes.crews) == len(self) > 1
         return bool(alone) and not (
             self.undated or shop.hours or len(shop.links.lags) or (self.grains.last_finishes != NEVER).any()
         )

@@ -145,9 +145,11 @@ class _Rounds:
     def _sharpen(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
         """The bound is climbed while that pays, and now and then later. A small shop needs less of it."""
         small = self._size <= EFFORTS.whole_size
-        due = self._bound.climbs < 2 if small else self._paying or self._bound.climbs < 3
+        due = self._bound.climbs < 2 if small else self._paying or self._bound.climbs < 4
         return (
-            {"prices": self._bound.sharpen} if self._priced and (due or (turn >= 16 and turn.bit_count() == 1)) else {}
+            {"prices": self._bound.sharpen}
+            if self._priced and (due or (turn >= (16 if small else 8) and turn.bit_count() == 1))
+            else {}
         )
 
     def _search_turns(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
@@ -179,6 +181,7 @@ class _Rounds:
         if (
             not self._priced
             or (self._surveys and (self._problem.is_sequence or (self._breeders and population(self._problem) > 1)))
+            or (self._surveys > 1 and self._breeders and len(self._problem) <= EFFORTS.twice_surveyed_jobs)
             or sequencing.has_beam(self._problem)
             or self._dispatcher.settled
             or ((turn >= EFFORTS.surveys or warm) and turn % 2 == 0)
@@ -202,6 +205,8 @@ class _Rounds:
         """Return the ways that apply to any shop."""
         problem = self._problem
         first, *others = EFFORTS.small_heats if self._size <= EFFORTS.small_size else EFFORTS.heats
+        if self._ledger.now.method == "warm-start" and self._size > EFFORTS.whole_size:
+            first = EFFORTS.warm_heat
         ways: dict[str, Task] = {f"anneal {first}": partial(tasks.anneal, problem, first, steps)}
         if self._surveys and (self._dispatcher.settled or taken):
             ways["vary"] = partial(self._dispatcher.vary, steps)

@@ -80,7 +80,11 @@ class Bound:
         cost = EFFORTS.hours_cost if self._problem.grains.shop.hours else 1
         cells, parts = _grid(self._problem, len(forest), cost)
         relaxation = Relaxation(
-            forest, _horizon(self._problem, now.plan), EFFORTS.small_cells if small else cells, clock
+            forest,
+            _horizon(self._problem, now.plan),
+            EFFORTS.small_cells if small else cells,
+            clock,
+            compiled=not small,
         )
         count, first, last = (
             EFFORTS.small_climb if small else EFFORTS.later_climb if self.prices else EFFORTS.first_climb
@@ -90,7 +94,8 @@ class Bound:
         else:
             prices = _first_prices(self._problem, now.plan, relaxation.capacity, relaxation.cell)
         steps = np.geomspace(first, last, count) * EFFORTS.finer ** (max(self.climbs - 1, 0) % 4)
-        batches = ascent.slices(len(forest), parts // min(self.climbs + 1, 2), rng)
+        parts = 1 if parts <= self.climbs else parts // min(self.climbs + 1, 2)
+        batches = ascent.slices(len(forest), parts, rng)
         prices = ascent.climb(relaxation.demand, relaxation.capacity, prices, batches, steps, len(forest), clock)
         work = min(EFFORTS.proof_work[0] * 2**self.climbs, EFFORTS.proof_work[1]) // (2 * cost - 1)
         self.prices, self.climbs = (prices, relaxation.cell), self.climbs + 1

@@ -80,11 +80,11 @@ class Efforts:
 
     # Branching on prices.
     branched_components: int = 14  # It applies if one component has a share of the jobs of one in so many.
-    branched_jobs: int = 100
+    branched_jobs: int = 100  # Fewer are left to HiGHS, if it can be trusted with the numbers.
     branched_sizes: tuple[int, int] = (2_500, 200_000)  # The most jobs and arcs of a graph, and of chains.
     chain_repairs: int = 10  # Before it, long chains get so many plans from prices, each after a short climb.
     repair_climb: Climb = Climb(20, 0.05, 0.003)  # noqa: RUF009 (it is a tuple)
-    branch_beside: int = 4  # In one round of so many it shares the cores with local search.
+    branch_beside: int = 4  # In one round of so many it shares the cores with HiGHS, or local search.
     branch_steps: int = 20_000  # Nodes times jobs and arcs, in one task. Chains get eight times as many.
     branch_pause: int = 14  # One round in so many is left to the other methods.
 

@@ -24,9 +24,8 @@ from duewise.single.strategy.tasks import Finding, Task, Tasks
 def is_branched(problem: Problem) -> bool:
     """Say whether the problem is a few long components that are quick to price."""
     quick = problem.size <= EFFORTS.branched_sizes[problem.is_chains]
-    return (
-        quick and np.diff(problem.bounds).max() * EFFORTS.branched_components >= len(problem) >= EFFORTS.branched_jobs
-    )
+    least = EFFORTS.branched_jobs if is_trusted(problem) else 0
+    return quick and np.diff(problem.bounds).max() * EFFORTS.branched_components >= len(problem) >= least
 
 
 class Rounds:
@@ -77,6 +76,9 @@ class Rounds:
         ):
             return []
         nodes = max(EFFORTS.branch_steps * (1 + 7 * problem.is_chains) // problem.size, 1)
+        if turn % EFFORTS.branch_beside == 0 and turn and not problem.is_chains and self._model:
+            whole = partial(tasks.whole_mip, self._model, turn // EFFORTS.branch_beside - 1, self._ledger.target)
+            return [whole, partial(tasks.branch, self._branching, EFFORTS.patient_runs * nodes, 1)]
         if turn % EFFORTS.branch_beside == 0 and not (problem.is_chains and not self._sweepable):
             beside = self._recombining(tasks, turn) if self._sweepable else self._improving(tasks)
             return [partial(tasks.branch, self._branching, nodes, 1), beside]
