@@ -115,8 +115,12 @@ def test_a_plan_keeps_its_calendar_for_tomorrow(duewise, monkeypatch, suffix):
 
 
 def test_generated_instances_never_change(duewise):
-    text = "".join(duewise(f"generate {family} 70 3").out for family in FAMILIES)
-    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "c38a226ab2f4cf93"
+    def digest(families):
+        text = "".join(duewise(f"generate {family} 70 3").out for family in families)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    assert digest(family for family in FAMILIES if family not in ("deep", "few")) == "c38a226ab2f4cf93"
+    assert digest(["deep", "few"]) == "ebec2e30c82d3bdc"
     assert duewise("generate web --jobs 70 --seed 3").out in text
 
 
