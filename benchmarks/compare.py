@@ -8,7 +8,7 @@ from pathlib import Path
 
 import duewise
 from benchmarks.common import CHAIN_FAMILIES, family_file, measured, scratch
-from benchmarks.peers import SETTINGS
+from benchmarks.peers import SETTINGS, UNHINTED
 from benchmarks.solving import rows_of
 from duewise.shop_families import generate_shop
 
@@ -89,6 +89,7 @@ def compare(family, jobs, seed, limit, peers, records):
     ]
     for solver in (name for name in NAMES if not (is_shop and name == "highs")):
         settings = range(len(SETTINGS) if solver in ("cp-sat", "pyjobshop") else 1)
+        settings = [*settings, *[UNHINTED] * (solver == "pyjobshop" and not is_shop)]
         if any(each[solver] is None for each in smaller):
             settings = ()
         elif is_shop and smaller:  # A shop's runs are long, so the setting that won on the first serves for the rest.
@@ -164,7 +165,8 @@ def draw(records, path):
     ax.axhline(1, color="black", linewidth=0.8)
     ax.set_xticks(range(len(records)), [title(record).replace(" ", "\n", 1) for record in records])
     ax.yaxis.set_major_formatter("{x:g}")
-    ax.yaxis.set_minor_formatter("{x:g}")
+    ax.set_yticks([1, 2, 5, 10])
+    ax.minorticks_off()
     ax.legend(ncols=4, frameon=False, loc="lower left", bbox_to_anchor=(0, 1))
     figure.savefig(path)
 

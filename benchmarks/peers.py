@@ -19,6 +19,10 @@ SETTINGS = ({"num_workers": 2}, {"num_workers": 8, "cp_model_probing_level": 0})
 """For CP-SAT: its defaults on two cores; and its full portfolio, without the probing that stalls a large model."""
 
 
+UNHINTED = len(SETTINGS)
+"""One more setting for PyJobShop: its defaults, with no horizon, and the due-date plan only to fall back on."""
+
+
 class Run:
     def __init__(self, path, limit, plan, setting):
         rows = list(csv.DictReader(Path(path).read_text().splitlines()))
@@ -28,7 +32,8 @@ class Run:
         )
         number = {id: job for job, id in enumerate(self.ids)}
         self.needs = [[number[id] for id in row["after"].split(";") if id] for row in rows]
-        self.setting, self.start = SETTINGS[int(setting)], self.order_of(range(len(rows)))
+        self.setting, self.hinted = SETTINGS[int(setting) % UNHINTED], int(setting) != UNHINTED
+        self.start = self.order_of(range(len(rows)))
         ends = accumulate(self.durations[job] for job in self.start)
         self.ends = dict(zip(self.start, ends, strict=True))
         self.on_time = {job for job, end in self.ends.items() if end <= self.dues[job]}
@@ -194,16 +199,17 @@ def pyjobshop(run):
     from pyjobshop.solvers.ortools.CPModel import CPModel
 
     model, tasks = Model(), []
-    machine = model.add_machine()
+    machine, horizon = model.add_machine(), {"latest_end": sum(run.durations)} if run.hinted else {}
     for duration, due, penalty, needs in zip(run.durations, run.dues, run.penalties, run.needs, strict=True):
-        tasks.append(model.add_task(model.add_job(weight=penalty, due_date=due), latest_end=sum(run.durations)))
+        tasks.append(model.add_task(model.add_job(weight=penalty, due_date=due), **horizon))
         model.add_mode(tasks[-1], machine, duration)
         for need in needs:
             model.add_end_before_start(tasks[need], tasks[-1])
     model.set_objective(weight_tardy_jobs=1)
     built = CPModel(data := model.data())
     start = [ScheduledTask(job, [0], run.ends[job] - own, run.ends[job]) for job, own in enumerate(run.durations)]
-    built.variables.warmstart(Solution(data, start))
+    if run.hinted:
+        built.variables.warmstart(Solution(data, start))
     run.begin()
     result = built.solve(run.limit, **run.setting)
     run.report(result.objective, result.lower_bound)

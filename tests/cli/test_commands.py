@@ -121,7 +121,7 @@ def test_generated_instances_never_change(duewise):
 
     assert digest(family for family in FAMILIES if family not in ("deep", "few")) == "c38a226ab2f4cf93"
     assert digest(["deep", "few"]) == "ebec2e30c82d3bdc"
-    assert duewise("generate web --jobs 70 --seed 3").out in text
+    assert duewise("generate web --jobs 70 --seed 3").out == duewise("generate web 70 3").out
 
 
 def test_reproduce(duewise):
