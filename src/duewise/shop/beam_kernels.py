@@ -10,7 +10,8 @@ import math
 from typing import NamedTuple
 
 from duewise.model.arrays import Floats, Ints
-from duewise.runtime.jit import FloatTable, IntTable, Kernel, SmallTable, inlined
+from duewise.runtime.jit import FloatTable, IntTable, Kernel, SmallTable
+from duewise.shop.outlook_kernels import between
 
 LENGTH, DUE, BASE, SLOPE = range(4)
 TIME, PAID = range(2)
@@ -53,23 +54,15 @@ class Beam(NamedTuple):
     trail: IntTable
 
 
-@inlined
-def _until(totals: Floats, time: float) -> float:
-    time = min(max(time, 0.0), len(totals) - 1.001)
-    cell = int(time)
-    total: float = totals[cell] + (totals[cell + 1] - totals[cell]) * (time - cell)
-    return total
-
-
 def _expand(market: Market, beam: Beam, state: int, left: int, first: int) -> None:
     """Write a state's most promising children to the offers from `first` on."""
     time, jobs, own = beam.states[state, TIME], market.jobs, beam.open_jobs[state]
-    cell, upto = min(max(int(time), 0), len(market.least) - 2), _until(market.totals, time)
+    cell, upto = min(max(int(time), 0), len(market.least) - 2), between(market.totals, time)
     near, far, share = market.least[cell], market.least[cell + 1], min(max(time - cell, 0.0), 1.0)
     for at in range(first, first + CHILDREN):
         beam.scores[at, 2] = math.inf
     for job in own[:left]:
-        paid = upto - _until(market.totals, time - jobs[job, LENGTH])
+        paid = upto - between(market.totals, time - jobs[job, LENGTH])
         paid += (jobs[job, BASE] + jobs[job, SLOPE] * time) * (time > jobs[job, DUE])
         excess, at = (paid - near[job] - (far[job] - near[job]) * share) / jobs[job, LENGTH], first + CHILDREN - 1
         if excess < beam.scores[at, 2]:
