@@ -1,6 +1,7 @@
 import random
 from functools import cache
 from itertools import combinations
+from unittest import mock
 
 import networkx as nx
 import pytest
@@ -98,10 +99,11 @@ def _as_if_large(monkeypatch):
 
 @pytest.mark.usefixtures("_as_if_large")
 @settings(max_examples=250)
-@given(SEEDS, st.sampled_from(["spider", "tree"]))
-def test_the_scheduler_solves_trees_over_all_starts(seed, kind):
+@given(SEEDS, st.sampled_from(["spider", "tree"]), st.sampled_from([0, 100]))
+def test_the_scheduler_solves_trees_over_all_starts(seed, kind, timed):
     graph, thresholds = random_network(seed, kind, 14)
-    found = diffusion.find_seeds(graph, thresholds, True, None)
+    with mock.patch("duewise.diffusion.openings.MAX_TIMED", timed):
+        found = diffusion.find_seeds(graph, thresholds, True, None)
     assert_sound(graph, thresholds, found, fewest_connected(graph, thresholds))
     assert found.status == "optimal"
 

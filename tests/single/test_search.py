@@ -1,8 +1,6 @@
 """Each part of the large-instance path, alone, against exhaustive search."""
 
 from dataclasses import replace
-from itertools import product
-from unittest import mock
 
 import numpy as np
 from hypothesis import given, settings
@@ -16,34 +14,10 @@ from duewise.single.pricing.oracle import Oracle
 from duewise.single.pricing.survey import survey
 from duewise.single.problem.reduction import reduce
 from duewise.single.search import cores, local
-from duewise.single.search.branching import Branching, restricted
 from duewise.single.search.moves import Moves
 from duewise.single.search.sweep import Sweep
-from duewise.single.strategy import long_project
-from duewise.single.strategy.ledger import Ledger, Standing
-from tests.reference import cost, instances, optimum
-
-SEEDS = st.integers(0, 2**32)
-
-
-def open_problems(**options):
-    """Instances that have a plan and at least one capacity row."""
-    return instances(**options).filter(lambda each: reduce(each.arrays).problem.rows and optimum(each) is not None)
-
-
-def random_pricing(problem, rng):
-    ratio = problem.penalties.sum() / max(problem.durations.sum(), 1)
-    rates = np.sort(rng.choice(rng.random(3), problem.rows))[::-1] * ratio * rng.choice([0, 1, 3])
-    return Oracle(problem, Clock(), rounds=rng.choice([1, 10**6])).answer(rates.copy())
-
-
-def every_placement(problem):
-    return (problem.place(np.array(bits, bool)) for bits in product((0, 1), repeat=len(problem)))
-
-
-def assert_is_plan(instance, reduction, placement):
-    order = [instance.ids[row] for row in reduction.order(placement)]
-    assert cost(instance, order) <= reduction.problem.penalty(placement) * reduction.coin
+from tests.reference import optimum
+from tests.single.problems import SEEDS, assert_is_plan, every_placement, open_problems, random_pricing
 
 
 @settings(max_examples=300)
@@ -152,41 +126,3 @@ def test_done_sets(instance):
     placement = done_sets(reduction.problem, reduction.problem.hard_rows, 10**6, Clock())
     assert_is_plan(instance, reduction, placement)
     assert reduction.problem.penalty(placement) * reduction.coin == optimum(instance)
-
-
-@settings(max_examples=200)
-@given(open_problems(most=9), SEEDS)
-def test_branching_never_bounds_above_the_optimum(instance, seed):
-    reduction, rng = reduce(instance.arrays), np.random.default_rng(seed)
-    problem, best = reduction.problem, optimum(instance) // reduction.coin
-    branching, placement = Branching(problem), problem.hard_rows
-    for nodes in (0, 1, 6):
-        placement, bound = branching.search(nodes, random_pricing(problem, rng), placement, Clock(), rng)
-        assert bound <= best
-        assert_is_plan(instance, reduction, placement)
-
-
-@settings(max_examples=300)
-@given(open_problems(most=8), SEEDS)
-def test_the_two_sides_of_any_branches_together_have_the_optimum(instance, seed):
-    reduction, rng = reduce(instance.arrays), np.random.default_rng(seed)
-    problem, least = reduction.problem, []
-    splits = [(int(rng.integers(len(problem))), int(rng.integers(problem.rows))) for _ in range(2)]
-    for sides in product((True, False), repeat=2):
-        part = restricted(problem, tuple((*split, side) for split, side in zip(splits, sides, strict=True)))
-        least += [part.penalty(each) for each in every_placement(part) if part.fits(each)]
-    assert min(least) == optimum(instance) // reduction.coin
-
-
-@settings(max_examples=150)
-@given(open_problems(most=9), SEEDS)
-def test_a_long_projects_search_has_true_bounds_and_plans(instance, seed):
-    reduction, best = reduce(instance.arrays), optimum(instance)
-    problem = reduction.problem
-    first = Standing(problem.hard_rows, problem.penalty(problem.hard_rows), "", problem.sunk)
-    ledger = Ledger(reduction, first, Clock(), -1, None)
-    if problem.penalties.any():
-        with mock.patch.object(long_project, "EFFORTS", replace(long_project.EFFORTS, thinned_rounds=2)):
-            long_project.search(ledger, np.random.default_rng(seed))
-    assert ledger.now.bound * reduction.coin <= best
-    assert_is_plan(instance, reduction, ledger.now.placement)

@@ -1,5 +1,4 @@
 import _thread
-import io
 import subprocess
 import sys
 import threading
@@ -7,7 +6,6 @@ import threading
 import pytest
 
 from duewise import InputError, Instance, Job, check, read, solve
-from duewise.families import generate
 from duewise.rounding import best_boost
 from duewise.runtime import jit
 from duewise.runtime.clock import Clock
@@ -16,16 +14,12 @@ from duewise.shop import dispatch_kernels, place_kernels
 from duewise.shop_families import generate_shop
 from duewise.single.strategy import auto, rounds
 from duewise.single.strategy.ledger import Ledger
-
-
-def family(name, jobs, seed=0):
-    rows = "".join("{},{},{},{},{}\n".format(*row) for row in generate(name, jobs, seed))
-    return read(io.StringIO("id,duration,due,penalty,after\n" + rows))
+from tests.single.problems import family
 
 
 @pytest.mark.parametrize(
     ("name", "jobs", "gap"),
-    [("chains", 150, 0), ("unit", 3_000, 0.01), ("projects", 600, 0.02), ("long", 60_000, 0.01)],
+    [("chains", 150, 0), ("unit", 3_000, 0.01), ("projects", 600, 0.02), ("long", 60_000, 0.01), ("deep", 900, 0.039)],
 )
 def test_a_seed_repeats_at_any_number_of_threads(name, jobs, gap):
     instance = family(name, jobs)
@@ -68,6 +62,7 @@ def test_auto_falls_back_on_the_paper_when_its_own_search_proves_too_little(monk
         rounds.Rounds, "play", lambda self, turn: self._ledger.clock.stop() or self._ledger.clock.check()
     )
     monkeypatch.setattr(auto, "_run_tables", lambda *_: None)
+    monkeypatch.setattr(auto, "can_time", lambda _: False)
     result = solve(family("weekly", 100), None)
     assert (result.bound_basis, result.guarantee) == ("cover LP", best_boost(12)[1])
 

@@ -14,6 +14,8 @@ from duewise.model.arrays import Floats, Ints
 MAX_LEG = 15_000
 """The interval program keeps a byte for each pair of a leg's vertices."""
 MAX_LEVELS = 48
+MAX_TIMED = 5_000
+"""Up to so many vertices, a leg is priced time by time, which proves more and takes quadratic time."""
 
 
 class Openings(Protocol):
@@ -114,7 +116,7 @@ class LegOpenings:
 
     def __init__(self, network: Network, hub: int, legs: list[list[int]]) -> None:
         self._network, self._hub, self._tree = network, hub, rooted(network, hub)
-        thresholds = network.thresholds
+        self._legs, thresholds = legs, network.thresholds
         self._choices = [(legs[0], Intervals(thresholds[:0]), 0)]
         self._costs = [int(thresholds[hub] > 1)]
         for leg in legs:
@@ -138,12 +140,30 @@ class LegOpenings:
 
     def bounds(self, rates: Floats) -> Floats:
         """Return each opening's own cost, plus the priced bound on the chains that it leaves."""
-        messages, bounds = _Messages(self._network, *self._tree, rates), []
+        count, bounds = len(self._network), []
+        if count <= MAX_TIMED:
+            outer = self._timed(rates)
+        else:
+            messages = _Messages(self._network, *self._tree, rates)
+            rates, outer = messages.rates, messages.up[:, 0]
+        legs = outer[self._network.neighbours[self._hub]].sum()
         for (leg, _, length), cost in zip(self._choices, self._costs, strict=True):
-            rest = messages.up[leg[length], 0] if length < len(leg) else 0
-            chains = messages.below[self._hub, 0] - messages.up[leg[0], 0] + rest
-            bounds.append(cost + max(chains - messages.rates[1 : len(self._network) - length].sum(), 0))
+            chains = legs - outer[leg[0]] + (outer[leg[length]] if length < len(leg) else 0)
+            bounds.append(cost + max(chains - rates[1 : count - length].sum(), 0))
         return np.array(bounds)
+
+    def _timed(self, rates: Floats) -> Floats:
+        """Return the least that each vertex and those beyond it pay, if no two of them end at one time."""
+        count = len(self._network)
+        outer, dues = np.zeros(count), (count + 1 - self._network.thresholds).clip(0).tolist()
+        for leg in self._legs:
+            by_time = np.zeros(count)
+            for vertex in reversed(leg):
+                costs = np.append(np.inf, by_time[:-1] + rates[1:count])
+                costs[dues[vertex] + 1 :] += 1
+                by_time = np.minimum.accumulate(costs)
+                outer[vertex] = by_time[-1]
+        return outer
 
 
 def legs_of(network: Network, hub: int) -> list[list[int]]:

@@ -169,7 +169,7 @@ def _search_graph(best: Best, until: float, clock: Clock, rng: np.random.Generat
         if best.count == best.bound or clock.elapsed >= until:
             return
         end = clock.elapsed + (until - clock.elapsed) / turns
-        order = search_spanning_tree(best, min((end - clock.elapsed) / 3, 1 + len(network) / 5_000), rng)
+        order = search_spanning_tree(best, min((end - clock.elapsed) / 3, 1 + len(network) / 5_000), clock, rng)
         seeded = np.isin(np.arange(len(network)), network.paid(order))
         spread_kernels.grow(network.starts, network.links, network.thresholds, seeded, int(order[0]), True, order)
         best.offer(order)

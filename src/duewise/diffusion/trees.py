@@ -14,7 +14,11 @@ from duewise.runtime.clock import Clock
 from duewise.solver.solve import solve
 
 FIRST_SLICE = 0.2
-"""Seconds for a first look at an opening. Each further look at the same one gets three times as many."""
+"""Seconds for a first look at an opening. Each further look at the same one gets three times as many.
+
+On a spider, the very first counts as a second look, since its prices rule out most other openings.
+"""
+SOLE_SHARE = 0.8
 MAX_PRICED = 200_000
 """Bounding every opening walks the tree in Python, which the time limit cannot interrupt."""
 
@@ -69,14 +73,13 @@ def search_tree(best: Best, until: float, factor: float | None, clock: Clock, se
             break
         number = int(open_[np.argmin((bounds + tastes + 2 * looks)[open_])])
         opening, left = np.array(openings.opening(number)), until - clock.elapsed
-        limit = (
-            left
-            if factor or len(open_) == 1
-            else min(left, FIRST_SLICE * 3 ** looks[number] * (1 + len(network) / 3_000))
-        )
+        turn = looks[number] = looks[number] if looks.any() or factor or not short else 1
+        limit = left if factor or len(open_) == 1 else min(left, FIRST_SLICE * 3**turn * (1 + len(network) / 3_000))
+        if turn > 1 and np.count_nonzero(bounds <= bounds[number] + 1) == 1:  # It alone holds the bound down.
+            limit = max(limit, SOLE_SHARE * left)
         walk, parents = rooted(network, int(opening[-1]))
         order, result = _finish(
-            network, opening, np.array(walk), parents, "rounding" if factor and short else "auto", limit, seed
+            network, opening, np.array(walk), parents, "rounding" if factor and short else "auto", limit, seed, clock
         )
         if factor and not looks.any() and result.guarantee:
             best.order = order
@@ -90,7 +93,7 @@ def search_tree(best: Best, until: float, factor: float | None, clock: Clock, se
         best.bound = int(min(bounds.min(), best.count))
 
 
-def search_spanning_tree(best: Best, limit: float, rng: np.random.Generator) -> Ints:
+def search_spanning_tree(best: Best, limit: float, clock: Clock, rng: np.random.Generator) -> Ints:
     """Return the scheduler's order for a random spanning tree in which the best order is connected too."""
     network = best.network
     position, tails = np.argsort(best.order), owners(network.starts)
@@ -98,15 +101,17 @@ def search_spanning_tree(best: Best, limit: float, rng: np.random.Generator) -> 
     earlier = earlier[np.argsort(-position[network.links[earlier]] * rng.uniform(0.3, 1, len(earlier)))]
     parents = np.full(len(network), -1)
     parents[tails[earlier]] = network.links[earlier]
-    return _finish(network, best.order[:1], best.order, parents, "auto", limit, int(rng.integers(2**31)))[0]
+    return _finish(network, best.order[:1], best.order, parents, "auto", limit, int(rng.integers(2**31)), clock)[0]
 
 
 def _finish(
-    network: Network, opening: Ints, walk: Ints, parents: Ints, method: str, limit: float, seed: int
+    network: Network, opening: Ints, walk: Ints, parents: Ints, method: str, limit: float, seed: int, clock: Clock
 ) -> tuple[Ints, Result]:
     """Schedule the vertices outside an opening, and return the whole order."""
     outer = walk[~np.isin(walk, opening)]
-    result = solve(as_jobs(network, outer, parents), max(limit, 0), method, seed)
+    jobs, began = as_jobs(network, outer, parents), clock.elapsed
+    result = solve(jobs, max(limit, 0), method, seed)
+    clock.excuse(clock.elapsed - began - result.seconds)  # What the solve did not count, it spent compiling.
     if result.interrupted:
         raise KeyboardInterrupt
     return np.concatenate([opening, outer[result.timing.order[::-1]]]), result

@@ -85,6 +85,10 @@ class Clock:
             self._began += time.perf_counter() - self._paused_at
             self._paused_at = None
 
+    def excuse(self, seconds: float) -> None:
+        """Leave so many of the seconds that have passed uncounted."""
+        self._began += seconds
+
     @contextmanager
     def excusing(self, allowance: float) -> Iterator[None]:
         """Leave the time inside this block uncounted, up to `allowance` seconds in the clock's life."""

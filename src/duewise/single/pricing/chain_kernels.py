@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from duewise.model.arrays import Floats, Ints
-from duewise.runtime.jit import Kernel
+from duewise.runtime.jit import FloatTable, Kernel
 
 
 @Kernel
@@ -83,30 +83,43 @@ def tally(durations: Ints, penalties: Ints, due_rows: Ints, placement: Ints, wor
     return penalty
 
 
-@Kernel
-def climb(
-    work: Ints, lengths: Floats, step: float, momentum: float, level: float, speed: Floats, rates: Floats
+def move_rates(
+    work: Ints | Floats,
+    lengths: Floats,
+    step: float,
+    momentum: float,
+    level: float,
+    speed: Floats,
+    rates: Floats,
+    pools: FloatTable,
 ) -> None:
     """Move `rates` along the overload of each row, then pool neighbours until they no longer rise.
 
     A rate moves in proportion to its own size plus `level`, so prices of any spread settle together.
+    A line of `pools` holds a weighted sum of rates, the weight, and the row after the pool.
     """
-    count = len(lengths)
-    sums, weights, ends = np.zeros(count), np.zeros(count), np.zeros(count, np.int64)
-    pools = 0
-    for row in range(count):
+    count = 0
+    for row in range(len(lengths)):
         weight = lengths[row] / (rates[row] + level)
         speed[row] = momentum * speed[row] + (1 - momentum) * (work[row] - lengths[row])
         total = weight * rates[row] + step * speed[row]
-        while pools and sums[pools - 1] * weight <= total * weights[pools - 1]:
-            pools -= 1
-            total += sums[pools]
-            weight += weights[pools]
-        sums[pools], weights[pools], ends[pools] = total, weight, row + 1
-        pools += 1
+        while count and pools[count - 1, 0] * weight <= total * pools[count - 1, 1]:
+            count -= 1
+            total += pools[count, 0]
+            weight += pools[count, 1]
+        pools[count, 0], pools[count, 1], pools[count, 2] = total, weight, row + 1
+        count += 1
     row, ceiling = 0, 4 * (rates[0] + level)
-    for pool in range(pools):
-        ceiling = min(ceiling, max(sums[pool] / weights[pool], 0.0))
-        while row < ends[pool]:
+    for pool in range(count):
+        ceiling = min(ceiling, max(pools[pool, 0] / pools[pool, 1], 0.0))
+        while row < pools[pool, 2]:
             rates[row] = ceiling
             row += 1
+
+
+@Kernel
+def climb(
+    work: Ints, lengths: Floats, step: float, momentum: float, level: float, speed: Floats, rates: Floats
+) -> None:
+    """Take one step of `move_rates`."""
+    move_rates(work, lengths, step, momentum, level, speed, rates, np.empty((len(lengths), 3)))

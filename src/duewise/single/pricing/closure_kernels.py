@@ -11,6 +11,7 @@ import numpy as np
 
 from duewise.model.arrays import Ints
 from duewise.runtime.jit import Kernel
+from duewise.single.pricing.flow_kernels import COLUMNS, LABEL, clear, close
 
 MAX_LEVELS = 62
 """In a graph, a job's levels fit the bits of one integer."""
@@ -78,48 +79,6 @@ def answer_trees(
                     best, levels[job] = costs[index * count + slot], level
 
 
-def _drain(
-    nodes: int, firsts: Ints, heads: Ints, twins: Ints, room: Ints, balance: Ints, distance: Ints, queue: Ints
-) -> None:
-    """Push surplus towards deficits, in waves, until none can reach any; those nodes end at distance -1."""
-    while True:
-        found = 0
-        for node in range(nodes):
-            distance[node] = -1
-            if balance[node] < 0:
-                distance[node], queue[found] = 0, node
-                found += 1
-        index, active = 0, False
-        while index < found:
-            node = queue[index]
-            index += 1
-            active = active or balance[node] > 0
-            for edge in range(firsts[node], firsts[node + 1]):
-                if distance[heads[edge]] < 0 and room[twins[edge]] > 0:
-                    distance[heads[edge]], queue[found] = distance[node] + 1, heads[edge]
-                    found += 1
-        if not active:
-            return
-        # Between searches, surplus that is stuck raises its own label and moves on, for a few passes.
-        for _ in range(6):
-            for index in range(found - 1, -1, -1):
-                node = queue[index]
-                if balance[node] <= 0:
-                    continue
-                nearest = nodes
-                for edge in range(firsts[node], firsts[node + 1]):
-                    if room[edge] > 0 and distance[heads[edge]] >= 0:
-                        nearest = min(nearest, distance[heads[edge]])
-                distance[node] = nearest + 1 if nearest < nodes else -1
-                for edge in range(firsts[node], firsts[node + 1]):
-                    if distance[heads[edge]] == nearest:
-                        amount = min(balance[node], room[edge])
-                        room[edge] -= amount
-                        room[twins[edge]] += amount
-                        balance[node] -= amount
-                        balance[heads[edge]] += amount
-
-
 @Kernel
 def answer_graphs(
     components: Ints,
@@ -136,7 +95,8 @@ def answer_graphs(
 ) -> None:
     """Solve each listed component as a minimum cut. Node (job, l) says that the job is at level l or above.
 
-    A job has nodes only for the levels that it or a job that needs it wants.
+    A job has nodes only for the levels that it or a job that needs it wants. The cut finds the nodes to give up:
+    they are usually the fewer, which is quicker.
     """
     masks, bases = np.zeros(len(levels), np.int64), np.zeros(len(levels), np.int64)
     most_nodes, most_arcs = 0, 0
@@ -152,11 +112,10 @@ def answer_graphs(
             for arc in range(starts[job], starts[job + 1]):
                 masks[needs[arc]] |= masks[job]
         most_nodes, most_arcs = max(most_nodes, nodes), max(most_arcs, arcs)
-    node_level, balance = np.zeros(most_nodes, np.int64), np.zeros(most_nodes, np.int64)
-    distance, queue = np.zeros(most_nodes, np.int64), np.zeros(most_nodes, np.int64)
+    node_level, weights = np.zeros(most_nodes, np.int64), np.zeros(most_nodes, np.int64)
+    forest, labels = np.zeros((most_nodes, COLUMNS), np.int64), np.zeros((most_nodes + 3, 2), np.int64)
     firsts, ends = np.zeros(most_nodes + 2, np.int64), np.zeros(2 * most_arcs, np.int64)
-    heads, twins = np.zeros(2 * most_arcs, np.int64), np.zeros(2 * most_arcs, np.int64)
-    room = np.zeros(2 * most_arcs, np.int64)
+    heads = np.zeros(most_arcs, np.int64)
     for component in components:
         if stop[0]:
             return
@@ -167,8 +126,8 @@ def answer_graphs(
             for level in range(lower + 1, len(level_rates)):
                 if masks[job] >> level & 1:
                     node_level[nodes] = level
-                    balance[nodes] = durations[job] * (level_rates[lower] - level_rates[level])
-                    balance[nodes] += penalties[job] if level == wanted[job] else 0
+                    weights[nodes] = durations[job] * (level_rates[level] - level_rates[lower])
+                    weights[nodes] -= penalties[job] if level == wanted[job] else 0
                     if nodes > bases[job]:
                         ends[edges], ends[edges + 1] = nodes, nodes - 1
                         edges += 2
@@ -185,19 +144,17 @@ def answer_graphs(
                         edges += 2
         for node in range(nodes + 2):
             firsts[node] = 0
-        for edge in range(edges):
+        for edge in range(1, edges, 2):
             firsts[ends[edge] + 2] += 1
         for node in range(nodes):
             firsts[node + 2] += firsts[node + 1]
         for edge in range(0, edges, 2):
-            tail, head = ends[edge], ends[edge + 1]
-            along, against = firsts[tail + 1], firsts[head + 1]
-            firsts[tail + 1], firsts[head + 1] = along + 1, against + 1
-            heads[along], twins[along], room[along] = head, against, FORBIDDEN
-            heads[against], twins[against], room[against] = tail, along, 0
-        _drain(nodes, firsts, heads, twins, room, balance, distance, queue)
+            heads[firsts[ends[edge + 1] + 1]] = ends[edge]
+            firsts[ends[edge + 1] + 1] += 1
+        clear(forest, nodes)
+        given_up = close(forest, labels, nodes, firsts, heads, weights, stop)
         for job in range(first, end):
             levels[job] = least[job]
             for node in range(bases[job], bases[job - 1] if job > first else nodes):
-                if distance[node] < 0:
+                if forest[node, LABEL] < given_up:
                     levels[job] = node_level[node]

@@ -12,16 +12,19 @@ from duewise.single.exact import common_due, few_chains
 from duewise.single.exact.done_sets import done_sets
 from duewise.single.exact.mip import is_trusted
 from duewise.single.pricing.ascent import Ascent
+from duewise.single.pricing.course import Summit, climb
 from duewise.single.pricing.oracle import MAX_CHAIN_LEVELS
 from duewise.single.pricing.survey import can_survey, survey
+from duewise.single.pricing.timed import can_time, timed
 from duewise.single.problem.problem import Problem
 from duewise.single.search import cores
+from duewise.single.search.beam import beam
 from duewise.single.search.moves import Moves
 from duewise.single.search.sweep import can_sweep
 from duewise.single.strategy import long_project, no_precedence
 from duewise.single.strategy.certify import small_model
 from duewise.single.strategy.efforts import EFFORTS
-from duewise.single.strategy.ledger import HIGHS, Ledger
+from duewise.single.strategy.ledger import FINE_PRICES, HIGHS, Ledger
 from duewise.single.strategy.rounds import Rounds, is_branched
 
 
@@ -50,10 +53,12 @@ def search(ledger: Ledger, seed: int, fallback: Fallback | None) -> None:
         ledger.offer_plan(polished, "core-search")
     if relative_gap(ledger.now.penalty, ledger.now.bound) > EFFORTS.stalled_gap and not _is_dear(problem):
         ascent.stride(EFFORTS.chain_strides if problem.is_chains else EFFORTS.graph_strides)
-    _settle_and_dive(ledger, ascent, rng)
+    _settle(ledger, ascent)
+    root = _time(ledger, ascent, rng) if is_branched(problem) and can_time(problem) else None
+    _dive(ledger, ascent, rng)
     if alone and not greedy:
         no_precedence.finish(ledger, rng)
-    rounds = Rounds(ledger, ascent, rng)
+    rounds = Rounds(ledger, ascent, root, rng)
     for turn in count():
         _run_tables(ledger, EFFORTS.grown(EFFORTS.table_steps, turn, EFFORTS.last_table_round))
         if fallback and _is_needed(fallback, ledger, turn):
@@ -64,7 +69,7 @@ def search(ledger: Ledger, seed: int, fallback: Fallback | None) -> None:
 
 def _is_dear(problem: Problem) -> bool:
     """Say whether it has a deep graph. Its cuts are slow, and its gap comes from the opening's few levels."""
-    return not problem.is_chains and problem.heights.max() > EFFORTS.thinned_height
+    return not problem.is_chains and problem.heights.max() > EFFORTS.long_height
 
 
 def _is_needed(fallback: Fallback, ledger: Ledger, turn: int) -> bool:
@@ -107,19 +112,35 @@ def _survey(ledger: Ledger, rng: np.random.Generator) -> Ascent | None:
 def _open(ledger: Ledger, rng: np.random.Generator) -> Ascent:
     """Climb from nothing to rough prices."""
     ascent, moves = Ascent(ledger.problem, None, ledger.clock, rng), Moves(ledger.problem, ledger.clock)
-    for climb, levels in zip(EFFORTS.opening_climbs, EFFORTS.opening_levels, strict=True):
+    for pace, levels in zip(EFFORTS.opening_climbs, EFFORTS.opening_levels, strict=True):
         levels = MAX_CHAIN_LEVELS if ledger.problem.is_chains else levels
-        ascent.climb(*climb, levels, sampled=EFFORTS.opening_sampled, momentum=EFFORTS.opening_momentum)
+        ascent.climb(*pace, levels, sampled=EFFORTS.opening_sampled, momentum=EFFORTS.opening_momentum)
         _offer_climb(ledger, ascent, moves)
     return ascent
 
 
-def _settle_and_dive(ledger: Ledger, ascent: Ascent, rng: np.random.Generator) -> None:
-    """Climb on to good prices, and turn them into plans."""
-    problem, moves = ledger.problem, Moves(ledger.problem, ledger.clock)
-    for climb in EFFORTS.settling_climbs:
-        ascent.climb(*climb, sampled=EFFORTS.settling_sampled)
+def _settle(ledger: Ledger, ascent: Ascent) -> None:
+    """Climb on to good prices."""
+    moves = Moves(ledger.problem, ledger.clock)
+    for pace in EFFORTS.settling_climbs:
+        ascent.climb(*pace, sampled=EFFORTS.settling_sampled)
         _offer_climb(ledger, ascent, moves)
+
+
+def _time(ledger: Ledger, ascent: Ascent, rng: np.random.Generator) -> Summit:
+    """Offer the bound of timed prices on a few chains, and a plan from them."""
+    problem, clock = ledger.problem, ledger.clock
+    summit = climb(problem, timed(problem), ascent.best.real_rates, EFFORTS.timed_pace, clock)
+    ascent.move_to(summit.rates)
+    ledger.offer_prices(ascent.best)
+    ledger.offer_bound(summit.bound, FINE_PRICES, "prices")
+    ledger.offer_plan(beam(problem, summit.rates, summit.answers, None, EFFORTS.beam_cells // 10, clock, rng), "beam")
+    return summit
+
+
+def _dive(ledger: Ledger, ascent: Ascent, rng: np.random.Generator) -> None:
+    """Turn good prices into plans."""
+    problem, moves = ledger.problem, Moves(ledger.problem, ledger.clock)
     if problem.is_chains and is_branched(problem) and not can_sweep(problem):
         for _ in range(EFFORTS.chain_repairs):  # A dive would end in a slow search of one or two whole chains.
             ascent.climb(*EFFORTS.repair_climb)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from duewise.single.pricing.course import Pace
+
 
 class Climb(NamedTuple):
     """So many rounds of the ascent, with a step that shrinks from `first` to `last`."""
@@ -10,6 +12,15 @@ class Climb(NamedTuple):
     rounds: int
     first: float
     last: float
+
+
+class Stage(NamedTuple):
+    """A climb on a trunk of about so many posts, with ladders of so many parts and such sharpness."""
+
+    posts: int
+    parts: int
+    sharpness: float
+    pace: Pace
 
 
 @dataclass(frozen=True)
@@ -84,15 +95,28 @@ class Efforts:
     branched_sizes: tuple[int, int] = (2_500, 200_000)  # The most jobs and arcs of a graph, and of chains.
     chain_repairs: int = 10  # Before it, long chains get so many plans from prices, each after a short climb.
     repair_climb: Climb = Climb(20, 0.05, 0.003)  # noqa: RUF009 (it is a tuple)
+    timed_pace: Pace = Pace(100, 0.06, 0.004, 0.88, wide=True)  # noqa: RUF009 (it is a tuple)
     branch_beside: int = 4  # In one round of so many it shares the cores with HiGHS, or local search.
-    branch_steps: int = 20_000  # Nodes times jobs and arcs, in one task. Chains get eight times as many.
+    branch_steps: int = 40_000  # Nodes times jobs and arcs, in one task.
+    small_beam_width: int = 1_000
     branch_pause: int = 14  # One round in so many is left to the other methods.
 
-    # One very long project.
-    thinned_jobs: int = 6_000  # A graph of so many jobs, in a line of more than so many, is priced as a tree first.
-    thinned_height: int = 200
-    thinned_climbs: tuple[Climb, ...] = (Climb(50, 0.7, 0.03), Climb(40, 0.05, 0.008))
-    thinned_rounds: int = 20
+    # A few very long projects.
+    long_jobs: int = 800  # From so many jobs, in at most so many graphs, with lines of more than so many.
+    long_projects: int = 14
+    long_height: int = 100
+    long_stages: tuple[Stage, ...] = (
+        Stage(250, 16, 1e9, Pace(24, 0.5, 0.05, 0.7)),
+        Stage(250, 64, 4, Pace(30, 0.05, 0.02, 0.8, wide=True)),
+        Stage(250, 400, 6, Pace(60, 0.03, 0.01, 0.85, wide=True)),
+        Stage(1_000, 1_600, 10, Pace(70, 0.007, 0.001, 0.9, wide=True)),
+    )
+    certified_cells: int = 60_000  # Jobs times levels of their certificate, which `check` must cut in Python.
+    least_certified_levels: int = 12
+    long_branch_steps: int = 30_000  # Nodes times jobs and arcs, between two beams.
+    beam_cells: int = 1_000_000  # Jobs times width, about 0.1 s. Both grow up to so many times.
+    most_beam_growth: int = 8
+    guiding_ratio: float = 1.1  # A plan within this factor of the bound guides the beams.
 
     # HiGHS, later on.
     stalled_round: int = 3  # Sweeps that have not lifted the bound by then give way to it once.

@@ -12,7 +12,7 @@ from duewise.single.pricing.oracle import Pricing
 from duewise.single.problem.reduction import Reduction
 
 PRICES, PROGRAM, HIGHS, COVER_LP = "prices", "dynamic program", "HiGHS search", "cover LP"
-BRANCHING, THINNED = "branching", "prices on a spanning tree"
+BRANCHING, FINE_PRICES = "branching", "fine prices"
 """What a bound can rest on."""
 
 log = logging.getLogger("duewise")

@@ -1,60 +1,79 @@
-"""The search for one very long project, whose minimum cuts would take seconds each.
+"""The search for a few very long projects, on which a minimum cut from nothing is slow, and few price levels lose much.
 
-Prices are climbed on a spanning tree of it. Plans take, date by date, each job that fits and is worth its price.
+Prices are climbed on ever finer ladders, and then branched on. Plans come from beams, side by side with that.
 """
+
+from dataclasses import replace
+from functools import partial
+from itertools import count
 
 import numpy as np
 
-from duewise.model.arrays import Bools, Floats, Ints
-from duewise.single.pricing.ascent import Ascent
-from duewise.single.problem.graph_kernels import GRAPH
+from duewise.model.arrays import Ints
+from duewise.single.pricing.ascent import Climber
+from duewise.single.pricing.course import Summit, climb
+from duewise.single.pricing.ladders import ladders
+from duewise.single.pricing.oracle import Oracle
+from duewise.single.problem.folding import folded
+from duewise.single.problem.graph_kernels import CHAIN
 from duewise.single.problem.problem import Problem
-from duewise.single.problem.thinning import TRUNK_HEIGHT, thinned
-from duewise.single.search.moves import Moves
+from duewise.single.search.beam import beam
+from duewise.single.search.branching import Branching
 from duewise.single.strategy.efforts import EFFORTS
-from duewise.single.strategy.ledger import THINNED, Ledger
+from duewise.single.strategy.ledger import BRANCHING, FINE_PRICES, Ledger
 
 
 def applies(problem: Problem) -> bool:
-    """Say whether most of the jobs are one large and deep graph."""
-    largest = int((np.diff(problem.bounds) * (problem.shapes == GRAPH)).max(initial=0))
-    return 2 * largest > max(len(problem), 2 * EFFORTS.thinned_jobs) and problem.heights.max() > EFFORTS.thinned_height
+    """Say whether most of the jobs are in a few large and deep graphs."""
+    if problem.is_chains or len(problem) < EFFORTS.long_jobs:
+        return False
+    sizes, heights = np.diff(problem.bounds), np.maximum.reduceat(problem.heights, problem.bounds[:-1])
+    large = (problem.shapes != CHAIN) & (sizes * EFFORTS.long_projects >= len(problem))
+    return bool(2 * sizes[large & (heights > EFFORTS.long_height)].sum() > len(problem))
 
 
 def search(ledger: Ledger, rng: np.random.Generator) -> None:
-    """Improve the ledger's plan and bound, for so many rounds that the true graph is then worth its wait."""
+    """Improve the ledger's plan and bound until it, or the clock, ends the search."""
     problem, clock = ledger.problem, ledger.clock
-    ascent, moves = Ascent(thinned(problem), None, clock, rng), Moves(problem, clock)
-    ascent.climb(*EFFORTS.thinned_climbs[0], momentum=0.8)
-    for _ in range(EFFORTS.thinned_rounds):
-        ledger.offer_bound(ascent.best.bound, THINNED, "prices")
-        rates, kept = ascent.best.real_rates, ascent.best.placement <= problem.due_rows
-        found, _ = clock.beside(
-            lambda: _plan(moves, rates, kept, ledger.now.placement, rng),  # noqa: B023 (it is called at once)
-            lambda: ascent.climb(*EFFORTS.thinned_climbs[1], momentum=0.8),
+    relaxed, root = _climb(ledger, rng)
+    branching, nodes = Branching(problem, relaxed), max(EFFORTS.long_branch_steps // problem.size, 1)
+    for turn in count():
+        cells = EFFORTS.beam_cells * min(1 + turn, EFFORTS.most_beam_growth)
+        starts = zip((root, branching.latest or root), rng.spawn(2), strict=True)
+        for found in clock.together([partial(_plan, ledger, start, cells, draws) for start, draws in starts]):
+            ledger.offer_plan(found, "beam")
+        clock.check()
+        found, bound = branching.search(
+            nodes * min(1 + turn, EFFORTS.most_beam_growth), root, ledger.now.placement, clock
         )
-        ledger.offer_plan(found, "local-search")
+        ledger.offer_plan(found, "branching")
+        ledger.offer_bound(bound, BRANCHING, "branching")
+        clock.check()
 
 
-def _plan(moves: Moves, rates: Floats, kept: Bools, best: Ints, rng: np.random.Generator) -> Ints:
-    problem, core = moves.problem, np.flatnonzero(moves.problem.penalties)
-    side, works = problem.heights <= TRUNK_HEIGHT, problem.durations.astype(float).tolist()
-    share, starts, needs, dues = (
-        rng.uniform(0.4, 0.9),
-        problem.starts.tolist(),
-        problem.needs.tolist(),
-        problem.due_rows,
-    )
-    for job in np.flatnonzero(side).tolist():  # A side job pays for a share of the side jobs that it alone would pull.
-        for need in needs[starts[job] : starts[job + 1]]:
-            if side[need] and not (kept[need] and dues[need] <= dues[job]):
-                works[job] += share * works[need]
-    costs = np.append(rates, 0)[dues] * works * side
-    wishes = (core[problem.penalties[core] >= rng.uniform(0.9, 1.4) * costs[core]] for _ in range(3))
-    start = min([best, *(moves.repair(moves.by_date(own), rates) for own in wishes)], key=problem.penalty)
-    heat = 0.08 * float(np.median(problem.penalties[core]))
-    return min(
-        start,
-        moves.anneal(start, rates, core, 10 * len(core), heat, 0.8, int(rng.integers(2**31))),
-        key=problem.penalty,
-    )
+def _climb(ledger: Ledger, rng: np.random.Generator) -> tuple[Problem, Summit]:
+    """Go through the stages, each beside a beam at the last one's prices. Return the last relaxation, and its best."""
+    problem, clock = ledger.problem, ledger.clock
+    summit = Summit(0, 0, Climber(problem).rates, problem.due_rows[None])
+    for number, (posts, parts, sharpness, pace) in enumerate(EFFORTS.long_stages):
+        stride = int(problem.heights.max()) // posts
+        relaxed = folded(problem, stride) if stride > 1 else problem
+        run = ladders(relaxed, _made_true(problem, summit).likely, parts, sharpness)
+        stage = partial(climb, relaxed, run, summit.rates, pace, clock)
+        summit, found = clock.beside(stage, partial(_plan, ledger, summit, EFFORTS.beam_cells * number // 2, rng))
+        ledger.offer_plan(found, "beam")
+        if number == 1 and (levels := EFFORTS.certified_cells // len(problem)) >= EFFORTS.least_certified_levels:
+            ledger.offer_prices(Oracle(problem, clock).answer(summit.rates, levels))
+        ledger.offer_bound(summit.bound, FINE_PRICES, "prices")
+    return relaxed, summit
+
+
+def _made_true(problem: Problem, summit: Summit) -> Summit:
+    """Place the jobs of a relaxation's answers as the problem's own arcs demand."""
+    return replace(summit, answers=np.array([problem.place(answer <= problem.due_rows) for answer in summit.answers]))
+
+
+def _plan(ledger: Ledger, summit: Summit, cells: int, rng: np.random.Generator) -> Ints | None:
+    problem, now = ledger.problem, ledger.now
+    guide = now.placement if now.penalty <= EFFORTS.guiding_ratio * now.bound else None
+    return beam(problem, summit.rates, _made_true(problem, summit).answers, guide, cells, ledger.clock, rng)

@@ -12,12 +12,13 @@ from duewise.model.arrays import Floats
 from duewise.runtime.clock import OutOfTimeError
 from duewise.single.exact.mip import Model, is_trusted
 from duewise.single.pricing.ascent import Ascent
+from duewise.single.pricing.course import Summit
 from duewise.single.problem.problem import Problem
 from duewise.single.search import cores
 from duewise.single.search.branching import Branching
 from duewise.single.search.sweep import Sweep, can_sweep
 from duewise.single.strategy.efforts import EFFORTS
-from duewise.single.strategy.ledger import Ledger
+from duewise.single.strategy.ledger import FINE_PRICES, Ledger
 from duewise.single.strategy.tasks import Finding, Task, Tasks
 
 
@@ -31,9 +32,10 @@ def is_branched(problem: Problem) -> bool:
 class Rounds:
     """Chooses and runs each round's tasks. Of a list of choices, the first that applies is taken."""
 
-    def __init__(self, ledger: Ledger, ascent: Ascent, rng: np.random.Generator) -> None:
+    def __init__(self, ledger: Ledger, ascent: Ascent, root: Summit | None, rng: np.random.Generator) -> None:
+        """Branching starts from `root`, if that is given, and else from the ascent's best prices."""
         self._ledger, self._problem, self._ascent, self._rng = ledger, ledger.problem, ascent, rng
-        self._climbing = False
+        self._climbing, self._root = False, root
         self._sweepable = can_sweep(self._problem)
         for_chains = (self._branch_on_stalled_chains, self._recombine_after_sweeps, self._sweep)
         others = for_chains if self._sweepable else (self._branch_on_graph, self._search_graph)
@@ -46,7 +48,7 @@ class Rounds:
         tasks = Tasks(self._problem, ledger.now, self._ascent.best)
         chosen = next(pair for choice in self._choices if (pair := choice(tasks, turn)))
         if paid and ledger.now.penalty - ledger.now.bound > EFFORTS.tied_gap and len(self._problem) > cores.CORE_JOBS:
-            chosen[1] = partial(tasks.dive, EFFORTS.dive_width)
+            chosen[1:] = [partial(tasks.dive, EFFORTS.dive_width)]
         clocks = [ledger.clock.child() for _ in chosen]
 
         def run(index: int, rng: np.random.Generator) -> Finding:
@@ -66,23 +68,24 @@ class Rounds:
 
     def _branch_on_prices(self, tasks: Tasks, turn: int) -> list[Task]:
         """A few long components are branched on in most rounds."""
-        problem = self._problem
-        first = EFFORTS.stalled_round if self._sweepable else 0
-        if (
-            not is_branched(problem)
-            or turn < first
-            or self._branching.exhausted
-            or (turn + 2) % EFFORTS.branch_pause == 0
-        ):
+        problem, branching = self._problem, self._branching
+        outdone = turn > 1 and tasks.now.basis == FINE_PRICES  # The sweeps prove less than timed prices.
+        early = self._sweepable and turn < EFFORTS.stalled_round and not outdone
+        if not is_branched(problem) or early or branching.exhausted or (turn + 2) % EFFORTS.branch_pause == 0:
             return []
-        nodes = max(EFFORTS.branch_steps * (1 + 7 * problem.is_chains) // problem.size, 1)
-        if turn % EFFORTS.branch_beside == 0 and turn and not problem.is_chains and self._model:
+        nodes, phase = max(EFFORTS.branch_steps // problem.size, 1), turn % EFFORTS.branch_beside
+        branch = partial(tasks.branch, branching, self._root or Summit.of(tasks.pricing))
+        if phase == 0 and turn and not problem.is_chains and self._model:
             whole = partial(tasks.whole_mip, self._model, turn // EFFORTS.branch_beside - 1, self._ledger.target)
-            return [whole, partial(tasks.branch, self._branching, EFFORTS.patient_runs * nodes, 1)]
-        if turn % EFFORTS.branch_beside == 0 and not (problem.is_chains and not self._sweepable):
-            beside = self._recombining(tasks, turn) if self._sweepable else self._improving(tasks)
-            return [partial(tasks.branch, self._branching, nodes, 1), beside]
-        return [partial(tasks.branch, self._branching, 2 * nodes, self._ledger.clock.threads)]
+            return [whole, partial(branch, EFFORTS.patient_runs * nodes, 1)]
+        if phase == 0 and (self._sweepable or not problem.is_chains):
+            return [
+                partial(branch, nodes, 1),
+                self._recombining(tasks, turn) if self._sweepable else self._improving(tasks),
+            ]
+        if phase == 1 and (self._root or not problem.is_chains) and branching.latest:
+            return [partial(branch, nodes, 1), partial(tasks.beam, branching.latest)]
+        return [partial(branch, 2 * nodes, self._ledger.clock.threads)]
 
     def _branch_on_stalled_chains(self, tasks: Tasks, turn: int) -> list[Task]:
         """Where ties leave the sweeps unable to lift the bound, or they are over, HiGHS is the better proof."""

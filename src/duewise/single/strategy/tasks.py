@@ -10,9 +10,11 @@ import numpy as np
 from duewise.model.arrays import Floats, Ints
 from duewise.runtime.clock import Clock, OutOfTimeError
 from duewise.single.exact.mip import Model
+from duewise.single.pricing.course import Summit
 from duewise.single.pricing.oracle import Pricing
 from duewise.single.problem.problem import Problem
 from duewise.single.search import cores, local
+from duewise.single.search.beam import beam
 from duewise.single.search.branching import Branching
 from duewise.single.search.moves import Moves
 from duewise.single.search.sweep import Sweep
@@ -105,10 +107,18 @@ class Tasks:
         found = local.mip_core(self.problem, self.pricing, self.now.placement, EFFORTS.mip_core_jobs, clock, rng)
         return Finding(found, method="core-search")
 
-    def branch(self, branching: Branching, nodes: int, threads: int, clock: Clock, rng: np.random.Generator) -> Finding:
+    def branch(
+        self, branching: Branching, root: Summit, nodes: int, threads: int, clock: Clock, rng: np.random.Generator
+    ) -> Finding:
         """Split some more nodes, for a plan and a bound."""
         clock.threads = threads
-        return Finding(*branching.search(nodes, self.pricing, self.now.placement, clock, rng), BRANCHING, "branching")
+        return Finding(*branching.search(nodes, root, self.now.placement, clock), BRANCHING, "branching")
+
+    def beam(self, summit: Summit, clock: Clock, rng: np.random.Generator) -> Finding:
+        """Cross the dates with a beam, at the prices of some branch."""
+        cells = min(EFFORTS.beam_cells, EFFORTS.small_beam_width * len(self.problem))
+        found = beam(self.problem, summit.rates, summit.answers, self.now.placement, cells, clock, rng)
+        return Finding(found, method="beam")
 
     def whole_mip(self, model: Model, effort: int, gap: float, clock: Clock, rng: np.random.Generator) -> Finding:
         """Give HiGHS the whole problem, for a plan and a bound."""
