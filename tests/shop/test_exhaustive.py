@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from duewise import check, solve
+from duewise import check, read, solve
 from duewise.checking.conflicts import earliest_end, find_overload
 from duewise.checking.rules import plan_problems
 from duewise.checking.tariff import tariff_bound, unavoidable
@@ -16,11 +16,15 @@ from duewise.model.grains import in_grains
 from duewise.model.schedule import Timing
 from duewise.runtime.clock import Clock
 from duewise.shop import closing, exact, opening, pricing, strategy, tasks
+from duewise.shop.bounding import Bound
 from duewise.shop.breeding import Breeder
+from duewise.shop.dispatching import Dispatcher
 from duewise.shop.ledger import Standing
 from duewise.shop.problem import Problem
+from duewise.shop.selecting import Selector, can_select
 from duewise.shop.sequencing import Sequencing, by_beam, has_beam
 from duewise.shop.shuffling import Shuffling
+from duewise.shop_families import generate_shop
 from duewise.solver.shop import _tariff
 from tests.shop.reference import MONDAY, instance_of, optimum, random_shop
 
@@ -67,7 +71,7 @@ def test_any_prices_prove_a_true_bound_and_the_checker_finds_the_same(hours):
         if best is None:
             continue
         standing = Standing(opening.first_plan(problem), "", 0)
-        proofs = [tasks.Bound(problem).sharpen(standing, Clock(), rng).proof] if problem.scarce.any() else []
+        proofs = [Bound(problem).sharpen(standing, Clock(), rng).proof] if problem.scarce.any() else []
         for cell, work in ((1, 10**4), (3, 1), (7, 1), (7, 100)):
             prices = rng.random((len(problem.scarce), 6)) * rng.choice([0.3, 3]) * cell * problem.scarce[:, None]
             proofs.append(pricing.prove(pricing.Forest(problem, rng.random(len(problem))), prices, cell, work, Clock()))
@@ -85,7 +89,7 @@ def test_dispatching_annealing_and_windows_keep_every_rule_and_mostly_find_the_o
     for instance, best in feasible:
         problem = Problem(in_grains(instance.arrays), False)
         now = Standing(opening.first_plan(problem), "", 0)
-        dispatcher = tasks.Dispatcher(problem)
+        dispatcher = Dispatcher(problem)
         plans = [now.plan, tasks.anneal(problem, 1.0, 30_000, now, Clock(), rng).plan]
         plans += [dispatcher.survey(now, Clock(), rng).plan] if problem.scarce.any() else []
         plans = [plan for plan in plans if not plan.breach]
@@ -116,6 +120,39 @@ def assert_sound(instance, problem, plan):
     assert (timing.finish if problem.undated else timing.penalty) == plan.cost * (
         problem.grains.grain if problem.undated else problem.grains.coin
     )
+
+
+@KINDS
+def test_a_choice_of_orders_to_give_up_gives_true_bounds_and_sound_plans(hours):
+    rng, lifted, reached = np.random.default_rng(0), 0, []
+    for seed in range(120):
+        shop = random_shop(random.Random(seed), 3 + seed % (2 if hours else 3), ("links", "crews"), hours=hours)
+        for job in shop["jobs"]:
+            job.pop("release", None)
+            job |= {"penalty_rate": 0} if "due" in job else {}
+        instance = instance_of(shop)
+        problem = Problem(in_grains(instance.arrays), instance.arrays.undated)
+        if not (problem.scarce.any() and can_select(problem)):
+            continue
+        selector, best, coin = Selector(problem), optimum(shop), problem.grains.coin
+        now = Standing(opening.first_plan(problem), "", 0)
+        if proof := selector.price(now, Clock(), rng).proof:
+            again = tariff_bound(problem.grains, _tariff(instance, proof), instance.rows)
+            assert proof.bound <= again
+            assert instance.money(again * coin) <= best
+            lifted += proof.bound > unavoidable(problem.grains)
+        if problem.is_shuffled:
+            plan = selector.plan(10_000, replace(now, plan=replace(now.plan, cost=10**6)), Clock(), rng).plan
+            assert_sound(instance, problem, plan)
+            reached.append(instance.money(plan.cost * coin) == best)
+    assert lifted
+    assert hours or np.mean(reached) >= 0.9
+
+
+def test_flat_penalties_in_a_large_shop_are_bounded_closely():
+    instance = read(generate_shop("flat", 3_000))
+    result = solve(instance, None, gap=0.08)
+    assert check(instance, result).certified_bound >= 0.92 * result.penalty
 
 
 def one_way_cases(kind, dated=True):
@@ -160,7 +197,7 @@ def test_climbed_slopes_prove_a_true_bound_and_a_wide_beam_on_one_unit_finds_the
     rng, beams = np.random.default_rng(0), 0
     for instance, problem, best in one_way_cases("is_sequence"):
         if problem.is_backlog:
-            bound = tasks.Bound(problem)
+            bound = Bound(problem)
             for _ in range(2):
                 proof = bound.sharpen(Standing(opening.first_plan(problem), "", 0), Clock(), rng).proof
                 assert (

@@ -101,6 +101,16 @@ class Efforts:
     choosy: float = 3.0  # A job is pulled as often as this power of its penalty for each unit of its work.
     scatter: float = 6.0  # How far a founder's orders are shifted.
 
+    # Choosing the orders to give up. Margins are in mean lengths of a job.
+    selection_cells: tuple[int, ...] = (400, 1_000)  # For the first prices, and the next.
+    selection_rows: int = 10_000  # Resources times cells.
+    selection_orders: tuple[int, int] = (400, 30_000)  # Up to so many, a choice is searched; and it is made at all.
+    choice_cells: float = 2.0  # For a choice, times the root of the jobs.
+    first_margin: float = 1.0  # At 1,000 jobs. It grows with their root.
+    margin_ratios: tuple[float, float] = (0.7, 1.2)  # After a choice that could be kept, and after one that could not.
+    selection_warmth: float = 3.0
+    selection_tries: int = 5
+
     # Plain sequences.
     slope_climbs: tuple[tuple[int, float, float], ...] = ((120, 0.9, 0.03), (80, 0.15, 0.01))
     sequence_turn: int = 30  # Its steps for each job.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from duewise.model.result import relative_gap
 from duewise.runtime.clock import OutOfTimeError
+from duewise.shop import exact
 from duewise.shop.pricing import Proof
 from duewise.shop.problem import Plan
 
@@ -31,6 +32,16 @@ class Standing:
     def gap(self) -> float:
         """The share of the plan's cost that is not proven; above 1 while the plan breaks a rule."""
         return 2.0 if self.plan.breach else relative_gap(self.plan.cost, self.bound)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a task returns."""
+
+    method: str
+    plan: Plan | None = None
+    proof: Proof | None = None
+    search: exact.Finding | None = None
 
 
 class Ledger:

@@ -58,6 +58,12 @@ class Forest:
         self._shape = np.array([depths, np.array(sizes) == 1, opens], np.int64).T[self._walk]
         self.bounds = np.append(0, np.flatnonzero(self._parents[self._walk] < 0) + 1)
 
+    @classmethod
+    def towards(cls, problem: Problem, dates: Ints) -> "Forest":
+        """Tie each job towards the job with a due date or deadline that comes first, by `dates` for the former."""
+        dates = np.where(problem.grains.dues == NEVER, problem.grains.last_finishes, dates)
+        return cls(problem, np.argsort(np.lexsort((problem.urgency, problem.inherited(dates)))).astype(float))
+
     def __len__(self) -> int:
         return len(self.bounds) - 1
 

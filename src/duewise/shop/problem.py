@@ -55,6 +55,11 @@ class Plan:
         return self.table[:, MODE]
 
 
+def best_of(*plans: Plan) -> Plan:
+    """Return the first of the best."""
+    return min(plans, key=lambda plan: plan.rank)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A shop in grains. If `undated`, the last finish is what counts."""

@@ -13,12 +13,14 @@ import numpy as np
 
 from duewise.runtime.clock import Clock, OutOfTimeError
 from duewise.shop import exact, sequencing, tasks
+from duewise.shop.bounding import Bound
 from duewise.shop.breeding import Breeder, Stock, population
+from duewise.shop.dispatching import Dispatcher
 from duewise.shop.efforts import EFFORTS
-from duewise.shop.ledger import PRICES, Ledger, Standing
+from duewise.shop.ledger import PRICES, Finding, Ledger, Standing
 from duewise.shop.problem import Problem
+from duewise.shop.selecting import Selector, can_select
 from duewise.shop.shuffling import Shuffling
-from duewise.shop.tasks import Finding
 
 Task: TypeAlias = Callable[[Standing, Clock, np.random.Generator], Finding]
 MEMORY = 0.5
@@ -41,12 +43,22 @@ class _Rounds:
 
     def __init__(self, problem: Problem, ledger: Ledger, clock: Clock, rng: np.random.Generator) -> None:
         self._problem, self._ledger, self._clock, self._rng = problem, ledger, clock, rng
-        self._bound, self._dispatcher = tasks.Bound(problem), tasks.Dispatcher(problem)
+        self._bound, self._dispatcher = Bound(problem), Dispatcher(problem)
         self._priced = not problem.undated and bool(problem.scarce.any())
         self._paying, self._searches, self._idle_searches, self._surveys = True, 0, 0, 0
         self._gains: dict[str, float] = {}
-        self._proving = (self._meet_deadlines, self._sharpen, self._search_turns, self._search_whole, self._improve)
-        self._planning = (self._beam, self._survey, self._improve)
+        selects = self._priced and len(problem) > EFFORTS.small_jobs and can_select(problem)
+        self._selectors = [Selector(problem) for _ in range(2 * selects)]
+        self._proving = (
+            self._meet_deadlines,
+            self._price_selection,
+            self._sharpen,
+            self._search_turns,
+            self._search_whole,
+            self._select,
+            self._improve,
+        )
+        self._planning = (self._beam, self._select, self._survey, self._improve)
         self._sequencing = [sequencing.Sequencing(problem) for _ in range(2 * problem.is_sequence)]
         stocks: list[Stock] = [
             *self._sequencing,
@@ -56,6 +68,7 @@ class _Rounds:
         self._has_options = len(problem.grains.shop.modes.crews) > len(problem)
         self._bred, self._beside_search, self._turn_searches, self._steady = 0, 0, 0, False
         self._beamed: object = None
+        self._selection_leads = False
 
     def finish_if_small(self) -> None:
         """Finish a small shop without compiled code. Prices then add a bound that `check` can prove again."""
@@ -106,7 +119,10 @@ class _Rounds:
     def _learn(self, name: str, before: Standing, finding: Finding) -> None:
         if name == "prices":
             gained = self._ledger.now.bound - before.bound
+            self._selection_leads &= self._ledger.now.proof is not finding.proof
             self._paying = gained > EFFORTS.paying_share * (self._ledger.now.plan.cost - before.bound)
+        elif name == "selection prices":
+            self._selection_leads = finding.proof is not None and self._ledger.now.proof is finding.proof
         elif name == "whole":
             self._idle_searches = 0 if self._ledger.now.bound > before.bound else self._idle_searches + 1
         elif finding.plan:
@@ -142,10 +158,30 @@ class _Rounds:
             return {"deadlines": partial(tasks.meet_deadlines, problem, self._effort())}
         return {}
 
+    def _price_selection(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """Flat penalties want prices with sharp steps, which a climb blurs. Finer ones follow while they lead."""
+        for selector in self._selectors[:1]:
+            finer = self._selection_leads and self._bound.climbs and selector.pricings < len(EFFORTS.selection_cells)
+            if finer or not selector.pricings:
+                return {"selection prices": selector.price}
+        return {}
+
+    def _select(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
+        """Orders to give up are chosen afresh in most rounds, and seldom once that has long gained nothing."""
+        if not (self._selectors and self._problem.is_shuffled and self._surveys) or self._ledger.now.plan.breach:
+            return {}
+        selector, phase = self._selectors[len(taken)], (turn + 2 * len(taken)) % 4
+        due = phase != 2 if selector.vain_tries < EFFORTS.selection_tries else phase == 0
+        return {f"selection {len(taken)}": partial(selector.plan, self._steps(turn // 3 + 1))} if due else {}
+
     def _sharpen(self, turn: int, taken: dict[str, Task]) -> dict[str, Task]:
         """The bound is climbed while that pays, and now and then later. A small shop needs less of it."""
         small = self._size <= EFFORTS.whole_size
-        due = self._bound.climbs < 2 if small else self._paying or self._bound.climbs < 4
+        due = (
+            self._bound.climbs < 2
+            if small
+            else self._paying or self._bound.climbs < (1 if self._selection_leads else 4)
+        )
         return (
             {"prices": self._bound.sharpen}
             if self._priced and (due or (turn >= (16 if small else 8) and turn.bit_count() == 1))
