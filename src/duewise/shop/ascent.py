@@ -21,7 +21,14 @@ FLOOR = 0.3
 
 
 def climb(
-    demand: Demand, capacity: Floats, prices: Floats, batches: Iterable[Ints], steps: Floats, groups: int, clock: Clock
+    demand: Demand,
+    capacity: Floats,
+    prices: Floats,
+    batches: Iterable[Ints],
+    steps: Floats,
+    groups: int,
+    clock: Clock,
+    momentum: float = MOMENTUM,
 ) -> Floats:
     """Take a step on each batch of the groups, and return the mean prices of the last quarter.
 
@@ -40,8 +47,8 @@ def climb(
         overload = np.maximum((usage - capacity) / units, -prices / stride)
         smooth = np.fft.irfft(np.fft.rfft(np.concatenate([overload, overload[:, ::-1]], axis=1)) * smoothing)[:, :cells]
         smooth /= np.sqrt((smooth**2).mean(axis=1, keepdims=True)) + 1e-9
-        speed = MOMENTUM * speed + smooth
-        prices = np.maximum(prices + stride * (MOMENTUM * speed + smooth), 0)
+        speed = momentum * speed + smooth
+        prices = np.maximum(prices + stride * (momentum * speed + smooth), 0)
         mean += prices * (left <= kept)
     return mean / kept
 

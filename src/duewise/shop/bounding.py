@@ -16,7 +16,7 @@ class Bound:
     """Climbs the prices that prove the bound, each time with smaller steps and on a finer grid."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self.climbs = problem, 0
+        self._problem, self.climbs, self._reach = problem, 0, 0
         self.prices: tuple[Floats, int] | None = None
 
     def sharpen(self, now: Standing, clock: Clock, rng: np.random.Generator, small: bool = False) -> Finding:
@@ -26,13 +26,10 @@ class Bound:
             return self._sharpen_slopes(forest, now.plan, clock, rng)
         cost = EFFORTS.hours_cost if self._problem.grains.shop.hours else 1
         cells, parts = grid(self._problem, len(forest), cost)
-        relaxation = Relaxation(
-            forest,
-            horizon(self._problem, now.plan),
-            EFFORTS.small_cells if small else cells,
-            clock,
-            compiled=not small,
-        )
+        reach = horizon(self._problem, now.plan)
+        if not 0.95 * reach <= self._reach <= 1.25 * reach:  # Each change of the grid blurs the prices.
+            self._reach = reach
+        relaxation = Relaxation(forest, self._reach, EFFORTS.small_cells if small else cells, clock, compiled=not small)
         count, first, last = (
             EFFORTS.small_climb if small else EFFORTS.later_climb if self.prices else EFFORTS.first_climb
         )
@@ -40,10 +37,13 @@ class Bound:
             prices = ascent.resampled(*self.prices, relaxation.cell, relaxation.cells)
         else:
             prices = first_prices(self._problem, now.plan, relaxation.capacity, relaxation.cell)
-        steps = np.geomspace(first, last, count) * EFFORTS.finer ** (max(self.climbs - 1, 0) % 4)
+        steps = np.geomspace(first, last, count) * EFFORTS.finer ** (max(self.climbs - 1, 0) % EFFORTS.finer_climbs)
         parts = 1 if parts <= self.climbs else parts // min(self.climbs + 1, 2)
         batches = ascent.slices(len(forest), parts, rng)
-        prices = ascent.climb(relaxation.demand, relaxation.capacity, prices, batches, steps, len(forest), clock)
+        momentum = EFFORTS.later_momentum if self.climbs > 1 else ascent.MOMENTUM
+        prices = ascent.climb(
+            relaxation.demand, relaxation.capacity, prices, batches, steps, len(forest), clock, momentum
+        )
         work = min(EFFORTS.proof_work[0] * 2**self.climbs, EFFORTS.proof_work[1]) // (2 * cost - 1)
         self.prices, self.climbs = (prices, relaxation.cell), self.climbs + 1
         work = (

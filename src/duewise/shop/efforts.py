@@ -38,7 +38,9 @@ class Efforts:
     least_slice: int = 60  # Groups in a slice, so that their errors cancel.
     first_climb: tuple[int, float, float] = (110, 0.03, 0.002)  # Steps, and the first and last one's size.
     later_climb: tuple[int, float, float] = (70, 0.008, 0.0006)
-    finer: float = 0.45  # Each further climb of the bound takes steps so much smaller.
+    later_momentum: float = 0.93  # Once near the top, the bound has far to go along flat ridges.
+    finer: float = 0.45  # Each further climb of the bound takes steps so much smaller, so many times.
+    finer_climbs: int = 6
     proof_work: tuple[int, int] = (
         30_000_000,
         150_000_000,

@@ -120,7 +120,9 @@ class _Rounds:
         if name == "prices":
             gained = self._ledger.now.bound - before.bound
             self._selection_leads &= self._ledger.now.proof is not finding.proof
-            self._paying = gained > EFFORTS.paying_share * (self._ledger.now.plan.cost - before.bound)
+            spare = self._breeders and population(self._problem) == 1  # A second search of one plan seldom wins.
+            share = EFFORTS.paying_share / (10 if spare else 1)
+            self._paying = gained > share * (self._ledger.now.plan.cost - before.bound)
         elif name == "selection prices":
             self._selection_leads = finding.proof is not None and self._ledger.now.proof is finding.proof
         elif name == "whole":
