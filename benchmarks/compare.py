@@ -10,10 +10,10 @@ import duewise
 from benchmarks.common import CHAIN_FAMILIES, family_file, measured, scratch
 from benchmarks.peers import SETTINGS, UNHINTED
 from benchmarks.solving import rows_of
-from duewise.shop_families import generate_shop
+from duewise.shop_families import SHOPS, generate_shop
 
 NAMES = {"duewise": "duewise", "highs": "HiGHS", "cp-sat": "CP-SAT", "pyjobshop": "PyJobShop", "edd": "due-date rule"}
-SHOP_FAMILIES, SHOP_FACTOR = ("backlog", "flat"), 6
+SHOP_FAMILIES, SHOP_FACTOR = tuple(SHOPS), 6
 """On a shop, the peers get so many times duewise's limit."""
 OVERRUN = {"highs": 2, "cp-sat": 15, "pyjobshop": 15, "edd": 60}
 """Seconds past the limit after which a peer is killed. HiGHS saves each plan at once, the others at the end."""
@@ -60,6 +60,15 @@ def on_one_resource(solver, setting, path, limit, peers):
     return run
 
 
+def on_units(shop, starts):
+    """Yield a plan's lines, each on the unit of its resource that came free first."""
+    frees = {resource["id"]: [0] * resource["count"] for resource in shop["resources"]}
+    for start, job in sorted(zip(starts, shop["jobs"], strict=True), key=lambda pair: pair[0]):
+        own = frees[job["resource"]]
+        own[unit := own.index(min(own))] = start + job["duration"]
+        yield {"id": job["id"], "start": start, "resource": job["resource"], "unit": unit + 1}
+
+
 def on_shop(solver, setting, shop, limit, peers):
     instance = duewise.read(shop)
     if solver in ("duewise", "edd"):
@@ -72,8 +81,7 @@ def on_shop(solver, setting, shop, limit, peers):
     command = [peers, "-m", "benchmarks.shop_peers", solver, path, SHOP_FACTOR * limit, plan, setting]
     if not measured(command, SHOP_FACTOR * limit + OVERRUN[solver])[0]:
         return None
-    lines = [{"id": job["id"], "start": at} for job, at in zip(shop["jobs"], json.loads(plan.read_text()), strict=True)]
-    verdict = duewise.check(instance, {"schedule": sorted(lines, key=lambda line: line["start"])})
+    verdict = duewise.check(instance, {"schedule": list(on_units(shop, json.loads(plan.read_text())))})
     assert verdict.valid, verdict.problems
     return {"penalty": verdict.penalty, "bound": 0}
 

@@ -11,7 +11,7 @@ from benchmarks.common import scratch, solved
 from benchmarks.solving import rows_of, said
 from duewise.shop_families import generate_shop
 
-OPTIONS = {"share": 1.0, "names": "", "keep": None}
+OPTIONS = {"share": 1.0, "names": "", "keep": None, "seed": 0}
 """A search goes the same way whatever its limit, so a target that is met in a share of the time is met in all of it."""
 
 
@@ -26,7 +26,11 @@ def runs(data, kind, pattern, limit, until_best=False):
                     stop.set()
 
             result = duewise.solve(
-                instance := duewise.read(shop), limit * OPTIONS["share"], on_progress=watch, stop=stop
+                instance := duewise.read(shop),
+                limit * OPTIONS["share"],
+                seed=OPTIONS["seed"],
+                on_progress=watch,
+                stop=stop,
             )
             assert duewise.check(instance, result).valid
             if folder := OPTIONS["keep"]:
@@ -109,7 +113,9 @@ def set_ups(data):
 def large_shops(data):
     for row in rows_of(data / "shops.csv"):
         if int(row["jobs"]) > 100:
-            result = duewise.solve(instance := duewise.read(generate_shop(row["family"], int(row["jobs"]))), 10)
+            result = duewise.solve(
+                instance := duewise.read(generate_shop(row["family"], int(row["jobs"]))), 10, seed=OPTIONS["seed"]
+            )
             assert duewise.check(instance, result).valid
             share = (result.penalty - result.lower_bound) / (int(row["best_known"]) - int(row["bound"]))
             figures = f"{result.penalty:,}, bound {result.lower_bound:,}, gap {result.gap:.1%}; span {share:.2f}"

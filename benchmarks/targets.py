@@ -31,9 +31,10 @@ def main():
     parser.add_argument("--data", type=Path, help="the folder of reference data")
     parser.add_argument("--share", type=float, default=1, help="of each time limit in records.py")
     parser.add_argument("--names", default="", help="a pattern: only the public instances whose names match")
+    parser.add_argument("--seed", type=int, default=0, help="of each search in records.py")
     parser.add_argument("--keep", type=Path, help="a folder for each public instance and its plan")
     options, missed = parser.parse_args(), 0
-    records.OPTIONS.update(share=options.share, names=options.names, keep=options.keep)
+    records.OPTIONS.update(share=options.share, names=options.names, keep=options.keep, seed=options.seed)
     for name in options.groups or GROUPS:
         if GROUPS[name] in NEED_DATA and not options.data:
             print(f"skipped {name}: it needs --data")

@@ -295,3 +295,12 @@ def test_an_order_is_one_however_its_accents_are_encoded():
     rows = [["Caf\u00e9", 10, 2, 9, 7], ["Cafe\u0301", 20, 3, 9, 7]]
     first, second = read(as_csv("order,step,duration,due,penalty", rows)).jobs
     assert (second.after, first.due, second.due) == ((first.id,), None, 9)
+
+
+@pytest.mark.parametrize("name", ["Ann Lee / Contractor", "QA/Ops", "Lee, Ann", "Research and Tooling", "R & D"])
+def test_a_name_in_an_export_stays_one_name(name):
+    jira = f'Issue key,Summary,Original estimate,Assignee\nA-1,One,3600,"{name}"\nA-2,Two,3600,Bo\n'
+    assert [job.resource for job in read(io.StringIO(jira), **OPTIONS)] == [name, "Bo"]
+    if "," not in name:
+        clickup = f'Task ID,Task Name,Time Estimated,Assignees\na,One,3600000,"{name}"\nb,Two,3600000,"Bo, {name}"\n'
+        assert [job.resource for job in read(io.StringIO(clickup), **OPTIONS)] == [name, ("Bo", name)]

@@ -1,7 +1,8 @@
 """Compiles kernels with Numba, but only once an input is large enough to repay loading it.
 
 A kernel is a plain function over the array types below, and named tuples of them. It may call helpers from
-any `*_kernels.py` file. Helpers allocate nothing.
+any `*_kernels.py` file. Helpers allocate nothing. The kernels of one package are compiled together, except that files
+which few inputs need name a `GROUP` of their own.
 """
 
 import functools
@@ -56,11 +57,12 @@ class Kernel(Generic[P, R]):
 
     any_loaded = False
     """Once Numba is up, one more kernel takes only some 10 ms to load."""
-    bulk: ClassVar[dict[str, int]] = {}
-    """The modules that have kernels, each with its last kernel's line, so that the long ones are compiled first."""
+    bulk: ClassVar[dict[str, dict[str, int]]] = {}
+    """Each group's modules, each with its last kernel's line, so that the long ones are compiled first."""
 
     def __init__(self, function: Callable[P, R]) -> None:
-        Kernel.bulk[function.__module__] = function.__code__.co_firstlineno
+        self._group: str = function.__globals__.get("GROUP") or function.__module__.split(".")[1]
+        Kernel.bulk.setdefault(self._group, {})[function.__module__] = function.__code__.co_firstlineno
         self.interpreted = function
         self._compiled: Callable[P, R] | None = None
         functools.update_wrapper(self, function)
@@ -93,7 +95,7 @@ class Kernel(Generic[P, R]):
         with _lock:
             if not self.is_ready():
                 with (running.get() or Clock()).paused():
-                    _fill_cache(self.interpreted.__module__.split(".")[1])
+                    _fill_cache(self._group)
                     self._compiled = _dispatcher(self.interpreted, compiling=True)
             assert self._compiled
             Kernel.any_loaded = True
@@ -158,17 +160,15 @@ def _forget(folder: str | None, name: str) -> None:
 
 
 @functools.cache
-def _fill_cache(package: str) -> None:
-    """Compile the kernels of one package, such as an engine, into the cache, in a process a core: Numba uses only one.
+def _fill_cache(group: str) -> None:
+    """Compile the kernels of one group into the cache, in a process a core: Numba uses only one.
 
     If that fails, nothing is lost: the caller compiles what it needs.
     """
     log.warning("compiling for this machine; this happens once, and does not count against the time limit")
     if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
         return
-    modules = sorted(
-        (name for name in Kernel.bulk if name.split(".")[1] == package), key=lambda name: -Kernel.bulk[name]
-    )
+    modules = sorted(Kernel.bulk[group], key=lambda name: -Kernel.bulk[group][name])
     code = f"import sys; sys.path[:] = {list(map(str, sys.path))!r}; import {__name__} as j; j._compile(*sys.argv[1:])"
     with suppress(OSError), tempfile.TemporaryDirectory() as claims, ExitStack() as waiting:
         command, quiet = [sys.executable, "-P", "-c", code, claims, *modules], subprocess.DEVNULL

@@ -6,13 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from duewise.model.arrays import NEVER, Bools, Floats, Ints, offsets, spans
+from duewise.model.arrays import NEVER, Bools, Floats, Ints, spans
 from duewise.model.grains import Grains
 from duewise.model.graph import Precedence
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.runtime.jit import IntTable
 from duewise.shop import place_kernels as kernels
 from duewise.shop.place_kernels import FINISH, MODE, START, UNITS, Tables
+from duewise.shop.tables import tables_of
 
 STEPS_PER_JOB = 25
 """What placing one job counts as, in choosing between Python and compiled code."""
@@ -200,56 +201,7 @@ class Problem:
     @cached_property
     def tables(self) -> Tables:
         """The kernels' view."""
-        grains, shop = self.grains, self.grains.shop
-        links, modes, hours, count = shop.links, shop.modes, shop.hours, len(self)
-        own, resources, slots = self.uses
-        firsts = modes.starts, grains.link_starts, offsets(np.bincount(links.before, minlength=count))
-        releases = np.maximum(shop.releases, np.where(shop.pins == NEVER, 0, shop.pins))
-        deadlines = np.minimum(grains.deadlines, hours.horizon if hours else NEVER)
-        values = releases, grains.dues, grains.bases, grains.slopes, deadlines, shop.pins, shop.families + 2
-        crew_lines = np.array(hours.of_crews)[modes.crews] if hours else -1
-        mode_lines, first_uses = (
-            np.where(modes.durations > 0, crew_lines, -1),
-            offsets(np.bincount(own, minlength=len(modes.crews))),
-        )
-        lag_lines = np.where(links.elapsed | (not hours), -1, 0)
-        lines = hours.lines if hours else ()
-        setups, setup_starts = self._setups()
-        pins, first_pins = self._pins()
-        first_units = offsets(shop.counts * self.scarce)
-        return Tables(
-            _table(*values, *firsts),
-            _table(modes.durations, mode_lines, first_uses, modes.jobs),
-            _table(resources, slots),
-            _table(links.before, links.lags, links.types, lag_lines),
-            _table(links.after, links.lags, links.types, lag_lines)[self.by_need],
-            _table(
-                first_units,
-                np.array(hours.of_resources if hours else [-1] * len(shop.resources)),
-                setup_starts,
-                first_pins,
-            ),
-            setups,
-            np.concatenate(
-                [np.zeros((0, 3), np.int64), *(_table(line.begins, line.ends, line.before) for line in lines)]
-            ),
-            offsets(np.array([len(line.begins) for line in lines], np.int64)),
-            pins,
-            len(shop.family_names) + 2,
-            0 if hours else -1,
-        )
-
-    def _setups(self) -> tuple[Ints, Ints]:
-        """Return the distinct matrices in one run, and where each resource's begins."""
-        shop, size = self.grains.shop, len(self.grains.shop.family_names) + 2
-        distinct = {id(table): table for table in shop.setups.values()}
-        matrices, starts = np.zeros((len(distinct), size, size), np.int64), np.full(len(shop.resources), -1)
-        for matrix, table in zip(matrices, distinct.values(), strict=True):
-            before, after = np.array(list(table), np.int64).T + 2
-            matrix[before, after] = list(table.values())
-        places = {key: place * size**2 for place, key in enumerate(distinct)}
-        starts[list(shop.setups)] = [places[id(table)] for table in shop.setups.values()]
-        return matrices.ravel(), starts
+        return tables_of(self.grains, self.scarce, self.uses, self.by_need, self.first_modes)
 
     @cached_property
     def first_modes(self) -> Ints:
@@ -272,15 +224,6 @@ class Problem:
             for resource in modes.members[modes.crews[mode]]:
                 ends[resource].append(times[mode][1])
         return chosen
-
-    def _pins(self) -> tuple[IntTable, Ints]:
-        shop, (own, resources, _) = self.grains.shop, self.uses
-        pinned = np.isin(own, self.first_modes[shop.pins != NEVER])
-        own, resources = own[pinned], resources[pinned]
-        starts, finishes = shop.spans(own, shop.pins[shop.modes.jobs[own]])
-        return _table(starts, finishes, own)[np.lexsort((starts, resources))], offsets(
-            np.bincount(resources, minlength=len(shop.resources))
-        )
 
     def aiming_at(self, finish: int) -> Tables:
         """Return the tables in which each job costs the grains by which it ends after a time."""
@@ -322,11 +265,3 @@ class Problem:
         listed, finishes = self.plan(self.by_start(table[:, START]), table.copy()), table[:, FINISH]
         cost = int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
         return listed if listed.rank <= (0, cost) else replace(listed, table=table, breach=0.0, cost=cost)
-
-
-def _table(*columns: Ints) -> IntTable:
-    """Stack columns. One that is shorter than the others is filled up with zeros."""
-    table = np.zeros((max(map(len, columns)), len(columns)), np.int64)
-    for place, column in enumerate(columns):
-        table[: len(column), place] = column
-    return table

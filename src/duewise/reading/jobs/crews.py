@@ -62,7 +62,7 @@ class CrewReader:
             ("", "/"),
         ):
             parts = re.split(rf"\s+(?:{pattern})\s+" if kind else r"\s*/\s*", text)
-            sure = listing or " or " in text or " + " in text
+            sure = (listing or " or " in text or " + " in text) and not self._layout.tool  # Tools list with commas.
             if len(parts) > 1 and (sure or all(part.casefold() in alone or self._is_known(part) for part in parts)):
                 return parts, kind
         return [text], "all"
@@ -100,6 +100,8 @@ class CrewReader:
             return [self._described(part.fields) for part in (cell if isinstance(cell, tuple) else [cell])]
         if isinstance(cell, tuple):
             parts, kind = list(cell), "any" if field == "options" else self._settings.several or "all"
+        elif self._layout.tool and key_of(self._layout.header(field)) == "assignee":  # A tool gives a task only one.
+            parts, kind = [text_of(cell)], "all"
         else:
             parts, kind = self._split(text_of(cell), alone, listing=bool(said))
             kind = "any" if field == "options" else kind or self._settings.several or said

@@ -11,6 +11,8 @@ from duewise.runtime.jit import IntTable, Kernel
 from duewise.single.pricing.course_kernels import Course, begin_turn, end_turn
 from duewise.single.pricing.flow_kernels import LABEL, close
 
+GROUP = "long components"
+
 
 class Rungs(NamedTuple):
     """A job that misses a rung does its work at the rung's `nexts` instead of its `rows`.

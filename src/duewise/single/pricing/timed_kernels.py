@@ -11,6 +11,7 @@ from duewise.model.arrays import NEVER, Ints
 from duewise.runtime.jit import IntTable, Kernel
 from duewise.single.pricing.course_kernels import Course, begin_turn, end_turn
 
+GROUP = "long components"
 END, ROW, PAID, BEFORE, SETTER = range(5)
 
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from duewise.model.arrays import Bools, Floats, Ints
 from duewise.runtime.jit import FloatTable, IntTable, Kernel, inlined
 
+GROUP = "long components"
 PENALTY, WORK, NET, KIND, SLOT, TRAIL, GUIDED, CHOICE = range(8)
 DURATION, LAST, HASH, CREDIT, PRICED, SEEN, CONTESTED, JOB_COLUMNS = range(8)
 AS_IT_IS, PULLED, LATE = range(3)
