@@ -16,7 +16,7 @@ NAMES = {"duewise": "duewise", "highs": "HiGHS", "cp-sat": "CP-SAT", "pyjobshop"
 SHOP_FAMILIES, SHOP_FACTOR = tuple(SHOPS), 6
 """On a shop, the peers get so many times duewise's limit."""
 OVERRUN = {"highs": 2, "cp-sat": 15, "pyjobshop": 15, "edd": 60}
-"""Seconds past the limit after which a peer is killed. HiGHS saves each plan at once, the others at the end."""
+"""Seconds past the limit after which a peer is killed. On one resource, HiGHS and PyJobShop save each plan at once."""
 
 
 def cost(path, order):

@@ -163,6 +163,18 @@ def highs(run):
     run.report(bound=model.getInfo().mip_dual_bound)
 
 
+def cp_solver(run):
+    """Begin the run, and return CP-SAT with its settings."""
+    from ortools.sat.python import cp_model
+
+    solver = cp_model.CpSolver()
+    for name, value in (run.setting | {"max_time_in_seconds": run.limit}).items():
+        setattr(solver.parameters, name, value)
+    solver.best_bound_callback = lambda bound: run.report(bound=bound)
+    run.begin()
+    return solver
+
+
 def cp_sat(run):
     from ortools.sat.python import cp_model
 
@@ -183,11 +195,7 @@ def cp_sat(run):
         def on_solution_callback(self):
             run.report(self.objective_value)
 
-    solver = cp_model.CpSolver()
-    for name, value in (run.setting | {"max_time_in_seconds": run.limit}).items():
-        setattr(solver.parameters, name, value)
-    solver.best_bound_callback = lambda bound: run.report(bound=bound)
-    run.begin()
+    solver = cp_solver(run)
     if solver.solve(model, Improved()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         run.report(solver.objective_value, solver.best_objective_bound)
         if round(solver.objective_value) == run.best[0]:
@@ -195,6 +203,7 @@ def cp_sat(run):
 
 
 def pyjobshop(run):
+    from ortools.sat.python import cp_model
     from pyjobshop import Model, ScheduledTask, Solution
     from pyjobshop.solvers.ortools.CPModel import CPModel
 
@@ -210,11 +219,19 @@ def pyjobshop(run):
     start = [ScheduledTask(job, [0], run.ends[job] - own, run.ends[job]) for job, own in enumerate(run.durations)]
     if run.hinted:
         built.variables.warmstart(Solution(data, start))
-    run.begin()
-    result = built.solve(run.limit, **run.setting)
-    run.report(result.objective, result.lower_bound)
-    if result.best and result.best.tasks and round(result.objective) == run.best[0]:
-        run.save(sorted(range(len(tasks)), key=lambda job: result.best.tasks[job].start))
+
+    class Improved(cp_model.CpSolverSolutionCallback):
+        """Saves each plan at once: its own `solve` returns them only at the end, and may overrun by minutes."""
+
+        def on_solution_callback(self):
+            if self.objective_value < run.best[0]:
+                starts = [self.value(task.start) for task in built.variables.task_vars]
+                run.save(sorted(range(len(tasks)), key=starts.__getitem__))
+                run.report(self.objective_value)
+
+    solver = cp_solver(run)
+    if solver.solve(built.model, Improved()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        run.report(bound=solver.best_objective_bound)
 
 
 if __name__ == "__main__":
