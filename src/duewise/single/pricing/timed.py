@@ -23,4 +23,4 @@ def timed(problem: Problem) -> Runner:
     """Return the oracle. The problem must be whole, so that its capacities are dates, and its hard rows must fit."""
     jobs = problem.durations, problem.penalties, problem.due_rows, problem.hard_rows
     kernel = timed_kernels.climb_timed.sized(1_000 * problem.size)
-    return partial(kernel, problem.bounds, *jobs, np.append(problem.capacities, NEVER))
+    return partial(kernel, timed_kernels.Chains(problem.bounds, *jobs, np.append(problem.capacities, NEVER)))

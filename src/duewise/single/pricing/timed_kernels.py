@@ -5,6 +5,8 @@ That proves more than paying the rate at a due date, wherever one date pulls a l
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from duewise.model.arrays import NEVER, Ints
@@ -15,29 +17,29 @@ GROUP = "long components"
 END, ROW, PAID, BEFORE, SETTER = range(5)
 
 
-def _choose(
-    first: int,
-    end: int,
-    durations: Ints,
-    penalties: Ints,
-    due_rows: Ints,
-    hard_rows: Ints,
-    dates: Ints,
-    course: Course,
-    prices: Ints,
-    labels: IntTable,
-    previous: Ints,
-) -> int:
+class Chains(NamedTuple):
+    """The columns of `Problem` by these names. `dates` ends with a NEVER."""
+
+    bounds: Ints
+    durations: Ints
+    penalties: Ints
+    due_rows: Ints
+    hard_rows: Ints
+    dates: Ints
+
+
+def _choose(chains: Chains, chain: int, course: Course, prices: Ints, labels: IntTable, previous: Ints) -> int:
     """Return the first job that the cheapest timing of a chain pins to its date, or -1. `previous` lists the rest.
 
     Walking back, a label is the time by which the next job must END, that time's ROW, what was PAID so far, the price
     of all the time BEFORE it, and the last job pinned. It lives only if it has paid less than those that end later.
     The two halves of `labels` take turns.
     """
+    bounds, durations, penalties, due_rows, hard_rows, dates = chains
     rates, last, old, new, count = course.rates, len(dates) - 1, 0, len(labels) // 2, 1
     labels[0, END], labels[0, ROW], labels[0, PAID] = NEVER, last, 0
     labels[0, BEFORE], labels[0, SETTER] = prices[last], -1
-    for job in range(end - 1, first - 1, -1):
+    for job in range(bounds[chain + 1] - 1, bounds[chain] - 1, -1):
         due, hard, duration, stake = due_rows[job], hard_rows[job], durations[job], penalties[job] * course.scale
         label, kept, least, late = old, new, 2**62, labels[old, END] > dates[due]
         while late or label < old + count:
@@ -66,17 +68,9 @@ def _choose(
 
 
 @Kernel
-def climb_timed(
-    bounds: Ints,
-    durations: Ints,
-    penalties: Ints,
-    due_rows: Ints,
-    hard_rows: Ints,
-    dates: Ints,
-    course: Course,
-    stop: Ints,
-) -> None:
-    """Run a course on chains that can meet their deadlines. `dates` ends with a NEVER."""
+def climb_timed(chains: Chains, course: Course, stop: Ints) -> None:
+    """Run a course on chains that can meet their deadlines."""
+    bounds, durations, penalties, due_rows, hard_rows, dates = chains
     labels, previous = np.zeros((2 * len(durations) + 4, 5), np.int64), np.zeros(len(durations), np.int64)
     prices, pinned, work = np.zeros(len(dates), np.int64), np.zeros(len(durations), np.int64), course.work
     for turn in range(len(course.steps)):
@@ -87,14 +81,11 @@ def climb_timed(
         for chain in range(len(bounds) - 1):
             if stop[0]:
                 return
-            first, end = bounds[chain], bounds[chain + 1]
-            job = _choose(
-                first, end, durations, penalties, due_rows, hard_rows, dates, course, prices, labels, previous
-            )
+            job = _choose(chains, chain, course, prices, labels, previous)
             while job >= 0:
                 pinned[job], job = turn + 1, previous[job]
             time, row, placed = NEVER, len(dates) - 1, len(dates) - 1
-            for job in range(end - 1, first - 1, -1):
+            for job in range(bounds[chain + 1] - 1, bounds[chain] - 1, -1):
                 limit = min(hard_rows[job], due_rows[job]) if pinned[job] == turn + 1 else hard_rows[job]
                 if dates[limit] < time:
                     time, row = dates[limit], limit

@@ -257,11 +257,7 @@ def beam(
                         if not done[needs[arc], slot]:
                             done[needs[arc], slot], stack[height] = 1, needs[arc]
                             height += 1
-    winner = 0
-    for state in range(count):
-        if states[state, PENALTY] < states[winner, PENALTY]:
-            winner = state
-    trail = states[winner, TRAIL]
+    trail = states[states[:count, PENALTY].argmin(), TRAIL] if count else 0
     while trail:
         late[trails[trail, 0]], trail = True, trails[trail, 1]
     return count > 0
