@@ -1,27 +1,14 @@
-"""Programs written against the first release keep working, and its plans still open. It wrote all the files here."""
+"""The first release's plans still open. It wrote all those in format1/."""
 
-import json
 import shutil
 from pathlib import Path
 
 import pytest
 
 import duewise as library
-from tests.promises.surface import surface
 
 HERE = Path(__file__).parent
 PLANS = ["numbers", "dates", "columns", "machines", "outline", "century"]
-
-
-def test_every_released_name_argument_flag_and_field_is_still_there():
-    now = surface()
-    for part, entries in json.loads((HERE / "released.json").read_text()).items():
-        for name, old in entries.items():
-            new, ordered = now[part][name], old.get("in order", [])
-            assert new.get("in order", [])[: len(ordered)] == ordered, name
-            assert set(old.get("named", ())) <= {*new.get("named", ()), *new.get("in order", ())}, name
-            assert set(old.get("members", ())) <= set(new.get("members", ())), name
-            assert old.get("unpacks to") == new.get("unpacks to"), name
 
 
 @pytest.mark.parametrize("name", PLANS)

@@ -1,0 +1,41 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<Project xmlns="http://schemas.microsoft.com/project">
+  <CalendarUID>1</CalendarUID>
+  <MinutesPerDay>600</MinutesPerDay>
+  <Calendars>
+    <Calendar><UID>1</UID><Name>Four long days</Name><IsBaseCalendar>1</IsBaseCalendar><WeekDays>
+      <WeekDay><DayType>1</DayType><DayWorking>0</DayWorking></WeekDay>
+      <WeekDay><DayType>2</DayType><DayWorking>1</DayWorking><WorkingTimes><WorkingTime><FromTime>07:00:00</FromTime><ToTime>17:00:00</ToTime></WorkingTime></WorkingTimes></WeekDay>
+      <WeekDay><DayType>3</DayType><DayWorking>1</DayWorking><WorkingTimes><WorkingTime><FromTime>07:00:00</FromTime><ToTime>17:00:00</ToTime></WorkingTime></WorkingTimes></WeekDay>
+      <WeekDay><DayType>4</DayType><DayWorking>1</DayWorking><WorkingTimes><WorkingTime><FromTime>07:00:00</FromTime><ToTime>17:00:00</ToTime></WorkingTime></WorkingTimes></WeekDay>
+      <WeekDay><DayType>5</DayType><DayWorking>1</DayWorking><WorkingTimes><WorkingTime><FromTime>07:00:00</FromTime><ToTime>17:00:00</ToTime></WorkingTime></WorkingTimes></WeekDay>
+      <WeekDay><DayType>6</DayType><DayWorking>0</DayWorking></WeekDay>
+      <WeekDay><DayType>7</DayType><DayWorking>0</DayWorking></WeekDay>
+    </WeekDays><Exceptions>
+      <Exception><TimePeriod><FromDate>2027-01-13T00:00:00</FromDate><ToDate>2027-01-13T23:59:00</ToDate></TimePeriod><Type>1</Type><DayWorking>0</DayWorking></Exception>
+    </Exceptions></Calendar>
+  </Calendars>
+  <Tasks>
+    <Task><UID>1</UID><Name>Walls</Name><OutlineLevel>1</OutlineLevel><Duration>PT30H0M0S</Duration><Summary>1</Summary></Task>
+    <Task><UID>2</UID><Name>Footing</Name><OutlineLevel>2</OutlineLevel><Duration>PT20H0M0S</Duration><PercentComplete>50</PercentComplete><RemainingDuration>PT10H0M0S</RemainingDuration></Task>
+    <Task><UID>3</UID><Name>Brickwork</Name><OutlineLevel>2</OutlineLevel><Duration>PT10H0M0S</Duration>
+      <PredecessorLink><PredecessorUID>2</PredecessorUID><Type>1</Type><LinkLag>0</LinkLag><LagFormat>7</LagFormat></PredecessorLink></Task>
+    <Task><UID>4</UID><Name>Roof</Name><OutlineLevel>1</OutlineLevel><Duration>PT10H0M0S</Duration><Deadline>2027-01-14T17:00:00</Deadline>
+      <PredecessorLink><PredecessorUID>1</PredecessorUID><Type>1</Type><LinkLag>50</LinkLag><LagFormat>19</LagFormat></PredecessorLink></Task>
+    <Task><UID>5</UID><Name>Door</Name><OutlineLevel>1</OutlineLevel><Duration>PT6H0M0S</Duration><Deadline>2027-01-12T17:00:00</Deadline>
+      <PredecessorLink><PredecessorUID>2</PredecessorUID><Type>1</Type><LinkLag>25</LinkLag><LagFormat>19</LagFormat></PredecessorLink></Task>
+    <Task><UID>6</UID><Name>Shutters</Name><OutlineLevel>1</OutlineLevel><Duration>PT4H0M0S</Duration><Deadline>2027-01-12T17:00:00</Deadline>
+      <PredecessorLink><PredecessorUID>2</PredecessorUID><Type>3</Type><LinkLag>4800</LinkLag><LagFormat>7</LagFormat></PredecessorLink></Task>
+  </Tasks>
+  <Resources>
+    <Resource><UID>1</UID><Name>Mason</Name><Type>1</Type><MaxUnits>1</MaxUnits></Resource>
+    <Resource><UID>2</UID><Name>Joiner</Name><Type>1</Type><MaxUnits>2</MaxUnits></Resource>
+  </Resources>
+  <Assignments>
+    <Assignment><TaskUID>2</TaskUID><ResourceUID>1</ResourceUID><Units>1</Units></Assignment>
+    <Assignment><TaskUID>3</TaskUID><ResourceUID>1</ResourceUID><Units>1</Units></Assignment>
+    <Assignment><TaskUID>4</TaskUID><ResourceUID>2</ResourceUID><Units>1</Units></Assignment>
+    <Assignment><TaskUID>5</TaskUID><ResourceUID>2</ResourceUID><Units>1</Units></Assignment>
+    <Assignment><TaskUID>6</TaskUID><ResourceUID>2</ResourceUID><Units>1</Units></Assignment>
+  </Assignments>
+</Project>
