@@ -1,16 +1,41 @@
 """What the routes take from a request."""
 
 import re
+from collections.abc import Callable, Coroutine
 from typing import Annotated, Any
 
-from fastapi import Depends, Form, Request, UploadFile
+from fastapi import Depends, Form, Request, Response, UploadFile
+from fastapi.routing import APIRoute
+from starlette.formparsers import MultiPartParser
 
+from duewise.app.guard import MAX_UPLOAD
 from duewise.app.options import validated
 from duewise.app.service import Service
 from duewise.app.store import Upload
 from duewise.model.errors import printable
 
 MAX_NAME = 200
+
+# An upload is read whole anyway. In memory, it needs no room in the temporary folder, and leaves no trace there.
+MultiPartParser.spool_max_size = MAX_UPLOAD
+
+
+class _RoomyRequest(Request):
+    def form(self, **limits: Any) -> Any:
+        return super().form(**limits | {"max_part_size": MAX_UPLOAD})
+
+
+class FormRoute(APIRoute):
+    """A route whose fields may be as large as its file. Starlette's own limit is 1 MB, which a table can pass."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        """Return FastAPI's handler, fed with a request that has our limit."""
+        handle = super().get_route_handler()
+
+        async def handle_roomy(request: Request) -> Response:
+            return await handle(_RoomyRequest(request.scope, request.receive))
+
+        return handle_roomy
 
 
 async def _service(request: Request) -> Service:

@@ -10,12 +10,12 @@ from fastapi.responses import StreamingResponse
 from starlette.concurrency import run_in_threadpool
 
 from duewise.app import tasks
-from duewise.app.forms import App, Sent, Settings
-from duewise.app.store import NotFoundError
+from duewise.app.forms import App, FormRoute, Sent, Settings
+from duewise.app.store import NotFoundError, StoreError
 from duewise.model.errors import InputError, quoted
 from duewise.writing.write import SUFFIXES
 
-router = APIRouter(prefix="/api")
+router = APIRouter(prefix="/api", route_class=FormRoute)
 EVENT_SECONDS = 0.05
 JSON = "application/json"
 _TYPES = {
@@ -75,15 +75,17 @@ async def events(app: App, id: str) -> StreamingResponse:
 
     async def stream() -> AsyncIterator[str]:
         now, sent = first, None
+        is_last = False
         while True:
             if now != sent:
                 yield f"data: {json.dumps(sent := now)}\n\n"
-            if now["state"] in ("done", "failed"):
+            if is_last or now["state"] in ("done", "failed"):
                 return
             await asyncio.sleep(EVENT_SECONDS)
+            is_last = app.closed
             try:
                 now = app.progress(id)
-            except NotFoundError as error:
+            except (NotFoundError, StoreError) as error:
                 now = {"state": "failed", "error": str(error)}
 
     return StreamingResponse(stream(), media_type="text/event-stream")
@@ -92,6 +94,7 @@ async def events(app: App, id: str) -> StreamingResponse:
 @router.post("/plans/{id}/stop")
 def stop(app: App, id: str) -> dict[str, Any]:
     """End a solve with the best plan so far."""
+    app.require_own(id)
     app.stop(id)
     return app.progress(id)
 

@@ -8,12 +8,12 @@ from fastapi import APIRouter, Form, Response
 from starlette.concurrency import run_in_threadpool
 
 from duewise.app import tasks
-from duewise.app.forms import App, Sent, Settings
+from duewise.app.forms import App, FormRoute, Sent, Settings
 from duewise.app.options import command_line, needs_file
 from duewise.app.service import Service
 from duewise.app.store import NotFoundError, Project, Upload
 
-router = APIRouter(prefix="/api", include_in_schema=False)
+router = APIRouter(prefix="/api", include_in_schema=False, route_class=FormRoute)
 EXAMPLES = {
     "factory.xlsx": "A joinery, with a choice of machines, set-ups and shifts",
     "shop.csv": "A metal shop, with orders that pass several machines",

@@ -4,7 +4,6 @@ import os
 import secrets
 import signal
 import socket
-import sqlite3
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -19,25 +18,34 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 
 from duewise.app import plan_routes, project_routes
+from duewise.app.ending import Server
 from duewise.app.guard import MAX_UPLOAD, TOO_LARGE, Guard
 from duewise.app.options import Options
 from duewise.app.page import page
-from duewise.app.service import Service, UnfinishedError
-from duewise.app.store import NotFoundError, Store, Upload
-from duewise.app.workers import BusyError, WorkerError
+from duewise.app.service import ElsewhereError, Service, UnfinishedError
+from duewise.app.store import NotFoundError, Store, StoreError, Upload
+from duewise.app.workers import BusyError, ClosedError, NoRoomError, WorkerError
 from duewise.model.errors import InputError
 from duewise.reading.bytes.source import load
 from duewise.version import __version__
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8470
-_STATUSES = {InputError: 422, NotFoundError: 404, UnfinishedError: 409, BusyError: 429, WorkerError: 500}
+_STATUSES = {
+    InputError: 422,
+    NotFoundError: 404,
+    UnfinishedError: 409,
+    ElsewhereError: 409,
+    BusyError: 429,
+    WorkerError: 500,
+    ClosedError: 503,
+    NoRoomError: 507,
+    StoreError: 507,
+}
 
 
 def _refused(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         return JSONResponse({"detail": "\n".join(f"{each['loc'][-1]}: {each['msg']}" for each in error.errors())}, 422)
-    if isinstance(error, sqlite3.Error):
-        return JSONResponse({"detail": f"the app's own file cannot be read or written: {error}"}, 507)
     status = next(status for kind, status in _STATUSES.items() if isinstance(error, kind))
     answer: dict[str, Any] = {"detail": str(error).encode(errors="replace").decode()}
     if questions := getattr(error, "questions", None):
@@ -59,7 +67,7 @@ def _application(service: Service) -> FastAPI:
     app.include_router(plan_routes.router)
     app.include_router(project_routes.router)
     app.get("/", include_in_schema=False)(lambda: HTMLResponse(html, headers={"Content-Security-Policy": policy}))
-    for kind in (*_STATUSES, RequestValidationError, sqlite3.Error):
+    for kind in (*_STATUSES, RequestValidationError):
         app.add_exception_handler(kind, _refused)
     schema = app.openapi()
     schema["components"]["schemas"]["Options"] = Options.model_json_schema()
@@ -99,16 +107,15 @@ def serve(file: Path | None, port: int | None, folder: Path | None, browser: boo
             ws="none",
             proxy_headers=False,
             server_header=False,
-            timeout_graceful_shutdown=1,
         )
         address = f"http://{LOOPBACK}:{port}/?token={token}"
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        server = Server(config, service)
+        for ending in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(ending, server.handle_exit)
         print(address, flush=True)
         started()
         if browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        uvicorn.Server(config).run([listener])
-    except KeyboardInterrupt:
-        pass
+        server.run([listener])
     finally:
         service.close()

@@ -1,19 +1,27 @@
-"""The SQLite file that keeps the user's files, settings and plans. Each change is one transaction."""
+"""The SQLite file that keeps the user's files, settings and plans. Each change is one transaction.
+
+Python may come with an SQLite as old as 3.7.15, so the SQL here has no upsert, row value, RETURNING, WITH or JSON.
+"""
 
 import json
 import secrets
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from filelock import FileLock
+
+from duewise.app.claims import Claims
 from duewise.model.errors import InputError
 
 FILE_NAME = "duewise.sqlite3"
+PATIENCE_SECONDS = 60
+"""How long to wait for another thread or app to finish writing."""
 CUT_SHORT = "The app was closed before this plan was finished. Plan again."
 STEPS = (
     """
@@ -33,6 +41,14 @@ STEPS = (
 
 class NotFoundError(LookupError):
     """Nothing is kept under that id."""
+
+
+class StoreError(Exception):
+    """The file cannot be read or written. The change that was under way has not been made."""
+
+    def __init__(self, path: Path, error: OSError | sqlite3.Error) -> None:
+        self.cause = getattr(error, "strerror", None) or str(error)
+        super().__init__(f"{path} cannot be read or written: {self.cause}. If the disk is full, make room on it")
 
 
 class Upload(NamedTuple):
@@ -70,18 +86,20 @@ class Plan:
 
 
 class Store:
-    """Any thread may call it."""
+    """Any thread may call it, and other apps may use the same file meanwhile."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
+        self._claims = Claims(folder)
         try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self.path.touch(mode=0o600)
-            self._upgrade()
-        except (OSError, sqlite3.Error) as error:
-            cause = getattr(error, "strerror", None) or error
+            with self._naming_failures():
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                with FileLock(folder / "duewise.lock", timeout=PATIENCE_SECONDS):
+                    self.path.touch(mode=0o600)
+                    self._upgrade()
+        except StoreError as error:
             raise InputError(
-                f"{self.path}: cannot keep plans there: {cause}. Name another folder with --data"
+                f"{self.path}: cannot keep plans there: {error.cause}. Name another folder with --data"
             ) from None
 
     def _upgrade(self) -> None:
@@ -92,11 +110,17 @@ class Store:
             db.execute("PRAGMA journal_mode = WAL")
             for number, step in enumerate(STEPS[version:], version + 1):
                 db.executescript(f"BEGIN; {step} PRAGMA user_version = {number}; COMMIT;")
-            db.execute("UPDATE plans SET state = 'failed', summary = ? WHERE state = 'queued'", [CUT_SHORT])
+
+    @contextmanager
+    def _naming_failures(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, sqlite3.Error) as error:
+            raise StoreError(self.path, error) from error
 
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
-        with closing(sqlite3.connect(self.path, timeout=60)) as db:
+        with self._naming_failures(), closing(sqlite3.connect(self.path, timeout=PATIENCE_SECONDS)) as db:
             db.execute("PRAGMA foreign_keys = ON")
             db.execute("PRAGMA secure_delete = ON")
             with db:
@@ -116,7 +140,15 @@ class Store:
         return Project(id, name, file, json.loads(settings), plan)
 
     def plan(self, id: str) -> Plan:
-        """Return a plan without its result, or raise `NotFoundError`."""
+        """Return a plan without its result, or raise `NotFoundError`. It is queued only while an app works on it."""
+        plan = self._plan_as_written(id)
+        with self._naming_failures():
+            if plan.state != "queued" or self._claims.is_held(id):
+                return plan
+        plan = self._plan_as_written(id)  # Its app may have finished it just now.
+        return replace(plan, state="failed", summary=CUT_SHORT) if plan.state == "queued" else plan
+
+    def _plan_as_written(self, id: str) -> Plan:
         columns = "name, file, settings, project, parent, label, state, summary, figures"
         name, file, settings, *rest, figures = self._one("plan", f"SELECT {columns} FROM plans WHERE id = ?", id)
         return Plan(id, name, file, json.loads(settings), *rest, figures=json.loads(figures))  # type: ignore[misc]
@@ -131,22 +163,27 @@ class Store:
 
     def projects(self) -> list[dict[str, Any]]:
         """List the projects, the latest first."""
-        query = """SELECT projects.id, projects.name, touched, plan, coalesce(summary, '') FROM projects
+        query = """SELECT projects.id, projects.name, touched, plan, coalesce(summary, ''), state FROM projects
                    LEFT JOIN plans ON plans.id = plan ORDER BY touched DESC"""
         with self._open() as db:
-            return [
-                dict(zip(("id", "name", "touched", "plan", "summary"), row, strict=True)) for row in db.execute(query)
-            ]
+            rows = db.execute(query).fetchall()
+        listed = []
+        for id, name, touched, plan, summary, state in rows:
+            with suppress(NotFoundError):  # It has been deleted meanwhile.
+                latest = self.plan(plan).summary if state == "queued" else summary
+                listed.append({"id": id, "name": name, "touched": touched, "plan": plan, "summary": latest})
+        return listed
 
     def put(self, upload: Upload, settings: dict[str, Any], project: str | None = None) -> Project:
         """Keep a file, as a new project or as the next file of an old one."""
         id, digest = project or secrets.token_hex(8), sha256(upload.content).hexdigest()
+        row = {"id": id, "name": upload.name, "file": digest, "settings": json.dumps(settings), "now": time.time()}
         with self._open() as db:
             db.execute("INSERT OR IGNORE INTO files VALUES (?, ?)", [digest, upload.content])
+            db.execute("INSERT OR IGNORE INTO projects VALUES (:id, :name, :file, :settings, NULL, :now)", row)
             db.execute(
-                """INSERT INTO projects VALUES (:id, :name, :file, :settings, NULL, :now)
-                   ON CONFLICT DO UPDATE SET name = :name, file = :file, settings = :settings, touched = :now""",
-                {"id": id, "name": upload.name, "file": digest, "settings": json.dumps(settings), "now": time.time()},
+                "UPDATE projects SET name = :name, file = :file, settings = :settings, touched = :now WHERE id = :id",
+                row,
             )
         return self.project(id)
 
@@ -160,16 +197,26 @@ class Store:
         return self.project(project)
 
     def add_plan(self, project: Project, settings: dict[str, Any], label: str, parent: str | None) -> Plan:
-        """Keep a plan that is yet to be solved, as its project's latest."""
+        """Keep a plan that is yet to be solved, as its project's latest. It is this app's until `release`."""
         id = secrets.token_hex(8)
-        with self._open() as db:
-            db.execute(
-                """INSERT INTO plans (id, name, file, settings, project, parent, label, state)
-                   SELECT ?, ?, ?, ?, id, ?, ?, 'queued' FROM projects WHERE id = ?""",
-                [id, project.name, project.file, json.dumps(settings), parent, label, project.id],
-            )
-            _make_latest(db, id)
-        return self.plan(id)
+        with self._naming_failures():
+            self._claims.take(id)
+        try:
+            with self._open() as db:
+                db.execute(
+                    """INSERT INTO plans (id, name, file, settings, project, parent, label, state)
+                       SELECT ?, ?, ?, ?, id, ?, ?, 'queued' FROM projects WHERE id = ?""",
+                    [id, project.name, project.file, json.dumps(settings), parent, label, project.id],
+                )
+                _make_latest(db, id)
+            return self.plan(id)
+        except Exception:
+            self.release(id)
+            raise
+
+    def release(self, plan: str) -> None:
+        """Stop working on a plan. If its end has not been kept, it has failed."""
+        self._claims.release(plan)
 
     def go_back(self, plan: str) -> None:
         """Give a plan's project that plan, with its file and settings."""
@@ -198,7 +245,10 @@ class Store:
 def _make_latest(db: sqlite3.Connection, plan: str) -> None:
     db.execute(
         """UPDATE projects SET touched = :now,
-           (name, file, settings, plan) = (SELECT name, file, settings, id FROM plans WHERE id = :id)
+           plan = :id,
+           name = (SELECT name FROM plans WHERE id = :id),
+           file = (SELECT file FROM plans WHERE id = :id),
+           settings = (SELECT settings FROM plans WHERE id = :id)
            WHERE id = (SELECT project FROM plans WHERE id = :id)""",
         {"id": plan, "now": time.time()},
     )

@@ -1,5 +1,6 @@
 """Worker processes behind a bounded queue. One that is killed fails its own task, and is replaced."""
 
+import errno
 import multiprocessing
 import os
 import pickle
@@ -7,10 +8,11 @@ import queue
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from multiprocessing import resource_tracker
 from typing import Any
 
 from duewise.model.errors import InputError
@@ -19,10 +21,22 @@ from duewise.runtime.pool import KILLED
 
 NICENESS = 5
 """A solve yields the cores to the page."""
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class BusyError(Exception):
     """The queue is full."""
+
+
+class ClosedError(Exception):
+    """The app is ending, and takes a task no further."""
+
+    def __init__(self) -> None:
+        super().__init__("The app was closed before this was finished. Start it, and try again.")
+
+
+class NoRoomError(Exception):
+    """A task could not write its temporary files."""
 
 
 class WorkerError(Exception):
@@ -64,8 +78,10 @@ class Lane:
             raise BusyError(f"{self._room} requests are already waiting. Try again when some have finished")
 
     def submit(self, task: Task) -> Task:
-        """Queue a task, or raise `BusyError`."""
+        """Queue a task, or raise `BusyError` or `ClosedError`."""
         with self._changed:
+            if self._closed:
+                raise ClosedError
             self.require_room()
             self._waiting.append(task)
             self._changed.notify()
@@ -79,12 +95,17 @@ class Lane:
         return False
 
     def close(self, patience: float) -> None:
-        """Ask the running tasks to end with what they have, wait so many seconds for each, and end the workers."""
+        """Fail the waiting tasks, and end the workers. A running task has so many seconds to end with what it has."""
         with self._changed:
             self._closed = True
+            dropped = list(self._waiting)
+            self._waiting.clear()
             self._changed.notify_all()
         for worker in self._workers:
             worker.closing = True
+        for task in dropped:
+            if task.future.set_running_or_notify_cancel():
+                task.future.set_exception(ClosedError())
         for worker, thread in zip(self._workers, self._threads, strict=True):
             thread.join(patience)
             worker.kill()
@@ -114,7 +135,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self._pipe, other = context.Pipe()
         self._process = context.Process(target=_work, args=(other, *self._arguments), daemon=True)
-        self._process.start()
+        with _deaf_to_ctrl_c():
+            self._process.start()
         other.close()
 
     def kill(self) -> None:
@@ -140,12 +162,27 @@ class _Worker:
                     raise EOFError
         except (EOFError, OSError):
             self.kill()
-            if not self.closing:
-                self._start()
+            if self.closing:
+                raise ClosedError from None
+            self._start()
             raise WorkerError(f"It failed: {KILLED}.") from None
         if kind == "error":
             raise value
         return value
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Hold Ctrl-C back from the processes that start meanwhile. A worker cannot ignore it until it has loaded."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # Its own start would lift the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _work(pipe: Any, warm_up: Callable[[], None], niceness: int) -> None:
@@ -182,7 +219,12 @@ def _work(pipe: Any, warm_up: Callable[[], None], niceness: int) -> None:
         except InputError as error:
             send("error", InputError(str(error)) if not hasattr(error, "questions") else error)
         except Exception as error:
-            send(
-                "error",
-                WorkerError(f"duewise failed unexpectedly ({type(error).__name__}: {error}). Please report it."),
-            )
+            send("error", _failure(error))
+
+
+def _failure(error: Exception) -> Exception:
+    """Return what to tell of an error that is not the input's fault."""
+    for cause in (error, error.__context__):  # XlsxWriter wraps the system's error in its own.
+        if isinstance(cause, OSError) and cause.errno in _NO_ROOM:
+            return NoRoomError(f"a temporary file cannot be written: {cause.strerror}. Make room on the disk")
+    return WorkerError(f"duewise failed unexpectedly ({type(error).__name__}: {error}). Please report it.")
