@@ -14,9 +14,9 @@ from duewise.model.result import Progress, Result
 from duewise.model.schedule import ScheduledJob
 from duewise.planning.capacity import Capacity, capacity
 from duewise.planning.explain import Explanation, explain
+from duewise.planning.latest import LatestStarts, latest_starts
 from duewise.planning.quote import Quote, quote
 from duewise.planning.solving import InfeasibleError
-from duewise.planning.waits import LatestStarts, latest_starts
 from duewise.reading.inspection import Inspection
 from duewise.reading.plans import read_plan
 from duewise.reading.questions import Question, QuestionError

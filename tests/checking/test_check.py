@@ -119,7 +119,7 @@ def test_a_conflict_is_verified():
 
 def test_a_later_format_is_refused():
     with pytest.raises(InputError, match="Upgrade"):
-        check(SHOP, PLAN | {"format": 3})
+        check(SHOP, PLAN | {"format": 4})
 
 
 def test_checking_loads_no_solver_library():

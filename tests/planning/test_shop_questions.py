@@ -115,3 +115,23 @@ def test_a_wait_for_a_resource_that_is_away_is_no_queue():
     jobs = [{"id": id, "duration": 2, "due": "2027-01-11", "penalty_rate": rate} for id, rate in (("a", 9), ("b", 1))]
     answer = explain(read(jobs, start="2027-01-11", away={"": "2027-01-11"}), "b")
     assert [(wait.cause, wait.time) for wait in answer.waits] == [("break", 8), ("queue", 2), ("work", 2)]
+
+
+def test_an_evening_on_a_resource_with_its_own_hours():
+    jobs = [
+        {"id": "a", "duration": 3, "resource": "Saw", "due": "2027-01-11 20:00", "penalty": 9},
+        {"id": "b", "duration": 1, "resource": "Saw", "due": "2027-01-11 17:30"},
+    ]
+    shop = {"resources": [{"id": "Saw", "hours": "Mon-Fri 06:00-22:00"}], "jobs": jobs}
+    result = solve(read(shop, start="2027-01-11 17:00"))
+    answer, offer = explain(result, "b"), quote(result, 1, resource="Saw")
+    assert [(wait.cause, wait.time) for wait in answer.waits] == [("queue", 3), ("work", 1)]
+    assert (answer.earliest_finish.hour, offer.if_first.hour, offer.due.hour, offer.proven) == (18, 18, 21, True)
+
+
+def test_an_order_keeps_its_release_and_speaks_of_no_earlier_plan(duewise):
+    Path("shop.csv").write_text("id,duration,due,Machine\na,1,2027-01-29,Saw\nb,1,,Mill\n")
+    Path("order.csv").write_text("id,duration,release,Machine\nnew,1,2027-01-18,Saw\n")
+    ran = duewise("quote shop.csv --order order.csv --start 2027-01-15 --shifts Saw=24/7 --json")
+    assert ran.json["due"] == "2027-01-18T01:00:00"
+    assert "earlier plan" not in ran.err

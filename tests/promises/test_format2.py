@@ -39,8 +39,8 @@ def test_a_plan_checks_with_its_saved_penalty(name, duewise):
     assert ran.status == 0, ran.out + ran.err
     assert ran.json["valid"]
     assert ran.json["penalty"] == plan["penalty"]
-    if "frozen" not in plan:
-        assert ran.json["certified_bound"] == plan["certificate"]["bound"]
+    has_conditions = "frozen" in plan or name == "what-ifs"
+    assert ran.json["conditional_bound" if has_conditions else "certified_bound"] == plan["certificate"]["bound"]
     verdict = library.check(library.read(table, like=plan), plan)
     assert verdict.valid
     assert verdict.penalty == plan["penalty"]

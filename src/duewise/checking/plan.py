@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from duewise.checking.conflicts import earliest_end, find_overload, is_conflict
+from duewise.checking.held import held_problems, respelled
 from duewise.checking.lines import timing_of
 from duewise.checking.prices import certified_bound
 from duewise.checking.rules import plan_problems, roll_call
@@ -18,7 +19,7 @@ from duewise.model.errors import MAX_LISTED, listed, quoted
 from duewise.model.freezing import frozen
 from duewise.model.grains import in_grains, only_for
 from duewise.model.instance import Instance
-from duewise.model.numbers import exact
+from duewise.model.numbers import counted, exact
 from duewise.model.result import Result, relative_gap
 from duewise.model.saved import Plan, plan_lines, start_ticks
 from duewise.model.schedule import Timing, for_json, moment
@@ -40,8 +41,10 @@ class Verdict:
 
     Attributes:
         penalty: What the plan really costs; None if it is no plan.
-        certified_bound: The bound that was proven again; None if the plan or the certificate is unsound.
+        certified_bound: No plan of the instance costs less; None if the plan or the certificate is unsound.
         notes: What the verdict must be read with.
+        conditional_bound: If the plan sets conditions of its own, such as frozen jobs, no plan that keeps them costs
+            less. `notes` names them.
     """
 
     valid: bool
@@ -49,52 +52,89 @@ class Verdict:
     certified_bound: int | float | None
     problems: list[str]
     notes: tuple[str, ...] = ()
+    conditional_bound: int | float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the verdict as `duewise check --json` prints it."""
-        return {name: list(value) if name == "notes" else value for name, value in asdict(self).items() if value != ()}
+        found = asdict(self) | {"notes": list(self.notes)}
+        if not self.notes:
+            del found["notes"]
+        if self.conditional_bound is None:
+            del found["conditional_bound"]
+        return found
 
 
 def as_planned(instance: Instance, plan: Plan) -> Instance:
-    """Return the instance; or the first release's reading of its table, if a plan of format 1 was made for that."""
-    if isinstance(plan, Mapping) and plan.get("format") == 1 and plan.get("fingerprint") != instance.fingerprint:
-        first = instance.first_reading
-        if first is not None and first.fingerprint == plan.get("fingerprint"):
-            return first
-    return instance
+    """Return the instance; or its table as an earlier release had it, if the plan was made for that."""
+    if not isinstance(plan, Mapping) or plan.get("fingerprint") == instance.fingerprint:
+        return instance
+    earlier = instance.first_reading if plan.get("format") == 1 else None
+    if instance.arrays.format_2 and plan.get("format") != 1:
+        earlier = Instance.assemble(instance.ids, instance.arrays.format_2, instance.context)
+    return earlier if earlier is not None and earlier.fingerprint == plan.get("fingerprint") else instance
 
 
 def check(instance: Instance, plan: Plan) -> Verdict:
     """Check a `Result`, its `to_dict()`, or a list of ids in running order, against `instance`."""
     plan = plan.to_dict() if isinstance(plan, Result) else plan
-    lines, claims = plan_lines(plan), plan if isinstance(plan, Mapping) else {}
-    instance, problems = as_planned(instance, claims), []
-    notes = [EARLIER_READING] * instance.context.outdated
-    if claims.get("fingerprint", instance.fingerprint) != instance.fingerprint:
-        corrected = ", or a misreading of the table has been corrected since" * (claims.get("format") == 1)
+    lines = plan_lines(plan)
+    claims = plan if isinstance(plan, Mapping) else {}
+    planned = as_planned(instance, claims)
+    notes = [EARLIER_READING] if planned.context.outdated else []
+    problems = []
+    if claims.get("fingerprint", planned.fingerprint) != planned.fingerprint:
+        corrected = ", or a misreading of the table has been corrected since" if claims.get("format") == 1 else ""
         problems.append(f"the plan was made for another instance: the jobs or the calendar differ{corrected}")
-    penalty = bound = None
+    penalty = certified = conditional = None
     try:
         if claims.get("status") == "unknown":
             problems.append("it holds no plan: time ran out before one met every deadline")
         elif claims.get("status") == "infeasible":
-            problems += _conflict_problems(instance, claims, notes)
-        else:
-            rows = np.array(_rows(instance, [line["id"] for line in lines], "the plan"), np.int64)
-            faults = roll_call(instance, rows) or plan_problems(timing := timing_of(instance, rows, lines))
-            problems += faults
-            if not faults:
-                penalty = instance.money(timing.penalty)
-                problems += _line_problems(timing, lines) if claims or "start" in next(iter(lines), ()) else []
-                kept = np.array(_rows(instance, claims.get("frozen", []), "the frozen part"), np.int64)
-                limited = frozen(instance, kept, timing.starts[kept], timing.modes[kept])[0] if len(kept) else instance
-                notes += [f"The bound is for the plans that keep its {len(kept):,} frozen jobs."] * bool(len(kept))
-                proven = _prove(limited, claims.get("certificate", {"prices": []}))
-                bound = instance.money(proven)
-                problems += [*_figure_problems(timing, claims, proven), *_finish_problems(timing, limited, claims)]
+            problems += _conflict_problems(planned, claims, notes)
+        elif timing := _sound_timing(planned, lines, problems):
+            penalty = planned.money(timing.penalty)
+            if claims or "start" in next(iter(lines), ()):
+                is_earlier = claims.get("format") in (1, 2)
+                problems += _line_problems(timing, respelled(timing, lines, notes) if is_earlier else lines)
+            limited = _with_frozen(timing, claims, notes)
+            proven = _prove(limited, claims.get("certificate", {"prices": []}))
+            certified = planned.money(proven)
+            if limited is not planned or planned.context.outdated:
+                conditional = certified
+                certified = bound_for(instance, claims)
+            problems += [*_figure_problems(timing, claims, proven), *_finish_problems(timing, limited, claims)]
     except ValueError as error:
         problems.append(str(error))
-    return Verdict(not problems, penalty, bound, problems, tuple(notes))
+    return Verdict(not problems, penalty, certified, problems, tuple(notes), conditional)
+
+
+def bound_for(instance: Instance, claims: Mapping[str, Any]) -> int | float:
+    """Return what a plan's prices prove for an instance that they were not made for. Any prices prove something."""
+    try:
+        return instance.money(_prove(instance, claims.get("certificate")))
+    except ValueError:
+        return instance.money(_prove(instance, {"prices": []}))
+
+
+def _sound_timing(instance: Instance, lines: Sequence[Mapping[str, Any]], problems: list[str]) -> Timing | None:
+    """Return the plan if it keeps every rule, and otherwise add to `problems`."""
+    rows = np.array(_rows(instance, [line["id"] for line in lines], "the plan"), np.int64)
+    if faults := roll_call(instance, rows):
+        problems += faults
+        return None
+    timing = timing_of(instance, rows, lines)
+    faults = plan_problems(timing) or held_problems(timing)
+    problems += faults
+    return None if faults else timing
+
+
+def _with_frozen(timing: Timing, claims: Mapping[str, Any], notes: list[str]) -> Instance:
+    """Return the instance in which the jobs that a plan calls frozen are pinned."""
+    kept = np.unique(np.array(_rows(timing.instance, claims.get("frozen", []), "the frozen part"), np.int64))
+    if not len(kept):
+        return timing.instance
+    notes.append(f"The plan's own bound and status are for the plans that keep its {counted(len(kept), 'frozen job')}.")
+    return frozen(timing.instance, kept, timing.starts[kept], timing.modes[kept])[0]
 
 
 def _rows(instance: Instance, ids: Any, where: str) -> list[int]:
@@ -147,8 +187,9 @@ def _line_problems(timing: Timing, lines: Sequence[Mapping[str, Any]]) -> list[s
 
 def _finish_problems(timing: Timing, limited: Instance, claims: Mapping[str, Any]) -> Iterator[str]:
     instance = timing.instance
-    finish = for_json(moment(instance, timing.finish))
-    if claims.get("finish", finish) != finish:
+    finish = for_json(timing.finish_moment)
+    accepted = [finish] if claims.get("format") == 3 else [finish, for_json(moment(instance, timing.finish))]
+    if claims.get("finish", finish) not in accepted:
         yield f"the last job ends at {finish}, but the plan says {quoted(claims['finish'])}"
     if claims.get("finish_bound") is not None:
         claimed, grains = (

@@ -1,4 +1,4 @@
-"""What `explain`, `quote` and `latest` are asked about, and how they answer."""
+"""What the questions are asked about, and how they answer."""
 
 import math
 from collections.abc import Callable
@@ -26,15 +26,26 @@ def answer(
     ask: Callable[[Instance | Result], duewise.Explanation | duewise.Quote | duewise.LatestStarts],
 ) -> None:
     """Read the jobs and any saved plan, ask the question, and print the answer."""
-    saved = duewise.read_plan(plan) if plan else None
-    instance = duewise.read(file, like=saved, **reading)
+    subject = subject_of(file, plan, reading)
     try:
         with status_line("Solving"):
-            found = ask(instance if saved is None else _as_result(instance, saved, plan))
+            found = ask(subject)
     except duewise.InfeasibleError as error:
         print_json(error.result.to_dict()) if as_json else print(error.result)
         raise typer.Exit(1) from None
-    print_answer(instance, found.to_dict(), as_json, lambda: print(found))
+    print_answer(instance_of(subject), found.to_dict(), as_json, lambda: print(found))
+
+
+def subject_of(file: str, plan: Path | None, reading: ReadOptions) -> Instance | Result:
+    """Return the jobs; or, if one is named, their saved plan once it is checked."""
+    saved = duewise.read_plan(plan) if plan else None
+    instance = duewise.read(file, like=saved, **reading)
+    return instance if saved is None else _as_result(instance, saved, plan)
+
+
+def instance_of(subject: Instance | Result) -> Instance:
+    """Return the jobs that a question is about."""
+    return subject.instance if isinstance(subject, Result) else subject
 
 
 def print_answer(instance: Instance, fields: dict[str, Any], as_json: bool, in_words: Callable[[], None]) -> None:
@@ -55,10 +66,8 @@ def _as_result(instance: Instance, saved: dict[str, Any] | list[str], path: Path
     instance = as_planned(instance, saved)
     for note in verdict.notes:
         tell(f"note: {note}")
-    # A frozen plan's bound is not one on every plan.
-    bound = (
-        saved.get("lower_bound", 0) * ("frozen" not in saved) if isinstance(saved, dict) else verdict.certified_bound
-    )
+    bound = saved.get("lower_bound", 0) if isinstance(saved, dict) else verdict.certified_bound
+    frozen = tuple(saved.get("frozen", ())) if isinstance(saved, dict) else ()
     timing = timing_of_plan(instance, saved)
     ticks = timing.penalty if bound == verdict.penalty else math.floor(exact(bound) * instance.arrays.penalty_scale)
-    return Result(instance=instance, method="saved", seconds=0, timing=timing, bound=ticks)
+    return Result(instance=instance, method="saved", seconds=0, timing=timing, bound=ticks, frozen=frozen)

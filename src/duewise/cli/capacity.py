@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 import duewise
-from duewise.cli.asking import print_answer
-from duewise.cli.options import File, Json, Seed, TimeLimit, reads_jobs
+from duewise.cli.asking import instance_of, print_answer, subject_of
+from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs
 from duewise.cli.output import print_table, status_line
 from duewise.model.errors import listed, printable
 from duewise.model.numbers import pretty
@@ -28,13 +28,15 @@ def capacity(
         list[str] | None,
         typer.Option(metavar="NAME=CHANGE", help="A change to try: Lathe=+1, Lathe=+2h, Lathe=saturday, or its hours."),
     ] = None,
+    plan: SavedPlan = None,
     *,
     reading: ReadOptions,
 ) -> None:
     """Show what extra time or units would save, and where time runs short."""
-    instance = duewise.read(file, **reading)
+    subject = subject_of(file, plan, reading)
+    instance = instance_of(subject)
     with status_line("Solving"):
-        found = duewise.capacity(instance, extra or None, time_limit, seed, remedies=remedy or None)
+        found = duewise.capacity(subject, extra or None, time_limit, seed, remedies=remedy or None)
     print_answer(
         instance, found.to_dict(), as_json, lambda: (_print_shop if found.enough is None else _print)(instance, found)
     )

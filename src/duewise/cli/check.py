@@ -2,18 +2,20 @@
 
 import shlex
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
 
 import duewise
 from duewise.checking.lines import timing_of_plan
-from duewise.checking.plan import as_planned
+from duewise.checking.plan import as_planned, bound_for
 from duewise.cli.options import File, Json, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, status_line, tell
 from duewise.model.errors import InputError, printable
 from duewise.model.numbers import pretty
 from duewise.reading.adopted import adopted_settings
+from duewise.reading.carrying import AMENDMENTS
 from duewise.reading.opening import snapshot
 from duewise.reading.questions import as_flags
 from duewise.reading.read import path_of, read_like
@@ -41,10 +43,12 @@ def check(
         if like.get("format") == 1:
             tell("note: The first release may have misread this table for the plan; that has been corrected since.")
         raise
+    verdict = duewise.check(instance, saved)
+    if not table_only:
+        verdict = _without_what_ifs(verdict, source, instance, like, reading)
     instance = as_planned(instance, saved)
     for note in instance.notes:
         tell(f"note: {note}")
-    verdict = duewise.check(instance, saved)
     adopted = {} if table_only else adopted_settings(source, instance, like, reading)
     beside: dict[str, Any] = {"adopted": adopted} if adopted else {}
     if not verdict.valid:
@@ -60,7 +64,13 @@ def check(
             f"The plan is valid. It costs {pretty(verdict.penalty)}, "
             f"and its prices prove that no plan costs less than {pretty(verdict.certified_bound, bound=True)}."
         ]
-        if like.get("lower_bound", 0) > verdict.certified_bound:
+        proven = verdict.certified_bound
+        if verdict.conditional_bound is not None:
+            proven = verdict.conditional_bound
+            lines.append(
+                f"Under the plan's own conditions, which follow, none costs less than {pretty(proven, bound=True)}."
+            )
+        if like.get("lower_bound", 0) > proven:
             lines.append(
                 f"Its lower bound of {pretty(like['lower_bound'])} rests on: {like.get('bound_basis')}. "
                 "That part is not proven again here."
@@ -85,6 +95,28 @@ def check(
     print_json(verdict.to_dict() | beside) if as_json else print("\n".join(map(printable, lines)))
     if not verdict.valid:
         raise typer.Exit(1)
+
+
+def _without_what_ifs(
+    verdict: duewise.Verdict, source: Any, instance: duewise.Instance, plan: Mapping[str, Any], reading: ReadOptions
+) -> duewise.Verdict:
+    """Return a verdict whose certified bound holds also without the pins, added jobs and such that the plan brings."""
+    settings = plan.get("settings") or {}
+    brought = {name: settings[name] for name in AMENDMENTS if settings.get(name)}
+    if verdict.certified_bound is None or not brought:
+        return verdict
+    rest = {name: value for name, value in settings.items() if name not in brought}
+    try:
+        table = read_like(source, None, {"settings": rest}, reading)
+    except InputError:
+        bound: int | float = 0
+    else:
+        if table.fingerprint == instance.fingerprint:
+            return verdict
+        bound = min(bound_for(table, plan), verdict.certified_bound)
+    note = f"The plan's own bound and status are for the table with its what-ifs: --{', --'.join(brought)}."
+    conditional = verdict.certified_bound if verdict.conditional_bound is None else verdict.conditional_bound
+    return replace(verdict, certified_bound=bound, conditional_bound=conditional, notes=(*verdict.notes, note))
 
 
 def _in_words(adopted: dict[str, Any]) -> str:

@@ -5,9 +5,15 @@ from typing import Annotated
 import typer
 
 import duewise
-from duewise.cli.asking import answer
+from duewise.cli.asking import answer, instance_of
 from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs, split_ids
-from duewise.reading.settings import ReadOptions
+from duewise.cli.output import tell
+from duewise.reading.opening import snapshot
+from duewise.reading.read import path_of, read_as
+from duewise.reading.settings import ReadOptions, Settings
+
+_SHARED = ("start", "hours", "holidays", "timezone", "local_zone", "unit", "several", "point")
+"""The settings of the main table by which an order's is read too."""
 
 
 @reads_jobs
@@ -33,16 +39,19 @@ def quote(
     """Give the earliest due date for a new job or order that makes no other job late."""
 
     def ask(subject: duewise.Instance | duewise.Result) -> duewise.Quote:
-        instance = subject.instance if isinstance(subject, duewise.Result) else subject
-        settings = instance.context.settings
-        shared = {
-            name: settings[name]
-            for name in ("start", "hours", "holidays", "timezone", "local_zone", "unit", "several", "point")
-            if name in settings
-        }
-        jobs = duewise.read(order, like={"settings": shared | {"columns": {"due": ""}}}) if order else None
+        instance = instance_of(subject)
+        jobs = _read_order(order, instance) if order else None
         return duewise.quote(
             subject, duration, split_ids(after, instance.rows), time_limit, seed, resource=resource, order=jobs
         )
 
     answer(file, plan, reading, as_json, ask)
+
+
+def _read_order(file: str, main: duewise.Instance) -> duewise.Instance:
+    """Read a table of new jobs by the main one's calendar, and tell what could change the quote."""
+    shared = {name: value for name, value in main.context.settings.items() if name in _SHARED}
+    order = read_as(snapshot(file), path_of(file), Settings.of({"columns": {"due": ""}}, shared), [])
+    for caveat in order.caveats:
+        tell(f"note: {file}: {caveat}")
+    return order

@@ -1,6 +1,6 @@
 """Validation: from columns of exact values to the integer arrays of an instance."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
@@ -10,15 +10,14 @@ import numpy as np
 
 from duewise.model.arrays import NEVER, Ints, offsets, owners, spans
 from duewise.model.calendar import Calendar
+from duewise.model.dating import on_calendar
 from duewise.model.errors import Faults, InputError, quoted, unknown_job
 from duewise.model.graph import CycleError, Precedence
 from duewise.model.job import Link, Resource, Setup
 from duewise.model.numbers import MAX_TICKS, Exact
 from duewise.model.shop import LINK_TYPES, Arrays, Links, Modes, Shop
 from duewise.model.staffing import (
-    has_own_hours,
     latest_end,
-    lay_out_hours,
     number_crews,
     number_setups,
     say_setup,
@@ -112,8 +111,8 @@ def validate(columns: Columns, faults: Faults) -> Arrays:
     shop = _shop(columns, ticks, rates, _links(before, after, special, ticks["after"]), faults) if named else None
     faults.raise_any()
     arrays = Arrays(durations, ticks["due"], ticks["deadline"], penalties, precedence, time_scale, penalty_scale, shop)
-    if shop and columns.calendar:
-        arrays = _dated(arrays, columns.calendar, columns.instants)
+    if columns.calendar:
+        arrays = on_calendar(arrays, columns.calendar, columns.instants)
     if arrays.beyond_one_resource:
         _refuse_size(arrays)
     return arrays
@@ -192,31 +191,6 @@ def _shop(columns: Columns, ticks: dict[str, Ints], rates: Ints, links: Links, f
         underway,
         *number_setups(columns.setups, ticks["setup"].tolist(), families, underway, resources),
     )
-
-
-def _dated(arrays: Arrays, calendar: Calendar, instants: Mapping[str, Ints]) -> Arrays:
-    """Count lateness from the due date itself; and count ticks by the clock, if not all work at the same times."""
-    shop = arrays.shop
-    if "due" in instants:
-        known = instants["due"] != NEVER
-        shop = replace(
-            shop, owed_from=np.where(known, calendar.worked(np.where(known, instants["due"], calendar.start)), NEVER)
-        )
-    if not shop.links.elapsed.any() and not any(has_own_hours(each, calendar) for each in shop.resources):
-        return replace(arrays, extras=shop)
-
-    def by_the_clock(name: str, ticks: Ints, convert: Callable[[Ints], Ints]) -> Ints:
-        given = instants.get(name, np.full(len(ticks), NEVER))
-        worked = np.where((ticks == NEVER) | (given != NEVER), 0, ticks)
-        return np.where(ticks == NEVER, NEVER, np.where(given == NEVER, convert(worked), given) - calendar.start)
-
-    dues = by_the_clock("due", arrays.dues, calendar.finishes)
-    deadlines = by_the_clock("deadline", arrays.deadlines, calendar.finishes)
-    releases = by_the_clock("release", shop.releases, calendar.finishes).clip(0) * ~shop.underway
-    pins = by_the_clock("pin", shop.pins, calendar.starts) * ~shop.underway
-    last = max(int(own[own != NEVER].max(initial=0)) for own in (releases, pins))
-    shop = replace(shop, releases=releases, pins=pins, hours=lay_out_hours(shop, calendar, last))
-    return replace(arrays, dues=dues, deadlines=deadlines, extras=shop)
 
 
 def _refuse_size(arrays: Arrays) -> None:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from duewise.model.arrays import Ints
+from duewise.model.axis import Axis, ClockTicks, WorkingTicks
 from duewise.model.calendar import Calendar
 from duewise.model.columns import validate
 from duewise.model.describing import columns_of, jobs_of, setups_of
@@ -25,7 +26,7 @@ class Context:
         extras: The user's other columns, as (header, cells).
         unit: The unit of time, where one is known.
         typed_unit: The unit of the file's plain numbers. With a calendar, `unit` is always hours.
-        calendar: Maps ticks to dates. They are then working seconds, or seconds on the clock if the shop has `hours`.
+        calendar: The plan's working hours, if it has dates. `Instance.axis` maps ticks onto it.
         due_instants: With a calendar, each due date in seconds since 1970.
         finished: The ids of the rows that were left out as done.
         notes: What was assumed while reading.
@@ -61,7 +62,7 @@ class Instance:
     """Jobs with unique ids, sound numbers and no cycle. Iterating gives the jobs back.
 
     Without `resources`, each one that a job names has one unit; if none is named, one resource does everything.
-    `arrays`, `context` and the methods that convert ticks are for duewise's own packages, and may change.
+    `arrays`, `context`, `axis` and the methods that convert ticks are for duewise's own packages, and may change.
 
     >>> len(Instance([Job("cut", 3, due=4), Job("weld", 2, due=6, after=["cut"])]))
     2
@@ -86,7 +87,7 @@ class Instance:
 
     def changed(self, **changes: Any) -> "Instance":
         """Return a what-if variant with some arrays replaced."""
-        return Instance.assemble(self.ids, replace(self.arrays, **changes), self.context)
+        return Instance.assemble(self.ids, replace(self.arrays, format_2=None, **changes), self.context)
 
     @cached_property
     def first_reading(self) -> "Instance | None":
@@ -94,6 +95,14 @@ class Instance:
         if self.context.as_first_release:
             return self.context.as_first_release()
         return None if self.arrays.beyond_one_resource else self
+
+    @property
+    def axis(self) -> Axis | None:
+        """What converts between ticks and instants, if there is a calendar."""
+        calendar, shop = self.context.calendar, self.arrays.extras
+        if not calendar:
+            return None
+        return ClockTicks(calendar) if shop and shop.hours else WorkingTicks(calendar)
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -12,11 +12,11 @@ from duewise.model.arrays import NEVER
 from duewise.model.certificate import Certificate, seal
 from duewise.model.changes import Changes
 from duewise.model.errors import printable
+from duewise.model.formats import format_of
 from duewise.model.instance import Instance
 from duewise.model.numbers import counted, percent, pretty
 from duewise.model.schedule import Moment, ScheduledJob, Timing, for_json, moment, say_crew, say_moment
 
-FORMAT = 2
 NOTEBOOK_ROWS = 30
 
 
@@ -103,12 +103,14 @@ class Result:
     @property
     def finish(self) -> Moment | None:
         """When the last job ends; None if there is no plan."""
-        return moment(self.instance, self.timing.finish) if self.planned else None
+        return self.timing.finish_moment if self.planned else None
 
     @property
     def finish_bound(self) -> Moment | None:
         """If no job has a date, a time before which no plan ends."""
-        return None if self.earliest_end is None or not self.planned else moment(self.instance, self.earliest_end)
+        if self.earliest_end is None or not self.planned:
+            return None
+        return self.finish if self.earliest_end == self.timing.finish else moment(self.instance, self.earliest_end)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -128,10 +130,9 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Return the plan as JSON holds it."""
         instance, context = self.instance, self.instance.context
-        first = None if instance.arrays.beyond_one_resource or self.frozen else instance.first_reading
-        as_before = first is not None and first.fingerprint == instance.fingerprint
+        number = format_of(self.timing, has_frozen=bool(self.frozen))
         plan = {
-            "format": 1 if as_before else FORMAT,
+            "format": number,
             "status": self.status,
             "method": self.method,
             "seconds": round(self.seconds, 4),
@@ -147,7 +148,7 @@ class Result:
             "caveats": list(map(str, instance.caveats)),
             "fingerprint": instance.fingerprint,
             "project": self.project,
-            "settings": dict(context.settings) | ({} if as_before else dict(context.resolved)),
+            "settings": dict(context.settings) | ({} if number == 1 else dict(context.resolved)),
             "schedule": self._lines(),
             "certificate": self.certificate.to_dict() | self._sealed(),
         }

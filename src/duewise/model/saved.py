@@ -10,9 +10,10 @@ import numpy as np
 from duewise.model.arrays import Ints
 from duewise.model.calendar import MAX_SPAN
 from duewise.model.errors import InputError, quoted
+from duewise.model.formats import FORMATS
 from duewise.model.instance import Instance
 from duewise.model.numbers import MAX_TICKS, exact
-from duewise.model.result import FORMAT, Result
+from duewise.model.result import Result
 from duewise.model.schedule import FIELDS, ScheduledJob
 
 Plan: TypeAlias = Result | Mapping[str, Any] | Iterable[str] | Iterable[ScheduledJob]
@@ -24,9 +25,10 @@ def plan_ids(plan: Plan) -> list[str]:
         return plan.order
     lines: Any = plan
     if isinstance(plan, Mapping):
-        if plan.get("format", FORMAT) not in (1, FORMAT):
+        if plan.get("format", 1) not in FORMATS:
             raise InputError(
-                f"the plan has format {quoted(plan['format'])}, and this release reads up to {FORMAT}. Upgrade duewise"
+                f"the plan has format {quoted(plan['format'])}, and this release reads up to {FORMATS[-1]}. "
+                "Upgrade duewise"
             )
         lines = plan.get("schedule")
         if not isinstance(lines, list):
@@ -60,7 +62,7 @@ def plan_lines(plan: Plan) -> list[Mapping[str, Any]]:
 
 def start_ticks(instance: Instance, lines: Sequence[Mapping[str, Any]], key: str = "start") -> Ints:
     """Return the start of each line, or another of its times, in ticks. Raises `ValueError` for one that has none."""
-    calendar, extras, found = instance.context.calendar, instance.arrays.extras, []
+    calendar, found = instance.context.calendar, []
     for line in lines:
         value = line.get(key)
         try:
@@ -76,7 +78,7 @@ def start_ticks(instance: Instance, lines: Sequence[Mapping[str, Any]], key: str
             raise ValueError(f"{quoted(line['id'])}: its {key}, {quoted(value)}, is no time of this plan") from None
         found.append(ticks)
     times = np.array(found, np.int64)
-    return calendar.working_time(times + calendar.start) if calendar and not (extras and extras.hours) else times
+    return instance.axis.ticks(times + instance.axis.calendar.start) if instance.axis else times
 
 
 def chosen_mode(instance: Instance, row: int, line: Mapping[str, Any]) -> list[tuple[int, list[Any]]]:

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from duewise.model.arrays import NEVER, Bools, Ints
+from duewise.model.axis import WorkingTicks
+from duewise.model.breaks import finish_instants
 from duewise.model.instance import Instance
 from duewise.model.job import Resource
 from duewise.model.numbers import plain, pretty
@@ -111,6 +113,49 @@ class Timing:
         return int(self.finishes.max(initial=0))
 
     @cached_property
+    def finish_instants(self) -> Ints:
+        """With a calendar, the instant at which each job ends."""
+        axis = self.instance.axis
+        assert axis
+        if isinstance(axis, WorkingTicks):
+            return finish_instants(self.instance.arrays, axis, self.starts, self.finishes)
+        return axis.instants(self.finishes)
+
+    @cached_property
+    def start_instants(self) -> Ints:
+        """With a calendar, the instant at which each job starts."""
+        assert self.instance.axis
+        resumed = self.instance.axis.instants(self.starts, resumed=True)
+        return np.where(self.starts < self.finishes, resumed, self.finish_instants)
+
+    @cached_property
+    def held_at_date(self) -> Bools:
+        """With a calendar, which jobs end some way into the break in which their effective due date lies."""
+        assert self.instance.axis
+        held = self.finish_instants > self.instance.axis.instants(self.finishes)
+        found: Bools = held & (self.finishes == self.effective_dues)
+        return found
+
+    def start_moments(self, rows: Ints | list[int]) -> list[Any]:
+        """Return when some jobs start, as the user counts time."""
+        instance = self.instance
+        return datetimes(instance, self.start_instants[rows]) if instance.axis else moments(instance, self.starts[rows])
+
+    def finish_moments(self, rows: Ints | list[int]) -> list[Any]:
+        """Return when some jobs end, as the user counts time."""
+        if self.instance.axis:
+            return datetimes(self.instance, self.finish_instants[rows])
+        return moments(self.instance, self.finishes[rows])
+
+    @property
+    def finish_moment(self) -> Moment:
+        """When the last job ends, as the user counts time."""
+        if not (self.instance.axis and len(self.order)):
+            return moment(self.instance, self.finish)
+        found: Moment = self.finish_moments([int(self.finish_instants.argmax())])[0]
+        return found
+
+    @cached_property
     def late(self) -> Bools:
         """Which jobs end after their due date."""
         return self.finishes > self.instance.arrays.dues
@@ -175,35 +220,41 @@ class Timing:
     def columns(self, positions: Ints | slice = slice(None)) -> dict[str, list[Any]]:
         """Return the fields of `ScheduledJob`, a list each, for some positions of the running order."""
         instance, rows = self.instance, self.order[positions]
-        arrays, calendar = instance.arrays, instance.context.calendar
-        starts, finishes, effective = self.starts[rows], self.finishes[rows], self.effective_dues[rows]
-        due_moments, effective_moments = due_dates(instance, rows), moments(instance, effective)
-        for position in np.flatnonzero(effective == arrays.dues[rows]).tolist() if calendar else ():
-            effective_moments[position] = due_moments[position]
+        arrays = instance.arrays
+        due_moments = due_dates(instance, rows)
         setups = np.zeros(len(instance), np.int64)
         if arrays.extras and arrays.extras.setups:
             np.maximum.at(setups, self.visits.jobs, self.visits.setups)
-        # A job of no length shows where the work before it ended, unless it waits for a date of its own.
-        held = (
-            np.isin(starts, np.concatenate([arrays.extras.releases, arrays.extras.pins])) & (starts > 0)
-            if arrays.extras
-            else False
-        )
-        waited = (starts == finishes) & held
         values = [
             [instance.ids[row] for row in rows.tolist()],
-            moments(instance, starts, resumed=(starts < finishes) | waited),
-            moments(instance, finishes, resumed=waited),
+            self.start_moments(rows),
+            self.finish_moments(rows),
             due_moments,
             self.late[rows].tolist(),
             _numbers(self.slacks[rows], arrays.time_scale),
-            effective_moments,
+            self._effective_moments(rows, due_moments),
             *self._crews(rows),
             _numbers(np.where(self.late, -self.slacks, 0)[rows], arrays.time_scale),
             _numbers(self.costs[rows], arrays.penalty_scale),
             _numbers(setups[rows], arrays.time_scale),
         ]
         return dict(zip(FIELDS, values, strict=True))
+
+    def _effective_moments(self, rows: Ints, due_moments: list[Any]) -> list[Any]:
+        instance, effective = self.instance, self.effective_dues[rows]
+        found = moments(instance, effective)
+        if not instance.axis:
+            return found
+        for position in np.flatnonzero(effective == instance.arrays.dues[rows]).tolist():
+            found[position] = due_moments[position]
+        # A date in a break is shown as the end of the work before it, unless the job is held until later than that.
+        held = np.flatnonzero(self.held_at_date[rows])
+        if len(held) and (dates := instance.arrays.dates):
+            promised = np.minimum(dates.deadlines, np.where(self.late, NEVER, dates.dues))
+            exact = datetimes(instance, instance.arrays.precedence.inherit(promised)[rows[held]])
+            for position, date in zip(held.tolist(), exact, strict=True):
+                found[position] = date
+        return found
 
     def _crews(self, rows: Ints) -> tuple[list[Any], list[Any]]:
         """Return each job's resource and unit, as a line shows them."""
@@ -220,26 +271,18 @@ class Timing:
         )
 
 
-def instants(instance: Instance, ticks: Ints, resumed: Bools | bool = False) -> Ints:
-    """Return the seconds since 1970 of ticks. At a break, that is its beginning, or if `resumed` its end."""
-    calendar, extras = instance.context.calendar, instance.arrays.extras
-    assert calendar
-    if extras and extras.hours:
-        return ticks + calendar.start
-    return (
-        np.where(resumed, calendar.starts(ticks), calendar.finishes(ticks))
-        if np.any(resumed)
-        else calendar.finishes(ticks)
-    )
-
-
 def moments(instance: Instance, ticks: Ints, resumed: Bools | bool = False) -> list[Any]:
-    """Return ticks as the user counts time; None for NEVER."""
-    calendar = instance.context.calendar
-    if not calendar:
+    """Return ticks as the user counts time; None for NEVER. A break is its beginning, or if `resumed` its end."""
+    if not instance.axis:
         return _numbers(ticks, instance.arrays.time_scale)
-    known = ticks != NEVER
-    return _where(known, calendar.datetimes(instants(instance, np.where(known, ticks, 0), resumed)))
+    return datetimes(instance, instance.axis.instants(ticks, resumed))
+
+
+def datetimes(instance: Instance, instants: Ints) -> list[Any]:
+    """Return instants as the user's dates and times; None for NEVER."""
+    assert instance.context.calendar
+    known = instants != NEVER
+    return _where(known, instance.context.calendar.datetimes(np.where(known, instants, 0)))
 
 
 def moment(instance: Instance, ticks: int, resumed: bool = False) -> Moment:
@@ -250,11 +293,10 @@ def moment(instance: Instance, ticks: int, resumed: bool = False) -> Moment:
 
 def due_dates(instance: Instance, rows: Ints) -> list[Any]:
     """Return due dates as the user gave them, which may be outside working hours."""
-    calendar, given = instance.context.calendar, instance.context.due_instants
-    if not calendar or given is None:
+    given = instance.context.due_instants
+    if not instance.axis or given is None:
         return moments(instance, instance.arrays.dues[rows])
-    known = given[rows] != NEVER
-    return _where(known, calendar.datetimes(np.where(known, given[rows], 0)))
+    return datetimes(instance, given[rows])
 
 
 def for_json(value: Any) -> Any:

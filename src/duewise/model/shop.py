@@ -57,18 +57,20 @@ class Modes:
 
 @dataclass(frozen=True, eq=False)
 class Hours:
-    """The timelines of an instance whose ticks are seconds on the clock, and not of work.
+    """The timelines of an instance in clock ticks; see `axis.py`.
 
     Attributes:
         lines: The plan's own calendar comes first.
         of_resources, of_crews: The place of each one's timeline in `lines`.
         horizon: How far they are laid out. No plan goes past it.
+        format_2_horizon: How far the release of plan format 2 laid them out.
     """
 
     lines: Sequence[Timeline]
     of_resources: Sequence[int]
     of_crews: Sequence[int]
     horizon: int
+    format_2_horizon: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,12 +145,24 @@ class Shop:
 
 
 @dataclass(frozen=True, eq=False)
+class Dates:
+    """The jobs' dates as instants, which mean the same whatever hours are worked; NEVER where a job has none."""
+
+    dues: Ints
+    deadlines: Ints
+    releases: Ints
+    pins: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Arrays:
     """A valid job table: a time is `ticks / time_scale`, and a cost likewise.
 
     Attributes:
         durations: Of a job with options, the shortest.
         extras: None if the table names nothing but durations, dates, flat penalties and plain links.
+        dates: With a calendar, the table's dates.
+        format_2: The table in working ticks, if plan format 2 had it so and it now needs clock ticks.
     """
 
     durations: Ints
@@ -159,6 +173,8 @@ class Arrays:
     time_scale: int
     penalty_scale: int
     extras: Shop | None = None
+    dates: Dates | None = None
+    format_2: "Arrays | None" = None
 
     @cached_property
     def shop(self) -> Shop:

@@ -1,27 +1,23 @@
-"""Validation of who does what: resources, the ways to do each job, set-ups, and each one's hours."""
+"""Validation of who does what: resources, the ways to do each job, and set-ups."""
 
 from collections.abc import Collection, Sequence
-from datetime import date
-from functools import partial, reduce
+from functools import partial
 from numbers import Integral
 
 import numpy as np
 
 from duewise.model.arrays import NEVER, Bools, Ints
-from duewise.model.calendar import MAX_SPAN, Calendar
-from duewise.model.errors import Faults, InputError, listed, quoted, suggestion
-from duewise.model.hours import DAY, parse_hours
+from duewise.model.calendar import Calendar
+from duewise.model.errors import Faults, InputError, quoted, suggestion
+from duewise.model.hours import parse_hours
 from duewise.model.job import Resource, Setup
-from duewise.model.shop import FIRST, NONE, Hours, Shop
-from duewise.model.timeline import Timeline
+from duewise.model.shop import FIRST, NONE, Shop
 
 MAX_RESOURCES = 10_000
 MAX_UNITS = 100_000
 MAX_CREW = 50
 MAX_SETUP_CELLS = 30_000_000
 """Families squared, for each resource that has set-ups of its own."""
-MAX_WAITING_WEEKS = 500
-"""Timelines allow each job a week of waiting for its crew, but no more than this in all."""
 
 
 def validate_resources(resources: Sequence[Resource]) -> None:
@@ -126,47 +122,3 @@ def latest_end(shop: Shop) -> int:
     if shop.hours:
         return shop.hours.horizon
     return int(max(shop.releases.max(initial=0), shop.pins[shop.pins != NEVER].max(initial=0))) + serial_work(shop)
-
-
-def lay_out_hours(shop: Shop, calendar: Calendar, last: int) -> Hours:
-    """Return the timelines, far enough for any sensible plan. `last` is the latest date that a job names."""
-    away = [[date.fromisoformat(str(day)).toordinal() for day in resource.away] for resource in shop.resources]
-    last = max(last, (max((max(days) for days in away if days), default=0) - calendar.first_day + 2) * DAY)
-    sample = _lines(shop, calendar, [[]] * len(away), 8 * 7 * DAY, holidays=False)
-    shares = [line.worked(sample.horizon) / sample.horizon for line in sample.lines]
-    for crew, line in zip(shop.modes.members, sample.of_crews, strict=True):
-        if not shares[line]:
-            names = listed(shop.resources[resource].id for resource in crew)
-            raise InputError(f"a job needs {names} at once, but they never work at the same time")
-    weeks = min(len(shop.rates), MAX_WAITING_WEEKS) + 8 + len(calendar.listed_holidays) // 5
-    horizon = min(last + int(2 * serial_work(shop) / min(shares)) + weeks * 7 * DAY, MAX_SPAN)
-    return _lines(shop, calendar, away, -(-horizon // DAY) * DAY, holidays=True)
-
-
-def _lines(shop: Shop, calendar: Calendar, away: list[list[int]], horizon: int, holidays: bool) -> Hours:
-    weeks: dict[str, tuple[Ints, Ints, Ints]] = {}
-    lines: list[Timeline] = []
-    places: dict[object, int] = {}
-
-    def of_week(text: str, absent: list[int]) -> int:
-        if (text, *absent) not in places:
-            if text not in weeks:
-                weeks[text] = calendar.shifts_of(parse_hours(text), horizon, holidays)
-            days, begins, ends = weeks[text]
-            kept = ~np.isin(days, absent)
-            places[text, *absent] = len(lines)
-            lines.append(Timeline.of(begins[kept], ends[kept], horizon))
-        return places[text, *absent]
-
-    def of_crew(own: frozenset[int]) -> int:
-        if len(own) > 1 and own not in places:
-            places[own] = len(lines)
-            lines.append(reduce(lambda a, b: a.shared_with(b, horizon), (lines[line] for line in own)))
-        return places[own] if len(own) > 1 else min(own, default=0)
-
-    of_week(calendar.week.text, [])
-    resources = [
-        of_week(each.hours or calendar.week.text, days) for each, days in zip(shop.resources, away, strict=True)
-    ]
-    crews = [of_crew(frozenset(resources[resource] for resource in crew)) for crew in shop.modes.members]
-    return Hours(lines, resources, crews, horizon)

@@ -15,7 +15,7 @@ from duewise.model.numbers import Number
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, for_json, moment
 from duewise.planning.remedies import Hotspot, Remedy, hotspots, named_changes, try_remedies
-from duewise.planning.solving import solved
+from duewise.planning.solving import plan_for, solved
 from duewise.reading.meaning.spans import ticks_of
 from duewise.single.problem.reduction import by_date, inherited
 
@@ -96,7 +96,7 @@ class Capacity:
 
 
 def capacity(
-    instance: Instance,
+    instance: Instance | Result,
     extra: Iterable[Number | str] | None = None,
     time_limit: float | None = 10,
     seed: int = 0,
@@ -107,12 +107,17 @@ def capacity(
 
     For a shop, it is solved again with each of the likeliest remedies instead, or with the `remedies` named, such
     as `Lathe=+1` for another unit, `Lathe=+2h` for a longer day, `Lathe=saturday`, or `Lathe=Mon-Sat 06:00-22:00`.
+    Given a plan, the search starts from that, and its frozen jobs stay where they are.
     """
+    start = None
+    if isinstance(instance, Result):
+        start = plan_for(instance, time_limit, seed) if instance.planned else None
+        instance = (start or instance).instance
     arrays, graph = instance.arrays, instance.arrays.precedence
     overdue = [instance.ids[job] for job in np.flatnonzero((arrays.dues < 0) | (arrays.deadlines < 0)).tolist()]
     if arrays.beyond_one_resource or remedies is not None:
         changes = None if remedies is None else named_changes(instance, remedies)
-        base = solved(instance, time_limit and BASE_SHARE * time_limit, seed=seed)
+        base = solved(instance, time_limit and BASE_SHARE * time_limit, seed=seed, warm_start=start)
         found = try_remedies(base, changes, time_limit and (1 - BASE_SHARE) * time_limit, seed)
         spots = hotspots(base) if base.planned else []
         table = [_scenario(0, base), *(_with_extra(base, amount, time_limit, seed) for amount in extra or ())]
@@ -130,7 +135,7 @@ def capacity(
     for done, amount in enumerate(amounts):
         left = time_limit and max(time_limit - sum(result.seconds for result in results), 0) / (len(amounts) - done)
         shifted = instance.changed(dues=_later(arrays.dues, amount), deadlines=_later(arrays.deadlines, amount))
-        results.append(solved(shifted, left, seed=seed, warm_start=results[-1] if results else None))
+        results.append(solved(shifted, left, seed=seed, warm_start=results[-1] if results else start))
     table = [_scenario(instance.time(amount), result) for amount, result in zip(amounts, results, strict=True)]
     return Capacity(table, instance.time(enough), overdue, bottlenecks(results[0]), instance.context.unit)
 

@@ -1,6 +1,6 @@
 """Why a job is late, or how safe it is."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,10 +9,12 @@ from duewise.model.errors import listed, quoted
 from duewise.model.instance import Instance
 from duewise.model.numbers import pretty
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, ScheduledJob, for_json, moment, moments, say_moment, say_span
-from duewise.planning.solving import earliest_finish, plan_for, solved
-from duewise.planning.variants import bound_by, racing
-from duewise.planning.waits import Stories, Wait, latest_ticks, say_wait
+from duewise.model.schedule import Moment, ScheduledJob, for_json, moment, say_moment, say_span
+from duewise.planning.latest import latest_of
+from duewise.planning.racing import Race, race
+from duewise.planning.solving import earliest_finish, plan_for, say_frozen, solved
+from duewise.planning.variants import bound_by
+from duewise.planning.waits import Stories, Wait, say_wait
 from duewise.single.problem.reduction import inherited
 
 TOLD_WAITS = 6
@@ -34,7 +36,8 @@ class Explanation:
         extra_penalty: How much more the best plan found with the job on time costs.
         extra_penalty_range: The least and the most that this can be between optimal plans.
         would_be_late: The jobs that turn late in that plan.
-        earliest_finish: If late, the soonest that it can end, given what it needs and the hard deadlines.
+        earliest_finish: If late, the soonest that it can end, given what it needs and the hard deadlines. In a
+            shop whose search ran out of time, the soonest that was found.
         slack: Working time from its finish to its due date.
         held_by: If on time, the later job whose date makes it run early.
         waits: The story of its finish, from the plan's start: what it and the steps before it waited for.
@@ -67,11 +70,19 @@ class Explanation:
 
 
 def explain(subject: Instance | Result, job: str, time_limit: float | None = 10, seed: int = 0) -> Explanation:
-    """Explain one job of a plan. An `Instance` is solved first; a late job takes one more solve."""
+    """Explain one job of a plan. An `Instance` is solved first; a late job takes one more solve.
+
+    The plan's frozen jobs stay where they are.
+    """
     instance = subject.instance if isinstance(subject, Result) else subject
     row, limit = instance.row_of(str(job)), time_limit and SOLVE_SHARE * time_limit
     result = plan_for(subject, limit, seed)
-    timing, arrays = result.timing, instance.arrays
+    found = _explained(result, row, limit, seed)
+    return replace(found, text=found.text + say_frozen(result))
+
+
+def _explained(result: Result, row: int, limit: float | None, seed: int) -> Explanation:
+    instance, timing, arrays = result.instance, result.timing, result.instance.arrays
     line = timing.lines(np.flatnonzero(timing.order == row))[0]
     facts: dict[str, Any] = {
         "id": line.id,
@@ -91,7 +102,7 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
     )
     is_shop = bool(arrays.beyond_one_resource)
     if is_shop or len(instance) <= MAX_LATEST_JOBS:
-        facts["latest_start"] = moments(instance, latest_ticks(timing)[[row]], resumed=True)[0]
+        facts["latest_start"] = latest_of(timing, np.array([row])).starts[0]
     if is_shop and line.late:
         opening += _story(instance, facts["waits"])
     if not line.late:
@@ -100,9 +111,7 @@ def explain(subject: Instance | Result, job: str, time_limit: float | None = 10,
 
     needed = arrays.precedence.closure([row])
     if is_shop:
-        first = solved(
-            racing(instance, row, arrays.deadlines), limit and RACE_SHARE * limit, seed=seed, warm_start=result
-        )
+        first = race(instance, row, result, limit and RACE_SHARE * limit, seed)
         return _in_shop(result, first, row, limit and (1 - RACE_SHARE) * limit, seed, facts, opening)
     soonest = int(earliest_finish(arrays.durations, inherited(arrays.precedence, arrays.deadlines), needed))
     facts["earliest_finish"] = moment(instance, soonest)
@@ -129,18 +138,21 @@ def _story(instance: Instance, waits: list[Wait]) -> str:
 
 
 def _in_shop(
-    result: Result, first: Result, row: int, limit: float | None, seed: int, facts: dict[str, Any], opening: str
+    result: Result, first: Race, row: int, limit: float | None, seed: int, facts: dict[str, Any], opening: str
 ) -> Explanation:
     """Decide between `unreachable` and `traded`, given the plan in which the job ends soonest."""
     instance, due = result.instance, int(result.instance.arrays.dues[row])
-    facts["earliest_finish"] = moment(instance, soonest := int(first.timing.finishes[row]))
-    forced = solved(bound_by(instance, row, due), limit, seed=seed, warm_start=first)
+    soonest = first.result if first.result.planned else result
+    forced = solved(bound_by(instance, row, due), limit, seed=seed, warm_start=soonest)
+    if forced.planned and forced.timing.finishes[row] < soonest.timing.finishes[row]:
+        soonest = forced
+    facts["earliest_finish"] = soonest.timing.finish_moments([row])[0]
     if forced.planned:
         return _traded(result, forced, facts, opening)
     when = say_moment(facts["earliest_finish"])
-    if forced.conflict or (first.bound > instance.arrays.shop.plan_line.worked(due) and soonest > due):
-        text = f"No plan can have it on time: even put before all else, it ends at {when}."
-        return Explanation(**facts, reason="unreachable", text=opening + text)
+    if forced.conflict or first.bound > due:
+        how = "even put before all else, it ends at" if first.proven else "the soonest finish that was found is"
+        return Explanation(**facts, reason="unreachable", text=f"{opening}No plan can have it on time: {how} {when}.")
     text = (
         f"In the time given, no plan was found that has it on time, nor a proof that none does. The soonest was {when}."
     )

@@ -9,7 +9,7 @@ from duewise.model.arrays import Floats, Ints
 from duewise.model.grains import in_grains
 from duewise.model.hours import DAY
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, instants, moment
+from duewise.model.schedule import Moment, moment
 
 MAX_PERIODS = 60
 PLAIN_PERIODS = 12
@@ -94,12 +94,13 @@ def _passed(times: Ints, edges: Ints) -> Floats:
 
 def _edges(result: Result, weekly: bool) -> Ints:
     instance, end = result.instance, max(result.timing.finish, 1)
-    calendar = instance.context.calendar
-    if not calendar:
+    axis = instance.axis
+    if not axis:
         return np.unique(np.linspace(0, end, PLAIN_PERIODS + 1).astype(np.int64))
-    days = (int(instants(instance, np.array([end]))[0]) - calendar.start) // DAY + 2
+    calendar = axis.calendar
+    days = (int(axis.instants(np.array([end]))[0]) - calendar.start) // DAY + 2
     step = 1 if days <= 21 and not weekly else 7 * -(-days // (7 * MAX_PERIODS))
     first = calendar.first_day - (calendar.first_day - 1) % 7 * (step > 1)
     midnights = calendar.midnights(np.arange(first, calendar.first_day + days + step, step)).clip(calendar.start)
-    ticks = np.unique(midnights - calendar.start if instance.arrays.shop.hours else calendar.working_time(midnights))
+    ticks = np.unique(axis.ticks(midnights))
     return ticks[: np.searchsorted(ticks, end) + 1]

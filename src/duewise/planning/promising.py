@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewise.model.arrays import NEVER
+from duewise.model.arrays import NEVER, Ints
 from duewise.model.errors import InputError
+from duewise.model.instance import Instance
 from duewise.model.job import Job
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, moment
+from duewise.model.schedule import Moment, Timing
+from duewise.model.shop import Dates
+from duewise.planning.racing import race
 from duewise.planning.solving import solved
-from duewise.planning.variants import bound_by, racing, varied
+from duewise.planning.variants import bound_by, varied
 
 SOLVES = 4
 
@@ -26,45 +29,53 @@ class Earlier(NamedTuple):
 
 
 def promise(
-    plan: Result, order: Sequence[Job], time_limit: float | None, seed: int
+    plan: Result, order: Sequence[Job], dates: Dates | None, time_limit: float | None, seed: int
 ) -> tuple[Moment, Moment, bool, list[Earlier]]:
     """Return the date, the date if nothing else mattered, whether the first is proven, and the earlier dates.
 
-    A job that is on time stays so, and one that pays by the hour gets no later.
+    A job that is on time stays so, and one that pays by the hour gets no later. `dates` are the order's, if it has any.
     """
-    old, limit = plan.timing, time_limit and time_limit / SOLVES
+    limit = time_limit and time_limit / SOLVES
     free = [replace(job, due=None, deadline=None, penalty=0, penalty_rate=None) for job in order]
     end = Job("the new order " + "".join(job.id for job in order)[:20], 0, penalty=0, after=[job.id for job in order])
-    shop = varied(plan.instance, more=[*free, end])
-    arrays, count, last = shop.arrays, len(plan.instance), len(shop) - 1
+    shop = varied(plan.instance, more=[*free, end], more_dates=dates)
+    last = len(shop) - 1
     base = solved(shop, 0, warm_start=plan)
-    finishes = _same_times(plan, base)
-    kept = np.where(old.late, np.where(arrays.shop.rates[:count] > 0, finishes, NEVER), arrays.dues[:count])
-    promises = np.minimum(arrays.deadlines, np.append(kept, np.full(len(shop) - count, NEVER)))
-    start = base if base.planned else plan
-    safe = solved(racing(shop, last, promises), limit, seed=seed, warm_start=start)
-    if not safe.planned:
-        raise InputError(f"no date can be promised. {safe.verdict}")
-    first = solved(racing(shop, last, arrays.deadlines), limit, seed=seed, warm_start=safe)
-    date, soonest, earlier = int(safe.timing.finishes[last]), int(first.timing.finishes[last]), []
-    line = arrays.shop.plan_line
-    for wanted in (
-        sorted({line.reached((line.worked(date) + line.worked(soonest)) // 2), soonest}, reverse=True)
-        if soonest < date
-        else ()
-    ):
-        found = solved(bound_by(shop, last, max(wanted, soonest)), limit, seed=seed, warm_start=first).timing
-        victims = [shop.ids[job] for job in np.flatnonzero(found.late[:count] & ~old.late)]
-        extra = shop.money(
-            max(found.penalty - old.penalty * arrays.penalty_scale // plan.instance.arrays.penalty_scale, 0)
-        )
-        earlier.append(Earlier(moment(shop, int(found.finishes[last])), extra, victims))
-    earlier = list({each.due: each for each in earlier}.values())
-    return moment(shop, date), moment(shop, soonest), safe.status == "optimal", earlier
+    promising = shop.changed(deadlines=_promises(plan.timing, shop))
+    safe = race(promising, last, base if base.planned else plan, limit, seed)
+    if not safe.result.planned:
+        raise InputError(f"no date can be promised. {safe.result.verdict}")
+    first = race(shop, last, safe.result, limit, seed)
+    if not first.result.planned or first.finish >= safe.finish:
+        first = safe
+    line = shop.arrays.shop.plan_line
+    halfway = max(line.reached((line.worked(safe.finish) + line.worked(first.finish)) // 2), first.finish)
+    earlier = {}
+    for wanted in sorted({halfway, first.finish} - {safe.finish}, reverse=True):
+        found = solved(bound_by(shop, last, wanted), limit, seed=seed, warm_start=first.result)
+        if found.planned:
+            offer = _offer(plan.timing, found.timing)
+            earlier[offer.due] = offer
+    due, soonest = (each.result.timing.finish_moments([last])[0] for each in (safe, first))
+    return due, soonest, safe.proven, list(earlier.values())
 
 
-def _same_times(plan: Result, other: Result) -> np.ndarray:
-    """Return a plan's finishes in the ticks of an instance that has more jobs, and perhaps finer ticks."""
-    if plan.instance.context.calendar and other.instance.arrays.shop.hours and not plan.instance.arrays.shop.hours:
-        return plan.instance.context.calendar.finishes(plan.timing.finishes) - plan.instance.context.calendar.start
-    return plan.timing.finishes * other.instance.arrays.time_scale // plan.instance.arrays.time_scale
+def _promises(old: Timing, shop: Instance) -> Ints:
+    """Return the deadlines that keep a plan's promises, in a shop with more jobs and perhaps other ticks."""
+    arrays, count = shop.arrays, len(old.instance)
+    if shop.axis:
+        finishes = shop.axis.ticks(old.finish_instants)
+    else:
+        finishes = old.finishes * (arrays.time_scale // old.instance.arrays.time_scale)
+    if_late = np.where(arrays.shop.rates[:count] > 0, finishes, NEVER)
+    deadlines = arrays.deadlines.copy()
+    deadlines[:count] = np.minimum(deadlines[:count], np.where(old.late, if_late, arrays.dues[:count]))
+    return deadlines
+
+
+def _offer(old: Timing, new: Timing) -> Earlier:
+    """Compare a plan that has the new order, whose end is its last job, with the plan that does not."""
+    shop = new.instance
+    victims = [shop.ids[job] for job in np.flatnonzero(new.late[: len(old.instance)] & ~old.late)]
+    before = old.penalty * shop.arrays.penalty_scale // old.instance.arrays.penalty_scale
+    return Earlier(new.finish_moments([len(shop) - 1])[0], shop.money(max(new.penalty - before, 0)), victims)

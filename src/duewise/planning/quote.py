@@ -10,8 +10,9 @@ from duewise.model.job import Job
 from duewise.model.numbers import Number, plain, pretty
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, for_json, moment, say_moment, say_span
+from duewise.model.shop import Dates
 from duewise.planning.promising import Earlier, promise
-from duewise.planning.solving import earliest_finish, plan_for
+from duewise.planning.solving import earliest_finish, plan_for, say_frozen
 from duewise.reading.meaning.spans import ticks_of
 
 
@@ -56,7 +57,7 @@ def quote(
 
     An `Instance` is solved first. For that plan's on-time jobs the answer is exact, over all orders. In a
     shop, a job needs its `resource`, and a late job that pays by the hour gets no later either. `order` stands for
-    the one job: it is several new jobs, whose times are in the instance's unit.
+    the one job: it is several new jobs, whose times are in the instance's unit. Frozen jobs stay where they are.
     """
     instance = subject.instance if isinstance(subject, Result) else subject
     if (duration is None) == (order is None):
@@ -64,9 +65,11 @@ def quote(
     arrays, work = instance.arrays, ticks_of(instance, duration or 0, "--duration")
     ids = [id for id in ([after] if isinstance(after, str) else map(str, after)) if id not in instance.context.finished]
     needed = arrays.precedence.closure(map(instance.row_of, ids))
-    if order is not None or arrays.beyond_one_resource:
+    if order is not None or arrays.beyond_one_resource or (isinstance(subject, Result) and subject.frozen):
         jobs = list(order) if order is not None else [Job("the new job", work / arrays.time_scale, resource=resource)]
-        return _for_shop(subject, _fitted(instance, jobs, ids), time_limit, seed)
+        jobs = _fitted(instance, jobs, ids)
+        order_dates = order.arrays.dates if isinstance(order, Instance) else None
+        return _for_shop(plan_for(subject, time_limit, seed), jobs, order_dates, time_limit, seed)
     dates = plan_for(subject, time_limit, seed).timing.effective_dues
 
     def at(ticks: Any) -> Moment:
@@ -98,16 +101,12 @@ def _fitted(instance: Instance, jobs: list[Job], after: list[str]) -> list[Job]:
     ]
 
 
-def _for_shop(subject: Instance | Result, jobs: list[Job], time_limit: float | None, seed: int) -> Quote:
-    due, first, proven, earlier = promise(plan_for(subject, time_limit, seed), jobs, time_limit, seed)
-    lines = [
-        (
-            f"The new {'job' if len(jobs) == 1 else 'order'} can be promised for {say_moment(due)}, "
-            f"and nobody is later for it."
-        )
-    ]
+def _for_shop(plan: Result, jobs: list[Job], dates: Dates | None, time_limit: float | None, seed: int) -> Quote:
+    due, first, proven, earlier = promise(plan, jobs, dates, time_limit, seed)
+    what = "job" if len(jobs) == 1 else "order"
+    lines = [f"The new {what} can be promised for {say_moment(due)}, and no job that is on time turns late."]
     lines[0] += "" if proven else " An earlier date is not proven impossible."
     for each in earlier:
         victims = f"; {listed(each.would_be_late)} would turn late" if each.would_be_late else ""
         lines.append(f"{say_moment(each.due)} would cost {pretty(each.extra_penalty)} more{victims}.")
-    return Quote(due, first, "\n".join(lines), proven, earlier)
+    return Quote(due, first, "\n".join(lines) + say_frozen(plan), proven, earlier)

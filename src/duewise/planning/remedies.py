@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from duewise.model.errors import InputError, quoted
-from duewise.model.hours import DAY, WorkWeek, parse_hours
+from duewise.model.hours import parse_hours
 from duewise.model.instance import Instance
 from duewise.model.job import Resource
 from duewise.model.numbers import plain
@@ -18,13 +17,14 @@ from duewise.model.result import Result
 from duewise.model.schedule import Moment, moment
 from duewise.model.staffing import unknown_resource
 from duewise.planning.load import loads, periods
+from duewise.planning.overtime import longer, with_day
 from duewise.planning.solving import solved
 from duewise.planning.variants import varied
 
 MAX_BOTTLENECKS = 8
 TRIED_RESOURCES = 2
 LONGER_DAY = 2 * 3600
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_WEEKEND = {"saturday": 5, "sunday": 6}
 
 
 class Hotspot(NamedTuple):
@@ -59,25 +59,6 @@ def hotspots(result: Result) -> list[Hotspot]:
     return found
 
 
-def _written(shifts: Iterable[Iterable[tuple[int, int]]]) -> str:
-    def clock(seconds: int) -> str:
-        return f"{seconds % DAY // 3600:02}:{seconds % 3600 // 60:02}"
-
-    hours = [",".join(f"{clock(a)}-{clock(b)}" for a, b in own) for own in shifts]
-    runs = [([_DAYS[day] for day in days], own) for own, days in groupby(range(7), hours.__getitem__) if own]
-    return "; ".join(f"{'-'.join(dict.fromkeys([days[0], days[-1]]))} {own}" for days, own in runs)
-
-
-def _longer(week: WorkWeek, seconds: int) -> str:
-    return _written([*day[:-1], (day[-1][0], day[-1][1] + seconds)] if day else [] for day in week.shifts)
-
-
-def _with_day(week: WorkWeek, day: int) -> str:
-    return _written(
-        own or (next(filter(None, week.shifts)) if number == day else ()) for number, own in enumerate(week.shifts)
-    )
-
-
 def changed_by(instance: Instance, resource: Resource, change: str) -> tuple[str, Resource]:
     """Read `+1`, `+2h`, `saturday` or working hours. Return the change in words, and the resource after it."""
     name, calendar = quoted(resource.id) if resource.id else "the resource", instance.context.calendar
@@ -88,23 +69,30 @@ def changed_by(instance: Instance, resource: Resource, change: str) -> tuple[str
         raise InputError(f"--remedy: {quoted(change)} is not like +1, and other hours need a calendar")
     week = parse_hours(resource.hours) if resource.hours else calendar.week
     if hours := re.fullmatch(r"\+(\d\d?(?:\.\d+)?) ?h", change):
-        words, text = f"{hours[1]} h more a day on {name}", _longer(week, round(float(hours[1]) * 60) * 60)
-    elif change.lower() in ("saturday", "sunday"):
-        words, text = f"{change.title()}s on {name}", _with_day(week, 5 + (change.lower() == "sunday"))
+        seconds = round(float(hours[1]) * 60) * 60
+        other = parse_hours(longer(week, seconds))
+        in_full = other.week_length - week.week_length == seconds * len(list(filter(None, week.shifts)))
+        words = f"{'' if in_full else 'Up to '}{hours[1]} h more a day on {name}"
+    elif change.lower() in _WEEKEND:
+        other = parse_hours(with_day(week, _WEEKEND[change.lower()]))
+        words = f"{change.title()}s on {name}"
     else:
-        words, text = f"{name} working {change}", change
-    return words, replace(resource, hours=parse_hours(text).text)
+        return f"{name} working {change}", replace(resource, hours=parse_hours(change).text)
+    if other.week_length == week.week_length:
+        raise InputError(f"--remedy: {quoted(change)} adds nothing to the hours of {name}, which are {week.text}")
+    return words, replace(resource, hours=other.text)
 
 
 def longer_hours(instance: Instance, resource: Resource, changes: Iterable[str]) -> Iterator[tuple[str, Resource]]:
-    """Yield what `changed_by` makes of each change, if that adds to the resource's hours."""
+    """Yield what `changed_by` makes of each change, if that adds to the resource's hours, and differs from the rest."""
+    seen = set()
     for change in changes if instance.context.calendar else ():
         try:
             words, other = changed_by(instance, resource, change)
         except InputError:
             continue  # It has no such time to spare.
-        before = resource.hours or instance.context.settings["hours"]
-        if parse_hours(other.hours or "").shifts != parse_hours(before).shifts:
+        if other.hours not in seen:
+            seen.add(other.hours)
             yield words, other
 
 
@@ -154,11 +142,13 @@ def try_remedies(
             )
             saving = plain((before - after).numerator, (before - after).denominator)
         found.append(Remedy(words, changed.id, saving, result))
-    return sorted(
-        found,
-        key=lambda remedy: (
-            not remedy.result.planned,
-            remedy.result.penalty or 0,
-            remedy.result.timing.finish * instance.arrays.undated,
-        ),
-    )
+    return sorted(found, key=lambda remedy: _rank(remedy.result))
+
+
+def _rank(result: Result) -> tuple[bool, int | float, int]:
+    """Lower is better. Remedies differ in their kind of tick, so finishes are compared as instants."""
+    if result.penalty is None:
+        return True, 0, 0
+    instance, timing = result.instance, result.timing
+    finish = int(timing.finish_instants.max(initial=0)) if instance.axis else timing.finish
+    return False, result.penalty, finish if instance.arrays.undated else 0

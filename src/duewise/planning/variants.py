@@ -7,72 +7,91 @@ from typing import Any
 import numpy as np
 
 from duewise.model.arrays import NEVER, Ints
+from duewise.model.axis import WorkingTicks
 from duewise.model.columns import validate
+from duewise.model.dating import dates_of
 from duewise.model.describing import columns_of
 from duewise.model.instance import Instance
 from duewise.model.job import Job, Link, Resource
-from duewise.model.schedule import instants
+from duewise.model.shop import Dates
+
+HOUR = 3600
 
 
-def _dates(instance: Instance) -> dict[str, Ints]:
-    """Return the jobs' dates as instants, which mean the same whatever hours are worked."""
-    arrays, shop, given = instance.arrays, instance.arrays.shop, instance.context.due_instants
-    ticks = {
-        "due": arrays.dues,
-        "deadline": arrays.deadlines,
-        "release": np.where(shop.releases, shop.releases, NEVER),
-        "pin": shop.pins,
-    }
-    found = {
-        name: np.where(own == NEVER, NEVER, instants(instance, own * (own != NEVER), name == "pin"))
-        for name, own in ticks.items()
-    }
-    return found | ({} if given is None else {"due": given})
+def table_dates(instance: Instance) -> Dates:
+    """Return the dates of an instance that has a calendar."""
+    context = instance.context
+    assert context.calendar
+    given = {} if context.due_instants is None else {"due": context.due_instants}
+    return instance.arrays.dates or dates_of(instance.arrays, context.calendar, given)
 
 
-def varied(instance: Instance, resources: Sequence[Resource] | None = None, more: Sequence[Job] = ()) -> Instance:
-    """Return a shop with other resources, or more jobs at its end. Their times are in the instance's unit."""
-    calendar, own = instance.context.calendar, resources or instance.arrays.shop.resources
+def varied(
+    instance: Instance,
+    resources: Sequence[Resource] | None = None,
+    more: Sequence[Job] = (),
+    more_dates: Dates | None = None,
+) -> Instance:
+    """Return a shop with other resources, or more jobs at its end.
+
+    Their times are in the instance's unit. `more_dates` has releases and pins for the first of them, as instants.
+    """
+    calendar = instance.context.calendar
+    own = resources or instance.arrays.shop.resources
     columns, names, faults = columns_of([*instance.jobs, *more], own, instance.setups)
+    context = replace(instance.context, names=names, orders=(), extras=())
     if not calendar:
-        return Instance.assemble(
-            columns.ids, validate(columns, faults), replace(instance.context, names=names, orders=(), extras=())
+        return Instance.assemble(columns.ids, validate(columns, faults), context)
+
+    count = len(columns.ids)
+    dates = table_dates(instance)
+    known = {"due": [dates.dues], "deadline": [dates.deadlines], "release": [dates.releases], "pin": [dates.pins]}
+    if more_dates:
+        known["release"].append(more_dates.releases)
+        known["pin"].append(more_dates.pins)
+    instants = {name: np.concatenate([*parts, np.full(len(more), NEVER)])[:count] for name, parts in known.items()}
+
+    def seconds(hours: Sequence[Any]) -> list[Any]:
+        return [value and round(value * HOUR) for value in hours]
+
+    def working_seconds(name: str, hours: Sequence[Any]) -> list[Any]:
+        pairs = zip(
+            WorkingTicks(calendar).ticks(instants[name]).tolist(), seconds(hours or [None] * count), strict=True
         )
+        return [typed if dated == NEVER else dated for dated, typed in pairs]
 
-    def seconds(values: Sequence[Any]) -> list[Any]:
-        return [value and round(value * 3600) for value in values]
-
-    dates = {name: np.append(known, np.full(len(more), NEVER)) for name, known in _dates(instance).items()}
     columns = replace(
         columns,
-        **{name: seconds(getattr(columns, name)) for name in ("durations", "dues", "deadlines", "releases", "pins")},  # type: ignore[arg-type]
+        durations=seconds(columns.durations),
+        dues=working_seconds("due", columns.dues),
+        deadlines=working_seconds("deadline", columns.deadlines),
+        releases=working_seconds("release", columns.releases),
+        pins=working_seconds("pin", columns.pins),
         after=[
-            [replace(link, lag=round(link.lag * 3600)) if isinstance(link, Link) else link for link in own]
+            [replace(link, lag=round(link.lag * HOUR)) if isinstance(link, Link) else link for link in own]
             for own in columns.after
         ],
-        options={row: [(crew, round(time * 3600)) for crew, time in ways] for row, ways in columns.options.items()},
-        setups=[replace(each, duration=round(each.duration * 3600)) for each in columns.setups],
-        time_scale=3600,
+        options={row: [(crew, round(time * HOUR)) for crew, time in ways] for row, ways in columns.options.items()},
+        setups=[replace(each, duration=round(each.duration * HOUR)) for each in columns.setups],
+        time_scale=HOUR,
         calendar=calendar,
-        instants=dates,
+        instants=instants,
     )
-    context = replace(
-        instance.context, names=names, orders=(), extras=(), due_instants=dates["due"], as_first_release=None
-    )
+    context = replace(context, due_instants=instants["due"], as_first_release=None)
     return Instance.assemble(columns.ids, validate(columns, faults), context)
 
 
-def racing(instance: Instance, job: int, deadlines: Ints) -> Instance:
-    """Return a shop with other deadlines, in which all that counts is how soon one job ends."""
-    shop, only = instance.arrays.shop, np.arange(len(instance)) == job
-    dues = np.where(only, 0, NEVER)
-    # Lateness runs by the plan's calendar, which cannot tell apart two finishes within one of its breaks.
-    extras = replace(shop, rates=only.astype(np.int64), owed_from=dues)
-    return instance.changed(dues=dues, deadlines=deadlines, penalties=np.zeros(len(instance), np.int64), extras=extras)
+def only_late(instance: Instance, job: int, due: int, penalty: int, rate: int) -> Instance:
+    """Return a shop in which only one job can be late, at these costs in ticks."""
+    shop = instance.arrays.shop
+    only = np.arange(len(instance)) == job
+    owed_from = np.where(only, shop.plan_line.worked(due), NEVER)
+    extras = replace(shop, rates=np.where(only, rate, 0), owed_from=owed_from)
+    return instance.changed(dues=np.where(only, due, NEVER), penalties=np.where(only, penalty, 0), extras=extras)
 
 
 def bound_by(instance: Instance, job: int, date: int) -> Instance:
     """Return the instance in which a job must end by a tick."""
-    deadlines = instance.arrays.deadlines.copy()
+    deadlines: Ints = instance.arrays.deadlines.copy()
     deadlines[job] = min(deadlines[job], date)
     return instance.changed(deadlines=deadlines)

@@ -1,19 +1,16 @@
-"""What each job of a plan waited for, and how much later it could have started."""
+"""What each job of a plan waited for."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from duewise.model.arrays import NEVER, Ints, offsets
-from duewise.model.errors import listed, printable, quoted
+from duewise.model.arrays import NEVER, offsets
+from duewise.model.errors import listed, quoted
 from duewise.model.instance import Instance
-from duewise.model.result import Result
-from duewise.model.schedule import Moment, Timing, for_json, moments, say_moment, say_span
+from duewise.model.schedule import Timing, say_span
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
-from duewise.planning.solving import plan_for
 
 MOST_NAMED = 20
 """Of the jobs that one waited behind."""
@@ -26,7 +23,7 @@ class Wait(NamedTuple):
         job: The job itself, or a step before it.
         cause: `material` up to a release or pin, `work` on that job, a `lag` after it, a `queue` for a resource,
             or a `break` while its resources are not working and the plan's calendar is.
-        time: How long, in working time of the plan's calendar.
+        time: How long: work and queues in the working time of the job's resources, the rest in the plan's calendar.
         behind: In a queue, the jobs that had the unit meanwhile.
     """
 
@@ -66,26 +63,25 @@ class Stories:
         timing, shop, ids, story = self._timing, self._shop, self._timing.instance.ids, list[Wait]()
         end = int(timing.finishes[job])
 
-        def add(row: int, cause: Any, begin: int, until: int, *more: Any, less: int = 0) -> None:
-            if (time := shop.plan_line.worked(until) - shop.plan_line.worked(begin) - less) > 0 or (
-                until > begin and cause == "queue" and more[1]
-            ):
-                story.append(Wait(ids[row], cause, timing.instance.time(time), *more))
+        def add(row: int, cause: Any, ticks: int, resource: str | None = None, behind: tuple[str, ...] = ()) -> None:
+            if ticks > 0 or behind:
+                story.append(Wait(ids[row], cause, timing.instance.time(max(ticks, 0)), resource, behind))
 
+        plan = shop.plan_line
         for _ in range(most):
             links, start = range(self._bounds[job], self._bounds[job + 1]), int(timing.starts[job])
             link = max(links, key=self._allowed.__getitem__, default=None)
             linked = link is not None and self._allowed[link] >= self._opens[job]
             ready = int(self._allowed[link] if linked else self._opens[job])
-            add(job, "work", start, end)
-            idle, crew = self._break(job, ready, start)
-            add(job, "queue", ready, start, *self._queue(job, ready), less=idle)
-            story += [Wait(ids[job], "break", timing.instance.time(idle), crew)] * (idle > 0)
+            own = shop.crew_line(shop.modes.crews[timing.modes[job]])
+            add(job, "work", own.worked(end) - own.worked(start))
+            add(job, "queue", own.worked(start) - own.worked(ready), *self._queue(job, ready))
+            add(job, "break", *self._break(job, ready, max(start, end)))
             if link is None or not linked:
-                add(job, "material", 0, ready)
+                add(job, "material", plan.worked(ready))
                 break
             job, end = int(shop.links.before[link]), min(int(self._since[link]), ready)
-            add(job, "lag", end, ready)
+            add(job, "lag", plan.worked(ready) - plan.worked(end))
         return story[::-1]
 
     def _break(self, job: int, begin: int, until: int) -> tuple[int, str | None]:
@@ -126,103 +122,3 @@ def say_wait(instance: Instance, wait: Wait, named: int = 3) -> str:
         "lag": f"a lag of {span} follows {job}",
         "queue": f"{job} queues {span} for {resource or 'its turn'}{behind}",
     }[wait.cause]
-
-
-def latest_ticks(timing: Timing) -> Ints:
-    """Return how late each job may start, with every unit's sequence kept, at no more cost; NEVER if at any time."""
-    arrays, shop, visits = timing.instance.arrays, timing.instance.arrays.shop, timing.visits
-    links, plan = shop.links, shop.plan_line
-    running = shop.rates > 0
-    dates = np.where(
-        timing.late, np.where(running, plan.reaches(plan.works(timing.finishes) + 1) - 1, NEVER), arrays.dues
-    )
-    dates = np.where(running | (arrays.penalties > 0), dates, NEVER)
-    ends = np.minimum(np.minimum(dates, arrays.deadlines), timing.finish if arrays.undated else NEVER).tolist()
-    starts = np.where(shop.pins == NEVER, NEVER, timing.starts).tolist()
-    # Each wait: the job waited for, whether from its start, the one that waits, whether by its finish, a lag, its line.
-    waits: list[list[Any]] = [[] for _ in starts]
-    for need, job, kind, lag, elapsed in zip(*(own.tolist() for own in vars(links).values()), strict=True):
-        waits[need].append((kind & FROM_START, job, kind & TO_FINISH, lag, None if elapsed else plan))
-    for visit in np.flatnonzero(visits.follows).tolist():
-        line = shop.resource_line(visits.resources[visit])
-        waits[visits.jobs[visit - 1]].append((0, int(visits.jobs[visit]), 0, int(visits.setups[visit]), line))
-    durations, crews, changed = (
-        shop.modes.durations[timing.modes].tolist(),
-        shop.modes.crews[timing.modes].tolist(),
-        True,
-    )
-    looping = bool((links.lags < 0).any() or links.types.any())
-    while changed:  # One pass settles it, unless a lead lets a job start before one that it waits for.
-        changed = False
-        for job in timing.order[::-1].tolist():
-            latest = [ends[job], starts[job]]
-            for from_start, other, to_finish, lag, line in waits[job]:
-                if (time := ends[other] if to_finish else starts[other]) != NEVER:
-                    time = line.reached(line.worked(time) - lag + 1) - 1 if line and lag else time - lag
-                    latest[from_start] = min(latest[from_start], time)
-            if latest != [NEVER, NEVER]:
-                line, duration = shop.crew_line(crews[job]), durations[job]
-                work = min(
-                    line.worked(latest[0]) - duration if latest[0] != NEVER else NEVER,
-                    line.worked(latest[1] + 1) - 1 if latest[1] != NEVER else NEVER,
-                )
-                own = (line.reached(work + 1) - 1, line.reached(work + duration)) if duration else (min(latest),) * 2
-                changed |= looping and own != (starts[job], ends[job])
-                starts[job], ends[job] = own
-    return np.array(starts, np.int64)
-
-
-class LatestStart(NamedTuple):
-    """A job's start in the plan, the latest that costs no more, and the working time between; None for any time."""
-
-    id: str
-    start: Moment
-    latest_start: Moment | None
-    room: int | float | None
-
-
-@dataclass(frozen=True)
-class LatestStarts:
-    """The answer of `latest_starts`: the jobs in order of start. Printing it gives `text`."""
-
-    jobs: list[LatestStart]
-    text: str
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return the answer as `duewise latest --json` prints it."""
-        return {"jobs": [{name: for_json(value) for name, value in job._asdict().items()} for job in self.jobs]}
-
-    def __str__(self) -> str:
-        return self.text
-
-
-def latest_starts(subject: Instance | Result, time_limit: float | None = 10, seed: int = 0) -> LatestStarts:
-    """Return how late each job may start, or its material arrive, before the plan's cost rises.
-
-    Every unit keeps its sequence, and later jobs move as needed. All the jobs may use their room at once.
-    """
-    timing = plan_for(subject, time_limit, seed).timing
-    instance, order, line = timing.instance, timing.order, timing.instance.arrays.shop.plan_line
-    latest, columns = latest_ticks(timing)[order], timing.columns()
-    rooms = (line.works(np.where(latest == NEVER, 0, latest)) - line.works(timing.starts[order])).tolist()
-    times = moments(instance, latest, resumed=(timing.finishes > timing.starts)[order])
-    jobs = [
-        LatestStart(id, start, last, None if last is None else instance.time(room))
-        for id, start, last, room in zip(columns["id"], columns["start"], times, rooms, strict=True)
-    ]
-    tight = sum(job.room == 0 for job in jobs)
-    width = min(max((len(job.id) for job in jobs), default=0), 30)
-    lines = [
-        f"{printable(job.id):{width}}  starts {say_moment(job.start)}; "
-        + (
-            "any later time costs no more"
-            if job.room is None
-            else f"at the latest {say_moment(job.latest_start)} (+{say_span(instance, job.room)})"
-            if job.room
-            else "no later"
-        )
-        for job in jobs
-    ]
-    return LatestStarts(
-        jobs, "\n".join([f"{tight:,} of {len(jobs):,} jobs cannot start later without raising the cost.", "", *lines])
-    )

@@ -13,10 +13,12 @@ import numpy as np
 from duewise.model.arrays import NEVER
 from duewise.model.instance import Instance
 from duewise.model.result import Result
-from duewise.model.schedule import moments
+from duewise.model.schedule import datetimes, moments
 from duewise.model.shop import LINK_TYPES
+from duewise.planning.latest import latest_of
 from duewise.planning.load import loads
-from duewise.planning.waits import latest_ticks
+from duewise.planning.solving import plan_for
+from duewise.planning.variants import table_dates
 from duewise.reading.cells.grid import text_of
 from duewise.writing.sheets import Sheet, to_workbook
 
@@ -43,10 +45,13 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
     if context.names:
         table = {"id": table["id"], "name": [context.names[row] for row in rows]} | table
     shop = arrays.shop
+    dates = table_dates(instance) if instance.axis else None
     table["duration"] = list(map(instance.time, shop.modes.durations[result.timing.modes[order]].tolist()))
     table["penalty"] = list(map(instance.money, arrays.penalties[order].tolist()))
     if (arrays.deadlines != NEVER).any():
-        table["deadline"] = moments(instance, arrays.deadlines[order])
+        table["deadline"] = (
+            datetimes(instance, dates.deadlines[order]) if dates else moments(instance, arrays.deadlines[order])
+        )
     table["after"] = _links(instance, rows)
     if arrays.extras:  # A plan for one unnamed resource has nothing to say in these.
         table |= {name: own for name, own in added.items() if name != "setup" or any(own)}
@@ -55,12 +60,10 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
             if shop.rates.any()
             else {}
         )
-        table |= (
-            {"release": moments(instance, np.where(shop.releases, shop.releases, NEVER)[order], True)}
-            if shop.releases.any()
-            else {}
-        )
-        table["latest_start"] = moments(instance, latest_ticks(result.timing)[order], resumed=True)
+        if shop.releases.any():
+            releases = np.where(shop.releases, shop.releases, NEVER)[order]
+            table["release"] = datetimes(instance, dates.releases[order]) if dates else moments(instance, releases)
+        table["latest_start"] = latest_of(plan_for(result, 0, 0).timing, order).starts if result.planned else []
     spans = ("slack", "duration", "lateness", "setup")
     headers = [f"{name} ({context.unit})" if context.unit and name in spans else name for name in table]
     headers += [f"{header} (input)" if header.lower() in table else header for header, _ in context.extras]

@@ -9,7 +9,7 @@ from duewise.checking.rules import plan_problems
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.grains import in_grains
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, Timing, instants, moment, say_moment
+from duewise.model.schedule import Moment, Timing, moment, say_moment
 from duewise.planning.solving import earliest_finish
 from duewise.planning.waits import Stories, say_wait
 from duewise.runtime.clock import Clock
@@ -118,7 +118,7 @@ def breaks(result: Result, line: int = 0) -> list[tuple[datetime, datetime]]:
     calendar, hours = result.instance.context.calendar, result.instance.arrays.shop.hours
     if not calendar:
         return []
-    end = int(instants(result.instance, np.array([result.timing.finish]))[0]) + 7 * 86_400
+    end = int(result.timing.finish_instants.max(initial=calendar.start)) + 7 * 86_400
     if hours:
         shown = hours.lines[line].begins + calendar.start < end
         begins, ends = (

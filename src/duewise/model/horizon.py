@@ -1,0 +1,113 @@
+"""Lays out the timelines of a shop in clock ticks, as far as any plan of it can need them."""
+
+from dataclasses import replace
+from datetime import date
+from functools import reduce
+
+import numpy as np
+
+from duewise.model.arrays import Ints
+from duewise.model.calendar import MAX_SPAN, Calendar
+from duewise.model.errors import InputError, listed
+from duewise.model.hours import DAY, parse_hours
+from duewise.model.shop import Hours, Shop
+from duewise.model.staffing import serial_work
+from duewise.model.timeline import Timeline
+
+WEEK = 7 * DAY
+SAMPLE_WEEKS = 8
+MAX_WAITING_WEEKS = 500
+"""The first guess allows each job a week of waiting for its crew, but no more than this in all."""
+
+
+def lay_out_hours(shop: Shop, calendar: Calendar, last: int) -> Hours:
+    """Return timelines within which every plan ends in which no job could simply start sooner, up to MAX_SPAN.
+
+    `last` is the tick of the last release or pin.
+    """
+    away = [[date.fromisoformat(str(day)).toordinal() for day in resource.away] for resource in shop.resources]
+    last_away = max((max(days) for days in away if days), default=0)
+    settled = max(last, (last_away - calendar.first_day + 2) * DAY)
+    nobody_away: list[list[int]] = [[] for _ in away]
+    sample = _lines(shop, calendar, nobody_away, SAMPLE_WEEKS * WEEK, holidays=False)
+    guess = _first_guess(shop, calendar, sample, settled)
+    horizon = guess
+    while horizon < MAX_SPAN and not _is_enough(shop, _lines(shop, calendar, nobody_away, horizon), settled):
+        horizon = min(2 * horizon, MAX_SPAN)
+    return replace(_lines(shop, calendar, away, horizon), format_2_horizon=guess)
+
+
+def _first_guess(shop: Shop, calendar: Calendar, sample: Hours, settled: int) -> int:
+    """Return a horizon that nearly always does. Saved prices depend on it, so the recipe is part of the plan format."""
+    shares = [line.worked(sample.horizon) / sample.horizon for line in sample.lines]
+    for crew, line in zip(shop.modes.members, sample.of_crews, strict=True):
+        if not shares[line]:
+            names = listed(shop.resources[resource].id for resource in crew)
+            raise InputError(f"a job needs {names} at once, but they never work at the same time")
+    weeks = min(len(shop.rates), MAX_WAITING_WEEKS) + 8 + len(calendar.listed_holidays) // 5
+    horizon = min(settled + int(2 * serial_work(shop) / min(shares)) + weeks * WEEK, MAX_SPAN)
+    return -(-horizon // DAY) * DAY
+
+
+def _is_enough(shop: Shop, hours: Hours, settled: int) -> bool:
+    """Say whether the jobs fit between `settled` and the horizon one by one, in the worst order and the slowest way."""
+    common = reduce(lambda one, other: one.shared_with(other, hours.horizon), hours.lines)
+    if common.worked(hours.horizon) - common.worked(settled) >= serial_work(shop):
+        return True
+    days = np.arange(settled, hours.horizon + 1, DAY)
+    quotas = np.array([np.diff(line.works(days)).max(initial=1) for line in hours.lines])
+    return _rounds_within(hours, days, quotas) >= _rounds_needed(shop, hours, quotas)
+
+
+def _rounds_within(hours: Hours, days: Ints, quotas: Ints) -> int:
+    """Count the rounds that fit in the days. A round lasts until every timeline has worked its quota."""
+    ends = np.zeros(len(days), np.int64)
+    for line, quota in zip(hours.lines, quotas, strict=True):
+        worked = line.works(days)
+        ends = np.maximum(ends, np.searchsorted(worked, worked + quota))
+    rounds = 0
+    day = ends[0]
+    while day < len(days):
+        rounds += 1
+        day = ends[day]
+    return rounds
+
+
+def _rounds_needed(shop: Shop, hours: Hours, quotas: Ints) -> int:
+    """Count the rounds in which all is done if each job's work, and its lag or set-up, takes whole rounds alone."""
+    modes, links = shop.modes, shop.links
+    works = np.zeros(len(shop.rates), np.int64)
+    np.maximum.at(works, modes.jobs, -(-modes.durations // quotas[np.array(hours.of_crews, np.int64)[modes.crews]]))
+    setups = [-(-max(table.values()) // quotas[hours.of_resources[place]]) for place, table in shop.setups.items()]
+    waits = np.full(len(works), max(setups, default=0))
+    np.maximum.at(waits, links.after, -(-links.lags // quotas[0]))
+    return int(works.sum() + waits.sum())
+
+
+def _lines(shop: Shop, calendar: Calendar, away: list[list[int]], horizon: int, holidays: bool = True) -> Hours:
+    weeks: dict[str, tuple[Ints, Ints, Ints]] = {}
+    lines: list[Timeline] = []
+    places: dict[object, int] = {}
+
+    def of_week(text: str, absent: list[int]) -> int:
+        if (text, *absent) not in places:
+            if text not in weeks:
+                weeks[text] = calendar.shifts_of(parse_hours(text), horizon, holidays)
+            days, begins, ends = weeks[text]
+            kept = ~np.isin(days, absent)
+            places[text, *absent] = len(lines)
+            lines.append(Timeline.of(begins[kept], ends[kept], horizon))
+        return places[text, *absent]
+
+    def of_crew(own: frozenset[int]) -> int:
+        if len(own) > 1 and own not in places:
+            places[own] = len(lines)
+            lines.append(reduce(lambda a, b: a.shared_with(b, horizon), (lines[line] for line in own)))
+        return places[own] if len(own) > 1 else min(own, default=0)
+
+    of_week(calendar.week.text, [])
+    resources = [
+        of_week(each.hours or calendar.week.text, days) for each, days in zip(shop.resources, away, strict=True)
+    ]
+    crews = [of_crew(frozenset(resources[resource] for resource in crew)) for crew in shop.modes.members]
+    return Hours(lines, resources, crews, horizon)

@@ -1,0 +1,162 @@
+"""How much later each job of a plan could start."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Ints
+from duewise.model.axis import WorkingTicks
+from duewise.model.breaks import last_finish_instants
+from duewise.model.errors import printable
+from duewise.model.horizon import lay_out_hours
+from duewise.model.instance import Instance
+from duewise.model.result import Result
+from duewise.model.schedule import Moment, Timing, datetimes, for_json, moments, say_moment, say_span
+from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.planning.solving import plan_for, say_frozen
+from duewise.planning.variants import table_dates
+
+
+class Latest(NamedTuple):
+    """Some jobs' latest starts, and the working time from their planned starts to those; None for any time."""
+
+    starts: list[Moment | None]
+    rooms: list[int | float | None]
+
+
+def latest_of(timing: Timing, rows: Ints) -> Latest:
+    """Return how late some jobs may start, with every unit's sequence kept, at no more cost."""
+    timing = _with_hours_to_every_date(timing)
+    instance, line = timing.instance, timing.instance.arrays.shop.plan_line
+    ticks = _latest_ticks(timing)
+    known = ticks[rows] != NEVER
+    rooms = line.works(np.where(known, ticks[rows], 0)) - line.works(timing.starts[rows])
+    if isinstance(instance.axis, WorkingTicks):
+        starts = datetimes(instance, _latest_instants(timing, instance.axis, ticks)[rows])
+    else:
+        starts = moments(instance, ticks[rows])
+    return Latest(starts, [instance.time(room) if has else None for room, has in zip(rooms, known, strict=True)])
+
+
+def _with_hours_to_every_date(timing: Timing) -> Timing:
+    """Timelines reach as far as a plan can, but a latest start may be near a date far beyond that."""
+    instance, arrays = timing.instance, timing.instance.arrays
+    if not (instance.context.calendar and arrays.shop.hours):
+        return timing
+    dates = np.concatenate([arrays.dues, arrays.deadlines])
+    last = int(dates[dates != NEVER].max(initial=timing.finish))
+    hours = lay_out_hours(arrays.shop, instance.context.calendar, last)
+    return replace(timing, instance=instance.changed(extras=replace(arrays.shop, hours=hours)))
+
+
+def _latest_instants(timing: Timing, axis: WorkingTicks, ticks: Ints) -> Ints:
+    """Work starts as late as the end of a break, but a milestone only as far into it as the dates allow."""
+    arrays = timing.instance.arrays
+    lengths = timing.finishes - timing.starts
+    resumed = axis.instants(ticks, resumed=True)
+    if lengths.all():
+        return resumed
+    dates = table_dates(timing.instance)
+    costly = (arrays.penalties > 0) | (arrays.shop.rates > 0)
+    limits = np.minimum(dates.deadlines, np.where(costly & ~timing.late, dates.dues, NEVER))
+    limits = np.where((arrays.shop.pins != NEVER) & (lengths == 0), timing.finish_instants, limits)
+    if arrays.undated:
+        limits = np.minimum(limits, timing.finish_instants.max())
+    finishes = np.where(ticks == NEVER, NEVER, ticks + lengths)
+    return np.where(lengths == 0, last_finish_instants(arrays, axis, finishes, lengths == 0, limits), resumed)
+
+
+def _latest_ticks(timing: Timing) -> Ints:
+    """Return each job's latest start; NEVER if it may start at any time."""
+    arrays, shop, visits = timing.instance.arrays, timing.instance.arrays.shop, timing.visits
+    links, plan = shop.links, shop.plan_line
+    running = shop.rates > 0
+    dates = np.where(
+        timing.late, np.where(running, plan.reaches(plan.works(timing.finishes) + 1) - 1, NEVER), arrays.dues
+    )
+    dates = np.where(running | (arrays.penalties > 0), dates, NEVER)
+    ends = np.minimum(np.minimum(dates, arrays.deadlines), timing.finish if arrays.undated else NEVER).tolist()
+    starts = np.where(shop.pins == NEVER, NEVER, timing.starts).tolist()
+    # Each wait: the job waited for, whether from its start, the one that waits, whether by its finish, a lag, its line.
+    waits: list[list[Any]] = [[] for _ in starts]
+    for need, job, kind, lag, elapsed in zip(*(own.tolist() for own in vars(links).values()), strict=True):
+        waits[need].append((kind & FROM_START, job, kind & TO_FINISH, lag, None if elapsed else plan))
+    for visit in np.flatnonzero(visits.follows).tolist():
+        line = shop.resource_line(visits.resources[visit])
+        waits[visits.jobs[visit - 1]].append((0, int(visits.jobs[visit]), 0, int(visits.setups[visit]), line))
+    durations, crews, changed = (
+        shop.modes.durations[timing.modes].tolist(),
+        shop.modes.crews[timing.modes].tolist(),
+        True,
+    )
+    looping = bool((links.lags < 0).any() or links.types.any())
+    while changed:  # One pass settles it, unless a lead lets a job start before one that it waits for.
+        changed = False
+        for job in timing.order[::-1].tolist():
+            latest = [ends[job], starts[job]]
+            for from_start, other, to_finish, lag, line in waits[job]:
+                if (time := ends[other] if to_finish else starts[other]) != NEVER:
+                    time = line.reached(line.worked(time) - lag + 1) - 1 if line and lag else time - lag
+                    latest[from_start] = min(latest[from_start], time)
+            if latest != [NEVER, NEVER]:
+                line, duration = shop.crew_line(crews[job]), durations[job]
+                work = min(
+                    line.worked(latest[0]) - duration if latest[0] != NEVER else NEVER,
+                    line.worked(latest[1] + 1) - 1 if latest[1] != NEVER else NEVER,
+                )
+                own = (line.reached(work + 1) - 1, line.reached(work + duration)) if duration else (min(latest),) * 2
+                changed |= looping and own != (starts[job], ends[job])
+                starts[job], ends[job] = own
+    return np.array(starts, np.int64)
+
+
+class LatestStart(NamedTuple):
+    """A job's start in the plan, the latest that costs no more, and the working time between; None for any time."""
+
+    id: str
+    start: Moment
+    latest_start: Moment | None
+    room: int | float | None
+
+
+@dataclass(frozen=True)
+class LatestStarts:
+    """The answer of `latest_starts`: the jobs in order of start. Printing it gives `text`."""
+
+    jobs: list[LatestStart]
+    text: str
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the answer as `duewise latest --json` prints it."""
+        return {"jobs": [{name: for_json(value) for name, value in job._asdict().items()} for job in self.jobs]}
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def latest_starts(subject: Instance | Result, time_limit: float | None = 10, seed: int = 0) -> LatestStarts:
+    """Return how late each job may start, or its material arrive, before the plan's cost rises.
+
+    Every unit keeps its sequence, and later jobs move as needed. All the jobs may use their room at once.
+    Frozen jobs have none.
+    """
+    result = plan_for(subject, time_limit, seed)
+    instance, timing = result.instance, result.timing
+    columns = result.order, timing.start_moments(timing.order), *latest_of(timing, timing.order)
+    jobs = list(map(LatestStart, *columns))
+    tight = sum(job.latest_start == job.start for job in jobs)
+    width = min(max((len(job.id) for job in jobs), default=0), 30)
+    lines = [f"{tight:,} of {len(jobs):,} jobs cannot start later without raising the cost.{say_frozen(result)}", ""]
+    lines += [
+        f"{printable(job.id):{width}}  starts {say_moment(job.start)}; {_say_room(instance, job)}" for job in jobs
+    ]
+    return LatestStarts(jobs, "\n".join(lines))
+
+
+def _say_room(instance: Instance, job: LatestStart) -> str:
+    if job.room is None:
+        return "any later time costs no more"
+    if job.latest_start == job.start:
+        return "no later"
+    return f"at the latest {say_moment(job.latest_start)}" + (f" (+{say_span(instance, job.room)})" if job.room else "")
