@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from duewise import check, latest_starts, read, solve
+from duewise import InputError, check, latest_starts, read, solve
 
 MONDAY = date(2027, 1, 11)
 
@@ -51,6 +51,11 @@ def test_any_order_of_the_jobs_fits():
         holidays = days(rng.choice([4, 5]), rng.randint(1, 200), rng.choice([1, 7, 14]))
         instance = instance_of(resources, jobs, holidays=holidays)
         assert check(instance, instance.ids).problems == [], seed
+
+
+def test_a_job_that_outlasts_the_calendar_is_refused():
+    with pytest.raises(InputError, match='"Kiln" would take more than 200 years'):
+        instance_of([{"id": "Kiln", "hours": "Sat 09:00-10:00"}], [{"id": "a", "duration": 20_000, "resource": "Kiln"}])
 
 
 def test_a_latest_start_far_past_the_plan_keeps_to_the_hours():

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from duewise.model.arrays import Ints
-from duewise.model.calendar import MAX_SPAN, Calendar
+from duewise.model.calendar import MAX_SPAN, MAX_YEARS, Calendar
 from duewise.model.errors import InputError, listed
 from duewise.model.hours import DAY, parse_hours
 from duewise.model.shop import Hours, Shop
@@ -34,7 +34,23 @@ def lay_out_hours(shop: Shop, calendar: Calendar, last: int) -> Hours:
     horizon = guess
     while horizon < MAX_SPAN and not _is_enough(shop, _lines(shop, calendar, nobody_away, horizon), settled):
         horizon = min(2 * horizon, MAX_SPAN)
-    return replace(_lines(shop, calendar, away, horizon), format_2_horizon=guess)
+    hours = replace(_lines(shop, calendar, away, horizon), format_2_horizon=guess)
+    if horizon >= MAX_SPAN:
+        _refuse_endless(shop, hours)
+    return hours
+
+
+def _refuse_endless(shop: Shop, hours: Hours) -> None:
+    """Raise an `InputError` if a job is too long for its crew's hours, whichever way it is done."""
+    modes = shop.modes
+    room = np.array([hours.lines[line].worked(hours.horizon) for line in hours.of_crews])
+    fitting = modes.jobs[modes.durations <= room[modes.crews]]
+    for mode in np.flatnonzero(~np.isin(modes.jobs, fitting))[:1].tolist():
+        names = listed(shop.resources[resource].id for resource in modes.members[modes.crews[mode]])
+        raise InputError(
+            f"a job on {names or 'no resource'} would take more than {MAX_YEARS} years, the limit of a calendar. "
+            "Check --unit, and the hours and days away"
+        )
 
 
 def _first_guess(shop: Shop, calendar: Calendar, sample: Hours, settled: int) -> int:
