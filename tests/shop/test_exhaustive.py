@@ -94,7 +94,7 @@ def test_dispatching_annealing_and_windows_keep_every_rule_and_mostly_find_the_o
         plans += [dispatcher.survey(now, Clock(), rng).plan] if problem.scarce.any() else []
         plans = [plan for plan in plans if not plan.breach]
         plans += [exact.window(problem, plan, 2, 1.0, Clock(), rng) for plan in plans[:1]]
-        plans += [closing.tidied(problem, plan, reorder=True) for plan in plans[:1]]
+        plans += [closing.tidied(problem, plan, True, Clock()) for plan in plans[:1]]
         for plan in plans:
             timing = Timing.of_starts(
                 instance, plan.starts * problem.grains.grain, plan.modes, closing.units_of(problem, plan, None)

@@ -20,6 +20,8 @@ SEARCH_THREAD = "duewise-search"
 POLL_SECONDS = 0.01
 GRACE_SECONDS = 0.15
 """How long work that was told to stop is waited for. HiGHS can take far longer, and is left behind."""
+OVERTIME_SHARE, OVERTIME_SECONDS = 0.05, 0.15
+"""How far past its limit a solve may tidy. The rest of the promised 10% + 0.5 s is for stopping, and for the check."""
 
 
 def available_cores() -> int:
@@ -131,6 +133,42 @@ class Clock:
         finished.wait(GRACE_SECONDS)
         if failures:
             raise failures[0]
+
+    def overtime(self, share: float = 1.0) -> float:
+        """Return the elapsed time by which work after the search must end, if it has a share of the overtime.
+
+        Unless the solve was interrupted, that is past the limit, so that a solve that ends before it repeats.
+        """
+        if self.interrupted:
+            return self.elapsed + share * 2 * OVERTIME_SECONDS
+        return max(self.limit, self.elapsed) + share * (OVERTIME_SHARE * self.limit + OVERTIME_SECONDS)
+
+    @contextmanager
+    def until(self, end: float) -> Iterator["Clock"]:
+        """Give a clock for work on this thread. The block is left at an elapsed time, or on a new interruption."""
+        own = Clock()
+        over = threading.Event()
+        was_asked = self.asked.is_set()
+
+        def watch() -> None:
+            while not over.wait(POLL_SECONDS):
+                if self.asked.is_set() and not was_asked:
+                    self.interrupted = True
+                    own.stop()
+                if self.elapsed >= end:
+                    own.stop()
+
+        if self.elapsed >= end:
+            own.stop()
+        threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield own
+        except OutOfTimeError:
+            pass
+        except KeyboardInterrupt:
+            self.interrupted = True
+        finally:
+            over.set()
 
     def together(self, tasks: Sequence[Callable[[], T]]) -> list[T]:
         """Run independent tasks, side by side as far as there are threads, and return their results in order."""

@@ -1,7 +1,9 @@
 """The one module that runs CP-SAT. OR-Tools takes over half a second to load, so it is loaded only when used."""
 
+import math
 import threading
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from duewise.runtime.clock import POLL_SECONDS, Clock
@@ -9,6 +11,12 @@ from duewise.runtime.jit import LOAD_ALLOWANCE
 
 TRUSTED_OBJECTIVE = 2**48
 """CP-SAT reasons in integers, but it also passes objectives through floats. Up to here those are exact, with room."""
+CORES = 2_000
+"""How often a core search may lift its bound with an effort of 1.
+
+CP-SAT hardly counts a core as effort, and where times are large it may find thousands that each prove one step more.
+Each takes longer than the last, so the allowance grows with the root of the effort.
+"""
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,14 @@ def search(model: Any, effort: float, seed: int, clock: Clock, **parameters: obj
             if clock.stopped:
                 solver.stop_search()
 
+    lifts = count(1)
+
+    def count_core(bound: float) -> None:
+        if next(lifts) > CORES * math.sqrt(effort):
+            solver.stop_search()
+
+    if solver.parameters.optimize_with_core:
+        solver.best_bound_callback = count_core
     clock.check()
     threading.Thread(target=watch, daemon=True).start()
     try:

@@ -9,34 +9,47 @@ from duewise.runtime.jit import IntTable
 from duewise.shop import moves, tasks
 from duewise.shop.efforts import EFFORTS
 from duewise.shop.place_kernels import UNITS
-from duewise.shop.problem import Plan, Problem
+from duewise.shop.problem import Plan, Problem, best_of
 
 GAP_PASSES = 3
 """One pass can open a gap for a job that it has already passed."""
 
 
-def tidied(problem: Problem, plan: Plan, reorder: bool) -> Plan:
-    """Return a plan that costs no more, in which no job waits needlessly; with `reorder`, late jobs are less late."""
+def tidied(problem: Problem, plan: Plan, reorder: bool, clock: Clock) -> Plan:
+    """Return a plan that costs no more, in which no job waits needlessly; with `reorder`, late jobs are less late.
+
+    Each step is left where the clock's overtime runs out. Reordering has only half, since filling gaps gains more.
+    """
     grains = problem.grains
+    halfway = clock.overtime(0.5)
+    end = clock.overtime()
     if reorder and ((plan.finishes > grains.dues) & (grains.slopes == 0)).any():
-        steps = (
-            EFFORTS.small_tidy_steps
-            if len(problem) <= EFFORTS.small_jobs
-            else min(EFFORTS.tidy_steps, 2_000 * len(problem))
-        )
-        slight = 0.5 / (len(problem) * float(plan.finishes.max() + 1))
-        heat = tasks.heat(problem, plan, 1, steps)._replace(
-            first=slight / 1e6, last=slight / 1e6, lateness_cost=slight, breach_cost=1e18
-        )
-        found = moves.anneal(
-            problem, problem.tables, moves.fill_gaps(problem, plan), heat, Clock(), np.random.default_rng(0)
-        )
-        plan = found if found.rank <= plan.rank else plan
-    for _ in range(GAP_PASSES):
-        plan, before = moves.fill_gaps(problem, plan), plan
-        if (plan.starts == before.starts).all():
-            break
+        with clock.until(end) as own:
+            plan = moves.fill_gaps(problem, plan, own)
+        with clock.until(halfway) as own:
+            own.check()
+            plan = best_of(_less_late(problem, plan, own), plan)
+    with clock.until(end) as own:
+        for _ in range(GAP_PASSES):
+            own.check()
+            before = plan
+            plan = moves.fill_gaps(problem, before, own)
+            if (plan.starts == before.starts).all():
+                break
     return plan
+
+
+def _less_late(problem: Problem, plan: Plan, clock: Clock) -> Plan:
+    """Anneal with next to no heat, and with a cost for lateness that is too slight to outweigh any real one."""
+    if len(problem) <= EFFORTS.small_jobs:
+        steps = EFFORTS.small_tidy_steps
+    else:
+        steps = min(EFFORTS.tidy_steps, 2_000 * len(problem))
+    slight = 0.5 / (len(problem) * float(plan.finishes.max() + 1))
+    heat = tasks.heat(problem, plan, 1, steps)._replace(
+        first=slight / 1e6, last=slight / 1e6, lateness_cost=slight, breach_cost=1e18
+    )
+    return moves.anneal(problem, problem.tables, plan, heat, clock, np.random.default_rng(0))
 
 
 def units_of(problem: Problem, plan: Plan, wished: IntTable | None) -> IntTable:

@@ -7,7 +7,7 @@ import numpy as np
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.grains import span_on
 from duewise.model.graph import Precedence
-from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.model.shop import FROM_START, TO_FINISH, Shop
 from duewise.model.staffing import latest_end
 from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
@@ -40,21 +40,41 @@ def size(problem: Problem, jobs: Ints | None = None, setups: bool = True) -> flo
     return float(np.count_nonzero(inside) * (4 if shop.hours else 1) + tours / 10)
 
 
+def _begun_work_ends(shop: Shop, time: int) -> int:
+    """Return a time by which the jobs that have begun by `time` end, with all that they wait for; or the horizon.
+
+    A lead, or a link to a finish, lets a job begin before one that it waits for. Each round waits for those others to
+    begin too, and settles at least one such link.
+    """
+    assert shop.hours
+    links, plan, modes = shop.links, shop.plan_line, np.arange(len(shop.modes.crews))
+    lead = -int(links.lags.min(initial=0))
+
+    def all_end(begun: int) -> int:
+        return int(shop.spans(modes, np.full(len(modes), begun + 1))[1].max())
+
+    for _ in range(np.count_nonzero((links.lags < 0) | (links.types & TO_FINISH > 0))):
+        if time >= shop.hours.horizon:
+            break
+        time = plan.reached(plan.worked(all_end(time)) + lead + 1)
+    return all_end(min(time, shop.hours.horizon))
+
+
 def _horizon(problem: Problem, cost: int | None) -> int:
     """Return a time by which some best plan ends; or, if no `cost` is to be beaten, some plan."""
     grains, shop, links = problem.grains, problem.grains.shop, problem.grains.shop.links
     if problem.undated and cost is not None:
         return cost
-    if not shop.hours or (links.lags < 0).any() or (links.types & TO_FINISH).any():
+    if not shop.hours:
         return latest_end(shop)
     # After the last time that matters, the jobs that have not begun may as well be done one by one.
     dates = np.concatenate([grains.dues, grains.last_finishes, grains.earliest[0], [0]])
     time, rated = int(dates[dates != NEVER].max()), grains.slopes > 0
     if cost is not None and rated.any():
         time = max(time, shop.plan_line.reached(int(((cost - grains.bases[rated]) // grains.slopes[rated]).max()) + 1))
+    time = _begun_work_ends(shop, time)
     if time >= shop.hours.horizon:
         return shop.hours.horizon
-    time = int(shop.spans(np.arange(len(shop.modes.crews)), np.full(len(shop.modes.crews), time + 1))[1].max())
     setups = {resource: max(table.values()) for resource, table in shop.setups.items()}
     for job in grains.order.tolist():
         mode, lag = (
@@ -85,6 +105,13 @@ def last_finishes(problem: Problem, cost: int | None) -> Ints:
     return Precedence.from_arcs(len(problem), links.before[plain], links.after[plain], grains.order).inherit(ends)
 
 
+def _search(model: Model, effort: float, seed: int, clock: Clock, **style: object) -> cpsat.Answer:
+    """Run CP-SAT. Probing each shift of each job could use up the effort before the search begins."""
+    if model.problem.grains.shop.hours:
+        style["cp_model_probing_level"] = 0
+    return cpsat.search(model.cp, effort, seed, clock, **style)
+
+
 def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, seed: int) -> Finding:
     """Search the whole shop. Without a plan that keeps every rule to start from, any such plan will do."""
     horizon = last_finishes(problem, None if plan.breach else plan.cost)
@@ -95,9 +122,9 @@ def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, 
         model.cp.minimize(cost)
         model.hint(plan.table)
     # Cores prove best where few jobs are late; the plain search, where most are.
-    answer = cpsat.search(model.cp, effort, seed, clock, **STYLES[turn % len(STYLES)])
+    answer = _search(model, effort, seed, clock, **STYLES[turn % len(STYLES)])
     found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else None
-    return Finding(found, answer.bound if trusted else 0, answer.impossible and bool(plan.breach))
+    return Finding(found, answer.bound if trusted else 0, answer.impossible)
 
 
 def pairs(problem: Problem) -> float:
@@ -116,7 +143,7 @@ def by_turns(problem: Problem, plan: Plan, effort: float, clock: Clock, seed: in
     model.add_turns()
     model.cp.add(cost < plan.cost)
     model.cp.minimize(cost)
-    answer = cpsat.search(model.cp, effort, seed, clock, **TURNS_STYLE)
+    answer = _search(model, effort, seed, clock, **TURNS_STYLE)
     found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else plan
     return Finding(found, plan.cost if answer.impossible else answer.bound)
 
@@ -150,7 +177,7 @@ def meet_deadlines(
     model = Model(
         cpsat.library(clock), problem, jobs, 0, last_finishes(problem, None), {}, setups=len(jobs) == len(problem)
     )
-    answer = cpsat.search(model.cp, effort, seed, clock, linearization_level=0)
+    answer = _search(model, effort, seed, clock, linearization_level=0)
     return model.read(answer.values, problem.blank()) if answer.values else None, answer.impossible
 
 
@@ -184,6 +211,6 @@ def window(problem: Problem, plan: Plan, jobs: int, effort: float, clock: Clock,
         return plan
     model.cp.minimize(weight * cost + sum(model.finishes[job] for job in free.tolist()))
     model.hint(plan.table)
-    answer = cpsat.search(model.cp, effort, int(rng.integers(2**31)), clock, linearization_level=0)
+    answer = _search(model, effort, int(rng.integers(2**31)), clock, linearization_level=0)
     found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else plan
     return found if found.rank <= plan.rank else plan

@@ -1,5 +1,6 @@
 """The best plan and the best bound of a shop's solve."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,8 @@ from duewise.shop.problem import Plan
 PRICES, CP_SAT = "prices", "CP-SAT search"
 """What a bound can rest on."""
 
+log = logging.getLogger("duewise")
+
 
 @dataclass(frozen=True, eq=False)
 class Standing:
@@ -19,6 +22,7 @@ class Standing:
 
     Attributes:
         impossible: Whether a search has proven that no plan exists.
+        refuted: Whether a plan has shown a proof by CP-SAT to be wrong. None of its proofs counts from then on.
     """
 
     plan: Plan
@@ -27,11 +31,17 @@ class Standing:
     basis: str = PRICES
     proof: Proof | None = None
     impossible: bool = False
+    refuted: bool = False
 
     @property
     def gap(self) -> float:
         """The share of the plan's cost that is not proven; above 1 while the plan breaks a rule."""
         return 2.0 if self.plan.breach else relative_gap(self.plan.cost, self.bound)
+
+    @property
+    def contradictory(self) -> bool:
+        """Whether the plan keeps every rule, and is one that the proof rules out."""
+        return not self.plan.breach and (self.impossible or self.bound > self.plan.cost)
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,7 @@ class Ledger:
 
     def __init__(self, first: Standing, target: float, report: Callable[[Standing], None]) -> None:
         self.now, self.target, self._report = first, target, report
+        self._floor = first.bound
         report(first)
 
     def offer_plan(self, plan: Plan | None, method: str) -> None:
@@ -67,7 +78,7 @@ class Ledger:
 
     def offer_search(self, bound: int, impossible: bool) -> None:
         """Keep what CP-SAT has proven."""
-        if bound > self.now.bound or impossible:
+        if not self.now.refuted and (bound > self.now.bound or impossible):
             self._enter(replace(self.now, bound=max(bound, self.now.bound), basis=CP_SAT, impossible=impossible))
 
     def settle(self) -> None:
@@ -75,8 +86,20 @@ class Ledger:
         if self.now.impossible or self.now.gap <= self.target:
             raise OutOfTimeError
 
-    def _enter(self, standing: Standing) -> None:
-        if not standing.plan.breach and (standing.impossible or standing.bound > standing.plan.cost):
+    def closed_with(self, standing: Standing, plan: Plan) -> Standing:
+        """Return a standing with its tidied plan. The ledger stays as it is: a search may not have stopped yet."""
+        return self._reconciled(replace(standing, plan=plan))
+
+    def _reconciled(self, standing: Standing) -> Standing:
+        """Return the standing; without CP-SAT's proof, if its plan refutes that."""
+        if standing.contradictory and (standing.basis == CP_SAT or standing.impossible):
+            log.warning("a plan contradicts a proof by CP-SAT, so its proofs are not used")
+            certified = max(self._floor, standing.proof.bound if standing.proof else 0)
+            standing = replace(standing, bound=certified, basis=PRICES, impossible=False, refuted=True)
+        if standing.contradictory:
             raise AssertionError(f"a proof by {standing.basis} contradicts a plan; please report this")
-        self.now = standing
-        self._report(standing)
+        return standing
+
+    def _enter(self, standing: Standing) -> None:
+        self.now = self._reconciled(standing)
+        self._report(self.now)

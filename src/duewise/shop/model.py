@@ -26,7 +26,8 @@ class Stay(NamedTuple):
 class Model:
     """The rules for `jobs`, each between `opens` and its own of `closes`. Links to other jobs are left out.
 
-    `held` jobs keep what they have in that table; what comes before them on their units is not modelled.
+    `held` jobs keep what they have in that table. They must include each unit's last job before `opens`, if that
+    unit has set-ups.
     """
 
     def __init__(
@@ -97,14 +98,32 @@ class Model:
                 cp.add(start == int(shop.spans(np.array([mode]), shop.pins[job : job + 1])[0][0])).only_enforce_if(
                     present
                 )
-            for slot, resource in enumerate(shop.modes.members[crew] if duration else ()):
-                if self.problem.scarce[resource]:
-                    interval = whole
-                    if len(modes) > 1 and shop.hours:
-                        interval = cp.new_optional_interval_var(start, size, finish, present, "")
-                    elif len(modes) > 1:
-                        interval = cp.new_optional_fixed_size_interval_var(start, duration, present, "")
-                    self._stays.setdefault(resource, []).append(Stay(job, slot, present, interval))
+            members = shop.modes.members[crew] if duration else ()
+            scarce = [(slot, resource) for slot, resource in enumerate(members) if self.problem.scarce[resource]]
+            interval = self._option(job, duration, present) if scarce and len(modes) > 1 else whole
+            for slot, resource in scarce:
+                self._stays.setdefault(resource, []).append(Stay(job, slot, present, interval))
+
+    def _option(self, job: int, duration: int, present: Any) -> Any:
+        """Return the interval of one of a job's several modes.
+
+        It has variables of its own, which equal the job's only if it is `present`. Where optional intervals share a
+        variable, OR-Tools 9.15 can cut off the best plan and call another optimal.
+        """
+        cp = self.cp
+        start = self._copy_if(self.starts[job], present)
+        if not self._shop.hours:
+            return cp.new_optional_fixed_size_interval_var(start, duration, present, "")
+        finish = self._copy_if(self.finishes[job], present)
+        longest = self._ranges[finish.index][1] - self._ranges[start.index][0]
+        size = cp.new_int_var(duration, max(longest, duration), "")
+        return cp.new_optional_interval_var(start, size, finish, present, "")
+
+    def _copy_if(self, time: Any, present: Any) -> Any:
+        """Return a new variable with the range of `time`, and its value if `present`."""
+        copy = self._time(*self._ranges[time.index])
+        self.cp.add(copy == time).only_enforce_if(present)
+        return copy
 
     def _add_breaks(self, line: Timeline, duration: int, start: Any, size: Any, present: Any) -> None:
         """Tie a job's length on the clock to its start. Few lengths occur, so the starts are grouped by them."""
@@ -172,7 +191,7 @@ class Model:
                 arcs += [(node + 1, node + 1, ~units[node][unit]), (node + 1, 0, cp.new_bool_var(""))]
                 arcs.append((0, node + 1, first := cp.new_bool_var("")))
                 cp.add_implication(idle, ~units[node][unit])
-                if stay.job not in self._held:
+                if not self._is_past(stay.job):
                     cp.add(begun[node] >= table.get((FIRST, families[node]), 0)).only_enforce_if(first)
             for one, other in self.successions(stays):
                 if stays[one].job != stays[other].job:
@@ -181,6 +200,10 @@ class Model:
                     if setup := table.get((families[one], families[other]), 0):
                         cp.add(begun[other] >= ended[one] + setup).only_enforce_if(follows)
             cp.add_circuit(arcs)
+
+    def _is_past(self, job: int) -> bool:
+        """Say whether a job is held from before `opens`, so that what precedes it on its units cannot change."""
+        return job in self._held and self._held[job][START] < self._opens
 
     def add_turns(self) -> None:
         """Give each two jobs on a lone unit a variable that says which goes first. Proofs then learn far more."""

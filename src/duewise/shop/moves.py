@@ -57,24 +57,25 @@ def anneal(problem: Problem, tables: Tables, plan: Plan, heat: Heat, clock: Cloc
     return problem.plan(order, table)
 
 
-def _gaps_filled(problem: Problem, order: Ints, plan: Plan) -> IntTable:
+def _gaps_filled(problem: Problem, order: Ints, plan: Plan, clock: Clock) -> IntTable:
     table, resources = plan.table.copy(), len(problem.scarce)
     bases = offsets(2 * np.bincount(problem.uses[1], minlength=resources) + 2)
     loads, sizes = np.zeros((bases[-1], 2), np.int64), np.ones(resources, np.int64)
     run = tidy_kernels.fill_gaps.sized(STEPS_PER_JOB * 3 * len(problem))
-    run(problem.tables, order, problem.idle_units(), loads, bases, sizes, table)
+    run(problem.tables, order, problem.idle_units(), loads, bases, sizes, table, clock.flag)
+    clock.check()
     return table
 
 
 def into_gaps(problem: Problem, order: Ints, plan: Plan) -> Plan:
     """Put the jobs of a list one by one into the earliest gap that holds them, with the modes of a plan."""
-    table = _gaps_filled(problem, order, plan)
+    table = _gaps_filled(problem, order, plan, Clock())
     return problem.plan(problem.by_start(table[:, START]), table)
 
 
-def fill_gaps(problem: Problem, plan: Plan) -> Plan:
+def fill_gaps(problem: Problem, plan: Plan, clock: Clock) -> Plan:
     """Return the plan with each job in the earliest gap that holds it, if that costs no more."""
-    table = _gaps_filled(problem, problem.by_start(plan.starts), plan)
+    table = _gaps_filled(problem, problem.by_start(plan.starts), plan, clock)
     if (table[:, :2] > plan.table[:, :2]).any():
         return plan
     return problem.exactly(table) if not plan.breach else problem.plan(problem.by_start(table[:, 0]), table)

@@ -1,19 +1,25 @@
 """The plans that a search starts from: by a due-date rule, or an old plan mended."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from duewise.model.arrays import NEVER, Ints
+from duewise.model.arrays import NEVER, Bools, Ints
+from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.runtime.clock import Clock
 from duewise.runtime.jit import IntTable
 from duewise.shop import dispatch_kernels, moves
-from duewise.shop.place_kernels import MODE, UNITS
-from duewise.shop.problem import Plan, Problem
+from duewise.shop.place_kernels import FINISH, MODE, START, UNITS
+from duewise.shop.problem import Plan, Problem, best_of
 
 QUICK_JOBS = 200
 COMPARED_JOBS = 3_000
 """Up to here, dispatching by the rule takes too little time to skip."""
+QUICK_POOL_WORK = 1_000_000
+"""Dispatching looks at every unit for each job in a queue. Up to so many jobs times units, that is soon done."""
+SETTLING_PASSES = 8
+"""How often an old plan's sequences are laid out, for jobs that run ahead of what they wait for to settle."""
 
 
 class OldPlan(NamedTuple):
@@ -40,9 +46,16 @@ def must_compile(problem: Problem) -> bool:
     return len(problem) > QUICK_JOBS and not dispatch_kernels.dispatch.is_ready()
 
 
-def first_plan(problem: Problem) -> Plan:
+def has_wide_pool(problem: Problem) -> bool:
+    """Say whether a resource has so many units and jobs that `starting_plan` could outlast a time limit."""
+    jobs = np.bincount(problem.uses[1], minlength=len(problem.scarce))
+    return bool((jobs * problem.grains.shop.counts > QUICK_POOL_WORK).any())
+
+
+def first_plan(problem: Problem, clock: Clock | None = None) -> Plan:
     """Dispatch by latest start. If that misses a deadline, try it again with the deadlines first."""
-    grains, clock = problem.grains, Clock()
+    grains = problem.grains
+    clock = clock or Clock()
     plan = moves.by_rule(problem, problem.urgency, clock)
     if plan.breach:
         hard = problem.latest_starts(grains.last_finishes.astype(float))
@@ -52,8 +65,8 @@ def first_plan(problem: Problem) -> Plan:
             problem.urgency - problem.urgency.min(),
         )
         order = problem.by_start(np.argsort(np.argsort(keys, kind="stable")))
-        others = moves.by_rule(problem, keys, clock), moves.fill_gaps(problem, problem.plan(order, plan.table.copy()))
-        plan = min(plan, *others, key=lambda each: each.rank)
+        listed = problem.plan(order, plan.table.copy())
+        plan = best_of(plan, moves.by_rule(problem, keys, clock), moves.fill_gaps(problem, listed, clock))
     return plan
 
 
@@ -70,47 +83,98 @@ def _pinned_order(problem: Problem) -> tuple[Ints, int]:
     return problem.by_start(keys), int(np.count_nonzero(keys != NEVER))
 
 
-def pins_first(problem: Problem, old: OldPlan) -> Plan:
-    """Return a plan in which only their own predecessors can keep the pinned jobs from their starts."""
-    return problem.plan(_pinned_order(problem)[0], _choices(old, problem.blank()))
+def keeping_pins(problem: Problem, old: OldPlan) -> Bools:
+    """Return which pinned jobs keep their starts when an old plan is laid out again, with them ahead of all others."""
+    pins = problem.grains.shop.pins
+    table = _choices(old, problem.blank())
+
+    def kept_by(plan: Plan) -> Bools:
+        return (pins != NEVER) & (plan.starts == problem.grains.shop.spans(plan.modes, pins * (pins != NEVER))[0])
+
+    kept = kept_by(problem.plan(_pinned_order(problem)[0], table.copy()))
+    last = np.full(len(problem), _after_all(old))
+    as_it_was = _in_sequence(problem, _keys(problem, old, last), table, timed=True)
+    if as_it_was and kept_by(as_it_was)[kept].all():
+        return kept_by(as_it_was)
+    return kept
 
 
-def starting_plan(problem: Problem, old: OldPlan | None) -> tuple[Plan, str]:
+def quick_plan(problem: Problem, old: OldPlan | None) -> tuple[Plan, str]:
+    """Return a plan that takes no dispatching, and its name."""
+    if not old:
+        return listed_plan(problem), "due-date-rule"
+    return _mended(problem, old, problem.blank(), Clock(), thorough=False), "warm-start"
+
+
+def starting_plan(problem: Problem, old: OldPlan | None, clock: Clock) -> tuple[Plan, str]:
     """Return the plan to search from, and its name. A large shop's old plan is taken unseen, if it keeps every rule."""
     if not old:
-        return min(listed_plan(problem), first_plan(problem), key=lambda plan: plan.rank), "due-date-rule"
+        return best_of(listed_plan(problem), first_plan(problem, clock)), "due-date-rule"
     few_new = np.count_nonzero(old.starts == NEVER) * 10 < len(problem)
-    if (
-        old.timed
-        and few_new
-        and len(problem) > COMPARED_JOBS
-        and not (plan := _mended(problem, old, problem.blank(), thorough=False)).breach
-    ):
-        return plan, "warm-start"
-    fresh = first_plan(problem)
-    plan = _mended(problem, old, fresh.table, thorough=True)
+    if old.timed and few_new and len(problem) > COMPARED_JOBS:
+        plan = _mended(problem, old, problem.blank(), clock, thorough=False)
+        if not plan.breach:
+            return plan, "warm-start"
+    fresh = first_plan(problem, clock)
+    plan = _mended(problem, old, fresh.table, clock, thorough=True)
     return (plan, "warm-start") if plan.rank <= fresh.rank else (fresh, "due-date-rule")
 
 
-def _mended(problem: Problem, old: OldPlan, fresh: IntTable, thorough: bool) -> Plan:
+def _after_all(old: OldPlan) -> int:
+    return int(old.starts[old.starts != NEVER].max(initial=0)) + 1
+
+
+def _keys(problem: Problem, old: OldPlan, guesses: Ints) -> Ints:
+    """Return when each job is to come: at its pin, at its old start, or else as guessed or as needed by others."""
+    known = old.starts != NEVER
+    pins = problem.grains.shop.pins
+    keys = np.where(known, old.starts, guesses)
+    if old.timed:
+        keys = np.where(pins != NEVER, pins, keys)
+    return np.where(known, keys, problem.inherited(keys))
+
+
+def _in_sequence(problem: Problem, keys: Ints, choices: IntTable, timed: bool) -> Plan | None:
+    """Return the plan in which the units take their jobs by `keys`, if no list gives it and it keeps the links.
+
+    A lead, or a link to a finish, lets a job run ahead of one that it waits for, and a list never has it there. Such a
+    job goes by the other's times of the pass before. The first pass goes by the keys, so a sound plan stays sound.
+    """
+    shop, links = problem.grains.shop, problem.grains.shop.links
+    if not (keys[links.before] > keys[links.after]).any():
+        return None
+    order = problem.grains.order[np.argsort(keys[problem.grains.order], kind="stable")]
+    table = choices.copy()
+    guessed = keys.clip(0) if timed else np.zeros_like(keys)
+    table[:, START], table[:, FINISH] = shop.spans(table[:, MODE], guessed)
+    for _ in range(SETTLING_PASSES):
+        plan = problem.plan(order, table)
+        since = np.where(links.types & FROM_START, plan.starts[links.before], plan.finishes[links.before])
+        held = np.where(links.types & TO_FINISH, plan.finishes[links.after], plan.starts[links.after])
+        if (held >= shop.lagged(since)).all():
+            return replace(plan, order=problem.by_start(plan.starts))
+    return None
+
+
+def _mended(problem: Problem, old: OldPlan, fresh: IntTable, clock: Clock, thorough: bool) -> Plan:
     """Return the old plan, as near as today's jobs allow. New jobs go where they would have to start, or last."""
-    known, table = old.starts != NEVER, _choices(old, fresh)
-    pins, last = problem.grains.shop.pins, int(old.starts[known].max(initial=0)) + 1
+    table = _choices(old, fresh)
+    last = _after_all(old)
     guesses = [np.full(len(problem), last)]
-    if old.timed and not known.all():
+    if old.timed and (old.starts == NEVER).any():
         guesses.append(np.clip(problem.urgency, problem.grains.earliest[0], last).astype(np.int64))
     plans = []
     for guess in guesses:
-        keys = np.where(known, old.starts, guess)
-        keys = np.where(pins != NEVER, pins, keys) if old.timed else keys
-        keys = np.where(known, keys, problem.inherited(keys))
-        plans.append(problem.plan(problem.by_start(keys), table.copy()))
-        plans.append(moves.fill_gaps(problem, plans[-1]))
+        keys = _keys(problem, old, guess)
+        if as_it_was := _in_sequence(problem, keys, table, old.timed):
+            plans.append(as_it_was)
+        listed = problem.plan(problem.by_start(keys), table.copy())
+        plans += [listed, moves.fill_gaps(problem, listed, clock)]
     if thorough:
-        plans.append(moves.by_rule(problem, keys.astype(float), Clock()))
+        plans.append(moves.by_rule(problem, keys.astype(float), clock))
     if all(plan.breach for plan in plans):
         order, pinned = _pinned_order(problem)
         rest = problem.by_start(keys)
         order = np.concatenate([order[:pinned], rest[~np.isin(rest, order[:pinned])]])
-        plans.append(moves.fill_gaps(problem, problem.plan(order, table)))
-    return min(plans, key=lambda plan: plan.rank)
+        plans.append(moves.fill_gaps(problem, problem.plan(order, table), clock))
+    return best_of(*plans)

@@ -18,7 +18,7 @@ from duewise.shop.breeding import Breeder, Stock, population
 from duewise.shop.dispatching import Dispatcher
 from duewise.shop.efforts import EFFORTS
 from duewise.shop.ledger import PRICES, Finding, Ledger, Standing
-from duewise.shop.problem import Problem
+from duewise.shop.problem import Problem, best_of
 from duewise.shop.selecting import Selector, can_select
 from duewise.shop.shuffling import Shuffling
 
@@ -36,6 +36,14 @@ def search(problem: Problem, ledger: Ledger, clock: Clock, seed: int) -> None:
         rounds.finish_if_small()
     for turn in count():
         rounds.play(turn)
+
+
+def _ends_search(before: Standing, finding: Finding) -> bool:
+    """Say whether CP-SAT has proven a plan best, or that there is none, and nothing speaks against it."""
+    if not finding.search or before.refuted:
+        return False
+    plan = best_of(before.plan, finding.plan or before.plan)
+    return bool(plan.breach) if finding.search.impossible else plan.rank == (0, finding.search.bound)
 
 
 class _Rounds:
@@ -94,8 +102,7 @@ class _Rounds:
                 finding = task(before, clocks[index], rng)
             except OutOfTimeError:
                 return Finding("")
-            found = finding.search
-            if index == 0 and found and (found.impossible or (finding.plan or before.plan).rank == (0, found.bound)):
+            if index == 0 and _ends_search(before, finding):
                 clocks[1].stop()  # The first task has a proof, so nothing that the second finds is entered.
             return finding
 

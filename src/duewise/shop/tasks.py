@@ -87,4 +87,4 @@ def meet_deadlines(problem: Problem, effort: float, now: Standing, clock: Clock,
         return Finding("cp-sat", search=exact.Finding(impossible=impossible))
     order = problem.by_start(np.where(np.isin(np.arange(len(problem)), jobs), table[:, 0], NEVER))
     plan = moves.by_rule(problem, problem.urgency, clock, start=Plan(order, table, 0.0, 0), kept=len(jobs))
-    return Finding("cp-sat", moves.fill_gaps(problem, plan))
+    return Finding("cp-sat", moves.fill_gaps(problem, plan, clock))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from duewise.model.arrays import NEVER, Ints
 from duewise.runtime.jit import IntTable, Kernel
 from duewise.shop.place_kernels import (
+    DURATION,
     FAMILY,
     FINISH,
     FIRST_UNIT,
@@ -37,14 +38,20 @@ def _step_at(load: IntTable, time: int) -> int:
     return low
 
 
-def _blocked_until(load: IntTable, units: int, start: int, finish: int) -> int:
-    """Return the end of the first stretch within a span in which every unit is busy, or else the span's start."""
+def _first_gap(load: IntTable, units: int, start: int, finish: int, duration: int) -> int:
+    """Return `start` if a unit is free until `finish`; or else the next time at which one is free for `duration`.
+
+    Breaks can make a job longer than its duration, so a later time has to be tried again.
+    """
     step = _step_at(load, start)
     if step < len(load) - MAX_STEPS_BACK:
-        return int(load[len(load) - MAX_STEPS_BACK, TIME])
+        step = len(load) - MAX_STEPS_BACK
+        start = load[step, TIME]
+        finish = start + duration
     while step < len(load) and load[step, TIME] < finish:
         if load[step, BUSY] >= units:
-            return int(load[step + 1, TIME])
+            start = load[step + 1, TIME]
+            finish = start + duration
         step += 1
     return start
 
@@ -68,13 +75,16 @@ def _add_one(load: IntTable, size: int, time: int, change: int) -> int:
 
 @Kernel
 def fill_gaps(
-    shop: Tables, order: Ints, units: IntTable, loads: IntTable, bases: Ints, sizes: Ints, plan: IntTable
+    shop: Tables, order: Ints, units: IntTable, loads: IntTable, bases: Ints, sizes: Ints, plan: IntTable, stop: Ints
 ) -> None:
     """Overwrite the times in `plan`. Resource r has `sizes[r]` steps of load from `bases[r]` on, at first one of zeros.
 
-    A unit with set-ups keeps its sequence, since another would have other set-ups.
+    A unit with set-ups keeps its sequence, since another would have other set-ups. If `stop` ends the
+    pass, `plan` is no plan.
     """
     for job in order:
+        if stop[0]:
+            return
         mode = plan[job, MODE]
         uses = range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE])
         start, finish = ready(shop, job, plan)
@@ -91,9 +101,8 @@ def fill_gaps(
                     start = max(start, after(shop, shop.resources[resource, RESOURCE_LINE], units[unit, FREE], setup))
                 else:
                     load = loads[bases[resource] : bases[resource] + sizes[resource]]
-                    start = max(
-                        start, _blocked_until(load, shop.resources[resource + 1, FIRST_UNIT] - first, tried, finish)
-                    )
+                    count = shop.resources[resource + 1, FIRST_UNIT] - first
+                    start = max(start, _first_gap(load, count, tried, finish, shop.modes[mode, DURATION]))
         plan[job, START], plan[job, FINISH] = start, finish
         for use in uses:
             resource = shop.uses[use, RESOURCE]

@@ -66,11 +66,13 @@ def _able_to_stay(instance: Instance, request: Request, jobs: Ints, starts: Ints
     """Return those of the jobs that keep their starts when the old plan is laid out again, ahead of all others."""
     if not len(jobs):
         return jobs
+    own = instance.arrays.shop
     pinned, _ = frozen(instance, jobs, starts[jobs], modes[jobs])
     problem = Problem(in_grains(pinned.arrays), False)
     assert request.old is not None
-    plan = opening.pins_first(problem, shop.old_plan(pinned, request.old, problem.grains.grain))
-    return jobs[plan.starts[jobs] * problem.grains.grain == starts[jobs]]
+    kept = opening.keeping_pins(problem, shop.old_plan(pinned, request.old, problem.grains.grain))
+    in_hours = own.spans(modes[jobs], starts[jobs])[0] == starts[jobs]
+    return jobs[kept[jobs] & in_hours]
 
 
 def changes(result: Result, plan: Plan | None, old: Sequence[Mapping[str, Any]]) -> Changes | None:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from duewise.model.instance import Instance
 from duewise.model.result import Progress, Result
 from duewise.model.saved import chosen_mode, start_ticks
 from duewise.model.schedule import Timing
+from duewise.runtime.clock import Clock
 from duewise.shop import closing, opening, strategy
 from duewise.shop.ledger import PRICES, Ledger, Standing
 from duewise.shop.opening import OldPlan
@@ -48,14 +50,14 @@ def solve(instance: Instance, request: Request) -> Result:
     floor = earliest_end(grains) if problem.undated else unavoidable(grains)
     old = None if request.old is None else old_plan(instance, request.old, grains.grain)
     cold = not old and clock.limit > 0 and opening.must_compile(problem)
-    first = Standing(
-        *((opening.listed_plan(problem), "due-date-rule") if cold else opening.starting_plan(problem, old)), floor
-    )
+    slow_start = cold or opening.has_wide_pool(problem)
+    plan, method = opening.quick_plan(problem, old) if slow_start else opening.starting_plan(problem, old, Clock())
+    first = Standing(plan, method, floor)
     ledger = Ledger(first, request.gap, report)
 
     def search() -> None:
-        if cold:  # There is a plan to show, or to stop with, while this compiles.
-            ledger.offer_plan(*opening.starting_plan(problem, None))
+        if slow_start:  # There is a plan to show, or to stop with, meanwhile.
+            ledger.offer_plan(*opening.starting_plan(problem, old, clock))
         strategy.search(problem, ledger, clock, request.seed)
 
     if first.gap > request.gap or cold:
@@ -65,7 +67,8 @@ def solve(instance: Instance, request: Request) -> Result:
         return no_plan(instance, request, proven=now.impossible, searched=True)
 
     hurried = cold and opening.must_compile(problem)
-    plan = now.plan if hurried else closing.tidied(problem, now.plan, reorder=now.method != "warm-start")
+    plan = now.plan if hurried else closing.tidied(problem, now.plan, now.method != "warm-start", clock)
+    now = ledger.closed_with(now, plan)
     units = closing.units_of(problem, plan, old.units if old else None)
     timing = Timing.of_starts(instance, plan.starts * grains.grain, plan.modes.copy(), units)
     bound, end = (0, now.bound * grains.grain) if problem.undated else (now.bound * grains.coin, None)
@@ -73,7 +76,9 @@ def solve(instance: Instance, request: Request) -> Result:
         raise AssertionError(f"a plan failed its check ({', '.join(problems[:1])}); please report this")
     certified = 0 if problem.undated else max(floor, now.proof.bound if now.proof else 0)
     tariff = _tariff(instance, now.proof) if now.proof else None
-    history.append(Progress(clock.elapsed, instance.money(timing.penalty), instance.money(bound)))
+    last = Progress(clock.elapsed, instance.money(timing.penalty), instance.money(bound))
+    # An earlier bound is above the last only if it was withdrawn.
+    steps = [step._replace(lower_bound=min(step.lower_bound, last.lower_bound)) for step in history]
     return Result(
         instance=instance,
         method=now.method,
@@ -82,7 +87,7 @@ def solve(instance: Instance, request: Request) -> Result:
         certificate=Certificate(instance.money(certified * grains.coin), tariff=tariff),
         bound_basis=PRICES if now.bound == (floor if problem.undated else certified) else now.basis,
         interrupted=clock.interrupted,
-        history=tuple(history),
+        history=(*steps, last),
         timing=timing,
         bound=bound,
         earliest_end=end,
@@ -101,9 +106,21 @@ def old_plan(instance: Instance, lines: Sequence[Mapping[str, Any]], grain: int)
         starts[rows], timed = np.arange(len(rows)), False
     for row, line in zip(rows, lines, strict=True):
         if "resource" in line and (ways := chosen_mode(instance, row, line)):
-            modes[row], own = min(ways, key=lambda way: shop.modes.durations[way[0]])
+            modes[row], own = _way_taken(instance, line, ways)
             units[row, : len(own)] = [unit - 1 if type(unit) is int and 0 < unit <= count else -1 for unit in own]
     return OldPlan(starts, modes, units, timed)
+
+
+def _way_taken(instance: Instance, line: Mapping[str, Any], ways: list[tuple[int, list[Any]]]) -> tuple[int, list[Any]]:
+    """Of the ways that have a line's resources, return one that has its finish too; or else the quickest."""
+    shop = instance.arrays.shop
+    ways = sorted(ways, key=lambda way: shop.modes.durations[way[0]])
+    if len(ways) > 1:
+        with suppress(ValueError):
+            starts = start_ticks(instance, [line]).repeat(len(ways))
+            finishes = shop.spans(np.array([mode for mode, _ in ways]), starts)[1]
+            return ways[int(np.argmax(finishes == start_ticks(instance, [line], "finish")))]
+    return ways[0]
 
 
 def _tariff(instance: Instance, proof: Proof) -> Tariff:

@@ -1,0 +1,52 @@
+"""An old plan that still keeps every rule is never lost, though no list of the jobs gives it."""
+
+import pytest
+
+from duewise import Instance, Job, Link, Option, Setup, solve
+
+AHEAD = pytest.mark.parametrize("link", [Link("a", -8), Link("a", -2, "SS"), Link("a", -5, "FF"), Link("a", 0, "SF")])
+
+
+def jobs_with(link):
+    """The best plan has b first, though it waits for a."""
+    return [Job("a", 5, due=7, penalty=1, family="x"), Job("b", 2, due=2, penalty=50, after=[link], family="y")]
+
+
+def starts(result):
+    return {line.id: line.start for line in result.schedule}
+
+
+@AHEAD
+@pytest.mark.parametrize("setups", [[], [Setup(None, "x", "y", 3)]])
+def test_a_job_that_runs_ahead_of_one_that_it_waits_for_stays_there(link, setups):
+    instance = Instance(jobs_with(link), setups=setups)
+    best = solve(instance)
+    assert starts(solve(instance, 0, warm_start=best)) == starts(best) == {"b": 0, "a": 2}
+    assert solve(instance, 0, warm_start=best, freeze=1).frozen == ("b",)
+    assert solve(instance, 0, warm_start=best, freeze=3).frozen == ("a", "b")
+
+
+@AHEAD
+def test_it_stays_there_when_other_work_is_added(link):
+    best = solve(Instance(jobs_with(link)))
+    more = Instance([*jobs_with(link), Job("c", 4, due=20)])
+    assert starts(solve(more, 0, warm_start=best)) == {"b": 0, "a": 2, "c": 7}
+
+
+def test_it_is_let_go_once_its_lead_is_too_short():
+    best = solve(Instance(jobs_with(Link("a", -8))))
+    result = solve(Instance(jobs_with(Link("a", -6))), warm_start=best, freeze=1)
+    assert (result.frozen, starts(result)) == ((), {"a": 0, "b": 5})
+
+
+def test_the_slower_of_two_ways_on_one_machine_is_kept():
+    instance = Instance(
+        [
+            Job("a", 6, resource="N"),
+            Job("b", options=[Option("M", 1), Option("M", 6)], after=[Link("a", type="FF")]),
+            Job("c", 1, due=1, penalty=9, resource="P", after=[Link("b", type="SS")]),
+        ]
+    )
+    best = solve(instance)
+    assert best.penalty == solve(instance, 0, warm_start=best).penalty == 0
+    assert solve(instance, warm_start=best, freeze=1).frozen == ("a", "b", "c")
