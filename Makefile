@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: app demo test test-floors lint package bench bench-quick targets records pictures
+.PHONY: app demo test test-floors soak lint package bench bench-quick targets records pictures
 
 app: $(READY)
 	$(BIN)/duewise app $(FILE)
@@ -12,6 +12,10 @@ demo: $(READY)
 
 test: $(READY)-dev
 	$(BIN)/pytest -n 2
+
+# Solves 20,000 small shops, and holds each result against an exact search. ARGS=--help has the options.
+soak: $(READY)-dev
+	$(BIN)/python -m tests.soak.run $(ARGS)
 
 # The tests again, with every dependency at the lowest version that pyproject.toml allows.
 test-floors:
@@ -33,7 +37,7 @@ package: $(READY)-dev
 targets: $(READY)-dev
 	$(BIN)/python -m benchmarks.targets $(if $(DATA),--data $(DATA)) $(ONLY)
 
-# Saves each large public shop with its plan and certificate, for `duewise check`.
+# Saves each measured Due Date Scaling shop with its plan and certificate, for `duewise check`.
 records: $(READY)-dev
 	$(BIN)/python -m benchmarks.targets --data $(DATA) --keep records $(ARGS) sdd
 

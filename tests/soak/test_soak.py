@@ -1,0 +1,65 @@
+"""A slice of the soak, and proof that its judge can tell wrong from right."""
+
+from dataclasses import replace
+
+import pytest
+
+import duewise
+from tests.soak.features import FEATURES, case
+from tests.soak.judging import FaultError, judge
+from tests.soak.rules import Shop
+from tests.soak.run import outcome
+from tests.soak.search import optimum
+
+SLICE = range(4 * len(FEATURES))
+"""Each feature is once alone, and at least three times in a mix."""
+SHOP = {
+    "resources": [{"id": "M", "count": 1}],
+    "setups": [],
+    "jobs": [
+        {"id": "a", "duration": 3, "resource": "M", "after": [], "due": 3, "penalty": 5, "penalty_rate": 1},
+        {"id": "b", "duration": 2, "resource": "M", "after": [], "due": 2, "penalty": 1, "penalty_rate": 1},
+    ],
+}
+
+
+def test_a_slice_has_no_fault_and_much_of_it_reaches_cp_sat():
+    verdicts, faults = zip(*map(outcome, SLICE), strict=True)
+    assert list(filter(None, faults)) == []
+    assert verdicts.count("optimal, with CP-SAT") > len(SLICE) / 3
+    assert any(verdict.startswith("infeasible") for verdict in verdicts)
+
+
+def test_each_feature_comes_alone():
+    alone = {names[0] for names, _ in map(case, SLICE) if len(names) == 1}
+    assert alone == set(FEATURES)
+
+
+def test_the_exact_search_on_a_shop_worked_by_hand():
+    assert optimum(Shop(SHOP)) == 1 + 3
+    assert optimum(Shop(SHOP), at_most=3) is None
+
+
+def with_starts(result, *starts):
+    timing = replace(result.timing, starts=result.timing.starts * 0 + starts)
+    return replace(result, timing=timing, bound=timing.penalty)
+
+
+def without_plan(result):
+    return replace(result, timing=replace(result.timing, order=result.timing.order[:0]), conflict=("a",))
+
+
+@pytest.mark.parametrize(
+    ("forge", "fault"),
+    [
+        (lambda result: with_starts(result, 2, 0), "a false bound: 7, where 4 is possible"),
+        (lambda result: with_starts(result, 0, 1), "after_units_are_free"),
+        (lambda result: replace(result, bound=3), "not proven"),
+        (without_plan, "called infeasible"),
+    ],
+)
+def test_the_judge_finds_a_forged_result(monkeypatch, forge, fault):
+    solve = duewise.solve
+    monkeypatch.setattr(duewise, "solve", lambda *given, **options: forge(solve(*given, **options)))
+    with pytest.raises(FaultError, match=fault):
+        judge(SHOP)
