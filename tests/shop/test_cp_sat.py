@@ -32,6 +32,20 @@ def test_two_options_on_one_machine():
     assert (result.status, result.penalty) == ("optimal", 219)
 
 
+def test_options_on_which_optional_intervals_err_even_with_starts_of_their_own():
+    ways = [Option("A", 2), Option("B", 5), Option("A", 3)]
+    jobs = [
+        Job("a", options=ways, due=3, penalty=3, penalty_rate=5, deadline=12),
+        Job("b", options=[Option("A", 5), Option("B", 5)], due=11, penalty=9),
+        Job("c", 3, resource="A", due=9, penalty=7, penalty_rate=3),
+        Job("d", 5, resource="A", due=4, penalty=4, penalty_rate=3),
+        Job("e", options=[Option("A", 3), Option("A", 2)], due=7, penalty=6, penalty_rate=4),
+        Job("f", 4, resource="A", due=8, penalty=3),
+    ]
+    result = solve(Instance(jobs))
+    assert (result.status, result.penalty) == ("optimal", 31)
+
+
 def two_plans():
     """A dear plan of TWO_SPEEDS, and the best."""
     problem = problem_of(TWO_SPEEDS)

@@ -49,6 +49,7 @@ class Model:
             dict[Any, Any](),
         )
         self._ranges: dict[int, tuple[int, int]] = {}
+        self._parked_from = 0
         for job in [*jobs.tolist(), *held]:
             self._add_job(job)
         self._add_links()
@@ -105,25 +106,28 @@ class Model:
                 self._stays.setdefault(resource, []).append(Stay(job, slot, present, interval))
 
     def _option(self, job: int, duration: int, present: Any) -> Any:
-        """Return the interval of one of a job's several modes.
+        """Return the interval of one of a job's several modes. Unless `present`, it is parked before time 0.
 
-        It has variables of its own, which equal the job's only if it is `present`. Where optional intervals share a
-        variable, OR-Tools 9.15 can cut off the best plan and call another optimal.
+        It is never optional, since OR-Tools 9.15 can then cut off the best plan and call another optimal. That happens
+        less often if each optional interval has variables of its own, but it happens.
         """
-        cp = self.cp
-        start = self._copy_if(self.starts[job], present)
+        parked_end = self._parked_from
+        self._parked_from -= duration
+        start = self._time_or(self.starts[job], present, self._parked_from)
         if not self._shop.hours:
-            return cp.new_optional_fixed_size_interval_var(start, duration, present, "")
-        finish = self._copy_if(self.finishes[job], present)
-        longest = self._ranges[finish.index][1] - self._ranges[start.index][0]
-        size = cp.new_int_var(duration, max(longest, duration), "")
-        return cp.new_optional_interval_var(start, size, finish, present, "")
+            return self.cp.new_fixed_size_interval_var(start, duration, "")
+        finish = self._time_or(self.finishes[job], present, parked_end)
+        longest = self._ranges[self.finishes[job].index][1] - self._ranges[self.starts[job].index][0]
+        size = self.cp.new_int_var(duration, max(longest, duration), "")
+        return self.cp.new_interval_var(start, size, finish, "")
 
-    def _copy_if(self, time: Any, present: Any) -> Any:
-        """Return a new variable with the range of `time`, and its value if `present`."""
-        copy = self._time(*self._ranges[time.index])
-        self.cp.add(copy == time).only_enforce_if(present)
-        return copy
+    def _time_or(self, time: Any, present: Any, otherwise: int) -> Any:
+        """Return a variable that equals `time` if `present`, and a constant if not."""
+        values = self.library.Domain.from_intervals([[otherwise, otherwise], list(self._ranges[time.index])])
+        chosen = self.cp.new_int_var_from_domain(values, "")
+        self.cp.add(chosen == time).only_enforce_if(present)
+        self.cp.add(chosen == otherwise).only_enforce_if(~present)
+        return chosen
 
     def _add_breaks(self, line: Timeline, duration: int, start: Any, size: Any, present: Any) -> None:
         """Tie a job's length on the clock to its start. Few lengths occur, so the starts are grouped by them."""
