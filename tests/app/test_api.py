@@ -13,7 +13,7 @@ import pytest
 import duewise as library
 from duewise.app.options import SEARCH, Options
 from duewise.app.store import FILE_NAME, Store
-from duewise.reading.settings import ReadOptions
+from duewise.reading.mapping import ReadOptions
 from duewise.writing.write import SUFFIXES
 from tests.app.server import Server
 

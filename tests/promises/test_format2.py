@@ -39,7 +39,9 @@ def test_a_plan_checks_with_its_saved_penalty(name, duewise):
     assert ran.status == 0, ran.out + ran.err
     assert ran.json["valid"]
     assert ran.json["penalty"] == plan["penalty"]
-    has_conditions = "frozen" in plan or name == "what-ifs"
+    is_corrected = "second release" in " ".join(ran.json.get("notes", ()))
+    assert CASES[name].misread or not is_corrected
+    has_conditions = "frozen" in plan or name == "what-ifs" or is_corrected
     assert ran.json["conditional_bound" if has_conditions else "certified_bound"] == plan["certificate"]["bound"]
     verdict = library.check(library.read(table, like=plan), plan)
     assert verdict.valid

@@ -6,8 +6,8 @@ from typing import Annotated, Any, cast
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from duewise.model.errors import InputError, printable, quoted, suggestion
+from duewise.reading.mapping import TABLES, ReadOptions
 from duewise.reading.questions import as_command, as_flags
-from duewise.reading.settings import TABLES, ReadOptions
 
 MAX_SECONDS = 3_600
 SEARCH = ("time_limit", "gap", "seed", "method", "freeze")
@@ -35,6 +35,9 @@ class Options(BaseModel):
     decimal: str | None = None
     date_order: str | None = None
     link_by: str | None = None
+    outline: str | None = None
+    starts: str | None = None
+    calendars: str | None = None
     start: str | None = None
     hours: str | None = None
     holidays: Annotated[str | list[str] | None, Field(description="A country or region, or dates.")] = None

@@ -17,9 +17,9 @@ from duewise.checking.plan import as_planned
 from duewise.checking.restoring import restore
 from duewise.model.errors import InputError
 from duewise.reading.carrying import AMENDMENTS
+from duewise.reading.mapping import to_toml
 from duewise.reading.opening import snapshot
 from duewise.reading.read import still_applying
-from duewise.reading.settings import to_toml
 from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
 from duewise.solver.solve import validate_options

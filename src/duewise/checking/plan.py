@@ -30,7 +30,7 @@ MAX_DENOMINATOR = 10**1000
 
 
 EARLIER_READING = (
-    "The plan is checked as the first release read this table. It is now read differently, so plan again with "
+    "The plan is checked as the {release} release read this table. It is now read differently, so plan again with "
     "duewise solve --warm-start; duewise inspect shows today's reading."
 )
 
@@ -68,9 +68,8 @@ def as_planned(instance: Instance, plan: Plan) -> Instance:
     """Return the instance; or its table as an earlier release had it, if the plan was made for that."""
     if not isinstance(plan, Mapping) or plan.get("fingerprint") == instance.fingerprint:
         return instance
-    earlier = instance.first_reading if plan.get("format") == 1 else None
-    if instance.arrays.format_2 and plan.get("format") != 1:
-        earlier = Instance.assemble(instance.ids, instance.arrays.format_2, instance.context)
+    number = plan.get("format")
+    earlier = instance.as_of_format(number) if number in (1, 2) else None
     return earlier if earlier is not None and earlier.fingerprint == plan.get("fingerprint") else instance
 
 
@@ -80,7 +79,11 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     lines = plan_lines(plan)
     claims = plan if isinstance(plan, Mapping) else {}
     planned = as_planned(instance, claims)
-    notes = [EARLIER_READING] if planned.context.outdated else []
+    notes = (
+        [EARLIER_READING.format(release="first" if claims.get("format") == 1 else "second")]
+        if planned.context.outdated
+        else []
+    )
     problems = []
     if claims.get("fingerprint", planned.fingerprint) != planned.fingerprint:
         corrected = ", or a misreading of the table has been corrected since" if claims.get("format") == 1 else ""
@@ -101,7 +104,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
             certified = planned.money(proven)
             if limited is not planned or planned.context.outdated:
                 conditional = certified
-                certified = bound_for(instance, claims)
+                certified = min(bound_for(instance, claims), conditional)
             problems += [*_figure_problems(timing, claims, proven), *_finish_problems(timing, limited, claims)]
     except ValueError as error:
         problems.append(str(error))

@@ -11,7 +11,7 @@ from duewise.checking.lines import timing_of_plan
 from duewise.checking.rules import plan_problems
 from duewise.model.certificate import Certificate, Tariff
 from duewise.model.changes import Changes
-from duewise.model.errors import Caveat, InputError
+from duewise.model.errors import Caveat, Doubt, InputError
 from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.saved import start_ticks
@@ -22,7 +22,8 @@ def restore(instance: Instance, plan: Mapping[str, Any]) -> Result:
     """Return the result whose `to_dict` this is. Its rules are checked; its bound is taken on trust."""
     if plan["fingerprint"] != instance.fingerprint:
         raise InputError("the table is now read differently than when this plan was made. Plan again")
-    notes = tuple(Caveat(note) if note in plan["caveats"] else note for note in plan["notes"])
+    kinds = dict.fromkeys(plan["caveats"], Caveat) | dict.fromkeys(plan.get("doubts", ()), Doubt)
+    notes = tuple(kinds.get(note, str)(note) for note in plan["notes"])
     instance = Instance.assemble(instance.ids, instance.arrays, replace(instance.context, notes=notes))
     planned, proof, end = plan["penalty"] is not None, plan["certificate"], plan["finish_bound"]
     timing = timing_of_plan(instance, plan) if planned else Timing.of_order(instance, np.zeros(0, np.int64))

@@ -15,7 +15,7 @@ from duewise.model.errors import InputError, printable
 from duewise.model.instance import Instance
 from duewise.model.numbers import exact
 from duewise.model.result import Result
-from duewise.reading.settings import ReadOptions
+from duewise.reading.mapping import ReadOptions
 
 
 def answer(

@@ -20,12 +20,12 @@ from duewise.cli.output import print_json, print_table, status_line, tell
 from duewise.cli.saving import rescue
 from duewise.model.errors import InputError
 from duewise.model.numbers import counted, pretty
+from duewise.reading.building.workdays import portable_holidays
+from duewise.reading.building.zones import local_zone
 from duewise.reading.bytes.source import load
-from duewise.reading.jobs.workdays import portable_holidays
-from duewise.reading.jobs.zones import local_zone
+from duewise.reading.mapping import ReadOptions, Settings
 from duewise.reading.opening import portable
 from duewise.reading.read import path_of, read_as
-from duewise.reading.settings import ReadOptions, Settings
 from duewise.runtime.pool import run_all
 from duewise.single.pricing.chain_kernels import tally
 from duewise.solver.many import worker_count

@@ -11,7 +11,7 @@ from duewise.cli.output import print_table, status_line
 from duewise.model.errors import listed, printable
 from duewise.model.numbers import pretty
 from duewise.model.schedule import say_moment, say_span
-from duewise.reading.settings import ReadOptions
+from duewise.reading.mapping import ReadOptions
 
 
 @reads_jobs

@@ -16,10 +16,10 @@ from duewise.model.errors import InputError, printable
 from duewise.model.numbers import pretty
 from duewise.reading.adopted import adopted_settings
 from duewise.reading.carrying import AMENDMENTS
+from duewise.reading.mapping import ReadOptions
 from duewise.reading.opening import snapshot
 from duewise.reading.questions import as_flags
 from duewise.reading.read import path_of, read_like
-from duewise.reading.settings import ReadOptions
 
 
 @reads_jobs

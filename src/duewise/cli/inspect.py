@@ -10,10 +10,10 @@ import typer
 import duewise
 from duewise.cli.options import File, Json, reads_jobs
 from duewise.cli.output import print_json, print_table, tell
-from duewise.model.errors import InputError, listed, printable
+from duewise.model.errors import InputError, listed, printable, quoted
 from duewise.model.numbers import counted
+from duewise.reading.mapping import ReadOptions, to_toml
 from duewise.reading.questions import as_flags
-from duewise.reading.settings import ReadOptions, to_toml
 from duewise.writing.atomic import write_atomically
 from duewise.writing.write import refuse_output
 
@@ -53,6 +53,8 @@ def _print(found: duewise.Inspection) -> None:
         ]
         print_table(["Column", "Read as", "Unit", "Samples"], rows)
         print()
+    for header, evidence in found.evidence.get("columns", {}).items():
+        say(f"{quoted(header)} is guessed: {evidence}.")
     if found.unit:
         say(f"Plain numbers are {found.unit}.")
     for state in dict.fromkeys(found.statuses.values()):
@@ -61,7 +63,7 @@ def _print(found: duewise.Inspection) -> None:
         ids = listed(f"{row.id} (row {row.row})" for row in found.left_out if row.reason == reason)
         say(f"Left out, as {reason}: {counted(number, 'row')}: {ids}.")
     for note in found.notes:
-        if not note.startswith(("Columns:", "Not used", "Left out")):
+        if not note.startswith(("Columns:", "Not used in", "Left out as", "Left out by")):
             say("Mind: " * (note in found.caveats) + note)
     for question in found.questions:
         say(f"Question: {question}")

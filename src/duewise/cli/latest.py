@@ -3,7 +3,7 @@
 import duewise
 from duewise.cli.asking import answer
 from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs
-from duewise.reading.settings import ReadOptions
+from duewise.reading.mapping import ReadOptions
 
 
 @reads_jobs

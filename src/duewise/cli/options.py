@@ -9,7 +9,7 @@ from typing import Annotated, Any, cast
 import typer
 
 from duewise.model.errors import InputError, quoted
-from duewise.reading.settings import BY_NAME, ReadOptions
+from duewise.reading.mapping import BY_NAME, ReadOptions
 
 File = Annotated[
     str,
@@ -41,9 +41,10 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "jobs": (int | None, "N", "With orlib: the jobs in each instance.", _INPUT),
     "instance": (int | None, "I", "With orlib: which instance, from 1.", _INPUT),
     "settings": (str | None, "FILE", "Reading flags, as duewise inspect -o saved them.", _INPUT),
-    "unused": (list[str] | None, "HEADER", "Leave this column unread.", _INPUT),
+    "unused": (list[str] | None, "HEADER", "Leave this column or sheet unread.", _INPUT),
     "links": (str | None, "FILE", "A table, or another sheet, with a link on each row.", _INPUT),
-    "link_by": (str | None, "WHAT", "id or row: what a number among the predecessors means.", _INPUT),
+    "link_by": (str | None, "WHAT", "id, row, row0 or step: what a label among the predecessors names.", _INPUT),
+    "outline": (str | None, "HOW", "parent, level, number, indent, sections or none: what makes parents.", _INPUT),
     "count": (list[str] | None, "[NAME=]N", "Units of a resource, such as Lathe=3; or unlimited.", _SHOP),
     "resources": (str | None, "FILE", "A table of resources, with counts, hours and days away.", _SHOP),
     "setups": (str | None, "FILE", "A table or matrix of set-up times between families.", _SHOP),
@@ -70,9 +71,11 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "due": (str | None, "WHEN", "For final jobs that have no due date.", _GAPS),
     "priority": (list[str] | None, "WORD=N", "The penalty of a priority, such as High=5.", _GAPS),
     "status": (list[str] | None, "WORD=STATE", "Say that a status word is open, underway or done.", _GAPS),
+    "starts": (str | None, "HOW", "hold or free: whether a planned start is a job's earliest start.", _GAPS),
     "start": (str | None, "WHEN", "When work begins; by default now.", _CALENDAR),
     "hours": (str | None, "SPEC", 'Working hours; by default "Mon-Fri 09:00-17:00".', _CALENDAR),
     "holidays": (str | None, "X", "A file of dates, or a country such as DE or US-CA.", _CALENDAR),
+    "calendars": (str | None, "HOW", "read or ignore: a Project file's own calendars.", _CALENDAR),
     "timezone": (str | None, "ZONE", "Such as Europe/Berlin; by default this machine's.", _CALENDAR),
 }
 

@@ -8,9 +8,9 @@ import duewise
 from duewise.cli.asking import answer, instance_of
 from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs, split_ids
 from duewise.cli.output import tell
+from duewise.reading.mapping import ReadOptions, Settings
 from duewise.reading.opening import snapshot
 from duewise.reading.read import path_of, read_as
-from duewise.reading.settings import ReadOptions, Settings
 
 _SHARED = ("start", "hours", "holidays", "timezone", "local_zone", "unit", "several", "point")
 """The settings of the main table by which an order's is read too."""

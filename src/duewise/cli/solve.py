@@ -12,7 +12,7 @@ from duewise.cli.saving import save_all
 from duewise.cli.showing import print_plan
 from duewise.model.numbers import percent, pretty
 from duewise.model.result import Progress
-from duewise.reading.settings import TABLES, ReadOptions
+from duewise.reading.mapping import TABLES, ReadOptions
 from duewise.solver.solve import validate_options
 from duewise.writing import write as export
 

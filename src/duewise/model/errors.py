@@ -23,6 +23,12 @@ class Caveat(str):
     __slots__ = ()
 
 
+class Doubt(Caveat):
+    """A caveat on how a table was read. While there is one, a verdict holds only for the table as read."""
+
+    __slots__ = ()
+
+
 class Faults:
     """Collects the bad cells of one input, so that a user can mend them all in one go."""
 
@@ -53,7 +59,7 @@ class Faults:
         ]
         if len(first) > MAX_LISTED:
             lines.append(f"... and {len(first) - MAX_LISTED:,} more")
-        raise InputError("\n".join(lines))
+        raise InputError("\n".join(dict.fromkeys(lines)))
 
 
 def quoted(value: object) -> str:

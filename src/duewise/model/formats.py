@@ -19,8 +19,11 @@ def format_of(timing: Timing, has_frozen: bool) -> int:
         return 3
     if planned and (restated(timing).any() or timing.finish_moment != moment(instance, timing.finish)):
         return 3
-    first = None if arrays.beyond_one_resource or has_frozen else instance.first_reading
-    return 1 if first is not None and first.fingerprint == instance.fingerprint else 2
+    for number in (2,) if arrays.beyond_one_resource or has_frozen else (1, 2):
+        earlier = instance.as_of_format(number)
+        if earlier is not None and earlier.fingerprint == instance.fingerprint:
+            return number
+    return 3
 
 
 def format_2_finishes(timing: Timing) -> Ints:

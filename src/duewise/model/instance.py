@@ -10,7 +10,7 @@ from duewise.model.axis import Axis, ClockTicks, WorkingTicks
 from duewise.model.calendar import Calendar
 from duewise.model.columns import validate
 from duewise.model.describing import columns_of, jobs_of, setups_of
-from duewise.model.errors import Caveat, InputError, unknown_job
+from duewise.model.errors import Caveat, Doubt, InputError, unknown_job
 from duewise.model.fingerprint import fingerprint
 from duewise.model.job import Job, Resource, Setup
 from duewise.model.numbers import plain
@@ -33,10 +33,10 @@ class Context:
         settings: The arguments of `read` that give this instance again on another day.
         path: The file that was read, which is never written over.
         orders: The order or parent that each job belongs to, or nothing.
-        outdated: Whether this is the first release's reading of a table that is now read differently.
+        outdated: Whether this is an earlier release's reading of a table that is now read differently.
         reading: How the table was understood.
         resolved: The rest of the reading, as it was resolved. A plan of format 2 keeps it with the settings.
-        as_first_release: Reads the same table as the first release did; None if that would give this very instance.
+        as_released: Reads the same table as the release of a plan format did; None if each gives this very instance.
         without_resources: Reads it for one resource, if the resource column was only guessed.
     """
 
@@ -54,7 +54,7 @@ class Context:
     outdated: bool = False
     reading: Any = None
     resolved: Mapping[str, Any] = field(default_factory=dict)
-    as_first_release: "Callable[[], Instance | None] | None" = None
+    as_released: "Callable[[int], Instance | None] | None" = None
     without_resources: "Callable[[], Instance] | None" = None
 
 
@@ -62,7 +62,8 @@ class Instance:
     """Jobs with unique ids, sound numbers and no cycle. Iterating gives the jobs back.
 
     Without `resources`, each one that a job names has one unit; if none is named, one resource does everything.
-    `arrays`, `context`, `axis` and the methods that convert ticks are for duewise's own packages, and may change.
+    `arrays`, `context`, `axis`, `as_of_format` and the methods that convert ticks are for duewise's own packages, and
+    may change.
 
     >>> len(Instance([Job("cut", 3, due=4), Job("weld", 2, due=6, after=["cut"])]))
     2
@@ -92,8 +93,8 @@ class Instance:
     @cached_property
     def first_reading(self) -> "Instance | None":
         """The instance that the first release made of the same input, if it made any."""
-        if self.context.as_first_release:
-            return self.context.as_first_release()
+        if self.context.as_released:
+            return self.context.as_released(1)
         return None if self.arrays.beyond_one_resource else self
 
     @property
@@ -103,6 +104,19 @@ class Instance:
         if not calendar:
             return None
         return ClockTicks(calendar) if shop and shop.hours else WorkingTicks(calendar)
+
+    @cached_property
+    def _second_reading(self) -> "Instance | None":
+        read = self.context.as_released(2) if self.context.as_released else self
+        if read is not None and read.fingerprint == self.fingerprint:
+            read = self
+        if read is not None and read.arrays.format_2:
+            return Instance.assemble(read.ids, read.arrays.format_2, read.context)
+        return read
+
+    def as_of_format(self, number: int) -> "Instance | None":
+        """Return the instance that the release of plan format 1 or 2 made of the same input, if it made any."""
+        return self.first_reading if number == 1 else self._second_reading
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -143,6 +157,11 @@ class Instance:
     def caveats(self) -> tuple[str, ...]:
         """The notes on what was ignored or guessed that could change the plan."""
         return tuple(note for note in self.notes if isinstance(note, Caveat))
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the caveats that are on how the table was read."""
+        return tuple(note for note in self.notes if isinstance(note, Doubt))
 
     @cached_property
     def rows(self) -> dict[str, int]:

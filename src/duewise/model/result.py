@@ -146,6 +146,7 @@ class Result:
             "finish_bound": for_json(self.finish_bound),
             "notes": list(map(str, self.notes)),
             "caveats": list(map(str, instance.caveats)),
+            "doubts": list(map(str, instance.doubts)),
             "fingerprint": instance.fingerprint,
             "project": self.project,
             "settings": dict(context.settings) | ({} if number == 1 else dict(context.resolved)),
@@ -191,7 +192,15 @@ class Result:
 
     @property
     def verdict(self) -> str:
-        """The answer in a sentence or two."""
+        """The answer in a sentence or two. While the reading is in doubt, it says so."""
+        verdict = self._verdict()
+        if not self.instance.doubts or self.status == "unknown":
+            return verdict
+        if verdict.endswith(("proven best.", "proven earliest.")):
+            return f'{verdict.removesuffix(".")} for the table as read: see "Mind".'
+        return f'{verdict} That holds for the table as read: see "Mind".'
+
+    def _verdict(self) -> str:
         if self.penalty is None or self.lower_bound is None:
             opening = "No plan meets every hard deadline." if self.conflict else "No plan was found in time."
             pinned = (self.instance.arrays.shop.pins != NEVER).any()

@@ -77,7 +77,7 @@ def varied(
         calendar=calendar,
         instants=instants,
     )
-    context = replace(context, due_instants=instants["due"], as_first_release=None)
+    context = replace(context, due_instants=instants["due"], as_released=None)
     return Instance.assemble(columns.ids, validate(columns, faults), context)
 
 

@@ -6,9 +6,9 @@ from typing import Any
 from duewise.model.errors import InputError
 from duewise.model.hours import DEFAULT_HOURS
 from duewise.model.instance import Instance
-from duewise.reading.jobs.zones import local_zone
+from duewise.reading.building.zones import local_zone
+from duewise.reading.mapping import BY_NAME, ReadOptions, Settings
 from duewise.reading.read import read_as
-from duewise.reading.settings import ReadOptions, Settings
 
 
 def adopted_settings(source: Any, instance: Instance, plan: Mapping[str, Any], options: ReadOptions) -> dict[str, Any]:
@@ -17,7 +17,7 @@ def adopted_settings(source: Any, instance: Instance, plan: Mapping[str, Any], o
     given = {
         name
         for name, value in options.items()
-        if value is not None and name not in ("count", "pin", "priority", "status")
+        if value is not None and name not in (*BY_NAME, "add", "unused")  # A flag adds to these.
     }
     taken = {name: value for name, value in saved.items() if name not in given and usual.get(name) != value}
     found = {"start": taken.pop("start")} if "start" in taken else {}  # Without it, the start would be now.
@@ -29,7 +29,7 @@ def adopted_settings(source: Any, instance: Instance, plan: Mapping[str, Any], o
             )
         except InputError:
             return None
-        return other.first_reading if instance.context.outdated else other
+        return other.as_of_format(plan["format"]) if instance.context.outdated else other
 
     def is_same(other: Instance | None) -> bool:
         return other is not None and other.fingerprint == instance.fingerprint

@@ -7,8 +7,8 @@ from typing import Any
 from duewise.model.arrays import NEVER
 from duewise.model.errors import Caveat, InputError, listed
 from duewise.model.instance import Instance
-from duewise.reading.jobs.amendments import added_jobs
-from duewise.reading.settings import Settings
+from duewise.reading.building.amendments import added_jobs
+from duewise.reading.mapping import Settings
 
 BY_JOB, BY_RESOURCE = ("pin", "importance"), ("count", "shifts", "away")
 AMENDMENTS = ("add", *BY_JOB, *BY_RESOURCE)

@@ -9,36 +9,40 @@ from itertools import compress
 from duewise.model.columns import Columns, validate
 from duewise.model.errors import InputError
 from duewise.model.instance import Instance
+from duewise.reading.building import selection
+from duewise.reading.building.draft import Draft
+from duewise.reading.building.finishing import finish
+from duewise.reading.building.labels import labels_of
+from duewise.reading.building.links import LinkReader, read_links
+from duewise.reading.building.rows import faults_of
+from duewise.reading.building.values import ValueReader
 from duewise.reading.bytes.source import decode
-from duewise.reading.cells.grid import Grid, from_json, from_text
+from duewise.reading.cells.book import Book
+from duewise.reading.cells.grid import from_json, from_text
 from duewise.reading.cells.table import tabulate
 from duewise.reading.cells.workbook import from_workbook, is_workbook
-from duewise.reading.jobs import selection
-from duewise.reading.jobs.assemble import finish
-from duewise.reading.jobs.draft import Draft
-from duewise.reading.jobs.links import LinkReader, read_links
-from duewise.reading.jobs.rows import faults_of, labels, without_total
-from duewise.reading.jobs.values import ValueReader
+from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.dates import looks_like_date
 from duewise.reading.meaning.headers import scorer
-from duewise.reading.meaning.layout import Layout, by_headers, settle_ids
+from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.statuses import TICKS, shares_of
-from duewise.reading.settings import Settings
+from duewise.reading.proposing.names import by_names, settle_ids
+from duewise.reading.proposing.rows import without_total
 from duewise.reading.words.vocabulary import first_words, plain_words
 
 _YES = TICKS | {"yes", "y", "true", "x", "ja", "wahr", "oui"}
 _HARMLESS = re.compile(r"0+([.,]0+)? ?[a-z]*|fs|finish.to.start", re.IGNORECASE)
 
 
-def as_first_release(source: Grid | tuple[str, bytes], settings: Settings, path: str | None) -> Instance | None:
+def as_first_release(source: Book | tuple[str, bytes], settings: Settings, path: str | None) -> Instance | None:
     """Return the instance that the first release made of a file's bytes or of records; None if it refused them."""
     if not settings.known_to_first_release:
         return None
     try:
         score = scorer(settings.columns, first_words())
-        if isinstance(source, Grid):
-            grid = source
+        if isinstance(source, Book):
+            grid = source.sheets["jobs"]
         elif settings.format == "workbook" or (not settings.format and is_workbook(source[1])):
             grid = from_workbook(*source, settings.sheet, score, [])
         else:
@@ -49,7 +53,7 @@ def as_first_release(source: Grid | tuple[str, bytes], settings: Settings, path:
                 if (settings.format or "csv" * (not is_json)) != "csv"
                 else from_text(source[0], text, score)
             )
-        layout = by_headers(tabulate(grid, score, [], first_words()), settings, first_words(), [])
+        layout = by_names(tabulate(grid, score, [], first_words()), "", settings, first_words(), [])
         settle_ids(layout)
         return _instance(layout, settings, path) if _is_complete(layout) else None
     except InputError:
@@ -68,8 +72,9 @@ def _is_complete(layout: Layout) -> bool:
 def _instance(layout: Layout, settings: Settings, path: str | None) -> Instance | None:
     notes: list[str] = []
     layout = without_total(layout, settings, notes)
-    (ids, names), faults = labels(layout), faults_of(layout)
-    after = read_links(layout, LinkReader(layout, ids, names, settings, faults), faults)
+    labels, faults = labels_of(layout), faults_of(layout)
+    ids, names = labels.ids, labels.names
+    after = read_links(layout, LinkReader(layout, labels, None, bool(settings.ignore), faults), faults)
     done, chosen = _done_rows(layout), selection.chosen_rows(layout, settings.only, notes)
     kept = [is_chosen and not is_done for is_chosen, is_done in zip(chosen, done, strict=True)]
     layout = layout.keeping(kept)

@@ -17,8 +17,8 @@ from duewise.reading.bytes.source import Source, decode, load
 from duewise.reading.cells.grid import Row, find_header, from_text
 from duewise.reading.cells.markup import parse_xml
 from duewise.reading.cells.table import parse, tabulate
+from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import Amounts
-from duewise.reading.settings import Settings
 from duewise.reading.words.vocabulary import plain_words
 
 log = logging.getLogger("duewise")

@@ -5,9 +5,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
+from duewise.model.instance import Instance
+from duewise.reading.building.build import Jobs
+from duewise.reading.building.rows import LeftOut
 from duewise.reading.cells.grid import text_of
 from duewise.reading.meaning.headers import meaning
-from duewise.reading.meaning.layout import Layout
+from duewise.reading.proposing.proposal import Proposal
 from duewise.reading.questions import Question
 
 SAMPLES = 3
@@ -22,14 +25,6 @@ class Column(NamedTuple):
     samples: list[str]
 
 
-class LeftOut(NamedTuple):
-    """A row that is no job, by its number in the file."""
-
-    row: int
-    id: str
-    reason: str
-
-
 @dataclass
 class Inspection:
     """The answer of `inspect`. Where there are `questions`, the rest shows the table under their likeliest answers.
@@ -39,6 +34,7 @@ class Inspection:
         unit: That of plain numbers.
         statuses: What each status word is taken for.
         settings: The reading, as `settings` takes it. It leaves out the start, so that it serves another week.
+        evidence: Why each column that has no known name, and each setting that was not given, is read as it is.
     """
 
     jobs: int | None = None
@@ -53,6 +49,7 @@ class Inspection:
     questions: list[Question] = field(default_factory=list)
     errors: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
+    evidence: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the answer as `duewise inspect --json` prints it."""
@@ -60,8 +57,24 @@ class Inspection:
         rows = {name: [row._asdict() for row in plain[name]] for name in ("columns", "left_out")}
         return plain | rows | {"questions": [question.to_dict() for question in self.questions]}
 
-    def look_at(self, layout: Layout) -> None:
+    def take_in(self, instance: Instance, jobs: Jobs) -> None:
+        """Take in what was built."""
+        context = instance.context
+        self.jobs = len(instance)
+        self.unit = context.typed_unit or None
+        self.resources = [each.id for each in instance.resources]
+        self.statuses = jobs.statuses
+        self.left_out = sorted(jobs.left_out)
+        self.notes = list(map(str, instance.notes))
+        self.caveats = list(map(str, instance.caveats))
+        kept = {**context.settings, **context.resolved}
+        self.settings = {name: value for name, value in kept.items() if name not in ("start", "local_zone")}
+
+    def look_at(self, proposal: Proposal) -> None:
         """Take in the columns as they now stand."""
+        layout = proposal.layout
+        guesses = {layout.table.titles[column]: evidence for column, evidence in proposal.guesses.items()}
+        self.evidence = {"columns": guesses, "settings": dict(proposal.evidence)}
         fields = {
             column: name
             for name, own in reversed(layout.columns.items())

@@ -1,4 +1,4 @@
-"""From any source to the grid of its jobs and the tables beside it."""
+"""From any source to its tables."""
 
 import os
 import re
@@ -9,15 +9,16 @@ from typing import Any
 
 from duewise.model.errors import InputError, quoted
 from duewise.reading.bytes.source import decode, load, names_file
+from duewise.reading.cells.book import Book, find_title
 from duewise.reading.cells.grid import Grid, from_frame, from_records, from_text, parse_json_lines, text_of
 from duewise.reading.cells.orlib import from_orlib
 from duewise.reading.cells.project_xml import from_project
 from duewise.reading.cells.table import looks_like_json, parse
-from duewise.reading.cells.workbook import is_workbook
+from duewise.reading.cells.workbook import Workbook, is_workbook
+from duewise.reading.mapping import TABLES, Settings
 from duewise.reading.meaning.headers import scorer
-from duewise.reading.meaning.sheets import Book, from_book, side_of, side_score
-from duewise.reading.settings import TABLES, Settings
-from duewise.reading.words.vocabulary import all_words
+from duewise.reading.meaning.sides import side_scorer
+from duewise.reading.words.vocabulary import Vocabulary, all_words
 
 _OWN_FORMATS = {
     ".mpp": "Microsoft Project's own file. In Project, use File > Save As, and choose XML or an Excel workbook",
@@ -29,108 +30,115 @@ _OWN_FORMATS = {
 
 
 def snapshot(source: Any) -> Any:
-    """Return a source in a form that can be read more than once: a name and bytes, a grid, or records."""
+    """Return a source in a form that can be read more than once: a name and bytes, or a `Book`."""
     if hasattr(source, "columns"):
-        return from_frame(source)
+        return Book.of(from_frame(source))
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
         return load(source)
-    return Book(from_records("the list", source), _sides_of("the list", source))
+    return _from_records("the list", source, missing_is_nan=True)
 
 
-def open_book(source: Any, settings: Settings, notes: list[str]) -> Book:
-    """Return the tables of a snapshot, with those that the settings give in place of its own."""
-    book = (
-        Book(source)
-        if isinstance(source, Grid)
-        else source
-        if isinstance(source, Book)
-        else _from_bytes(source[0], source[1], settings, notes)
-    )
-    book = replace(book, sides=dict(book.sides))
-    for kind in TABLES:
-        if (given := getattr(settings, kind)) is not None:
-            named = book.unknown.get(given) if isinstance(given, str) else None
-            book.sides[kind] = [side_of(named or _grid_of(kind, given), kind)] if given else []
-    return book
-
-
-def _from_bytes(name: str, content: bytes, settings: Settings, notes: list[str]) -> Book:
-    suffix = Path(name).suffix.lower()
-    suffix = (
-        ".xer"
-        if content.startswith(b"ERMHDR")
-        else ".mpp"
-        if b"M\0S\0P\0r\0o\0j\0e\0c\0t" in content[:50_000]
-        else suffix
-    )
-    if suffix in _OWN_FORMATS and not settings.format:
-        raise InputError(f"{name}: it is {_OWN_FORMATS[suffix]}")
+def open_book(source: Any, settings: Settings, words: Vocabulary, notes: list[str]) -> Book:
+    """Return the tables of a snapshot."""
+    if isinstance(source, Book):
+        return source
+    name, content = source
+    if not settings.format:
+        _refuse_own_format(name, content)
     if settings.format == "orlib":
-        return Book(from_orlib(name, decode(name, content, settings.encoding, notes), settings))
+        return Book.of(from_orlib(name, decode(name, content, settings.encoding, notes), settings))
     if settings.jobs is not None or settings.instance is not None:
         raise InputError("--jobs and --instance go with --format orlib")
     if settings.format == "workbook" or (not settings.format and is_workbook(content)):
-        return from_book(name, content, settings, notes)
-    text = decode(name, content, settings.encoding, notes)
-    if fenced := re.search(
-        r"(?ms)^(?:```|~~~)[\w ]*\r?\n(.*?)^(?:```|~~~)",
-        text[:1_000_000] if len(text) < 1_000_000 else text * text.startswith("```"),
-    ):
-        text = "\n" * text.count("\n", 0, fenced.start(1)) + fenced[1]
-    if (
-        not settings.format
-        and re.match(r"\s*<[?!A-Za-z][^\n,;\t]*[>\s]", text[:500])
-        and re.search(r"</\w|/>", text[:100_000])
-    ):
-        records = from_project(name, text, notes)
-    elif settings.format == "json" or (not settings.format and looks_like_json(name, text)):
-        records = parse_json_lines(name, text)
-    else:
-        return Book(from_text(name, text, scorer(settings.columns, all_words())))
-    return Book(from_records(name, records, missing_is_nan=False), _sides_of(name, records))
+        return _from_workbook(name, content, settings.sheet)
+    text = _unfenced(decode(name, content, settings.encoding, notes))
+    if not settings.format and _looks_like_xml(text):
+        return from_project(name, text, words, notes)
+    if settings.format == "json" or (not settings.format and looks_like_json(name, text)):
+        return _from_records(name, parse_json_lines(name, text), missing_is_nan=False)
+    return Book.of(from_text(name, text, scorer(settings.columns, words)))
 
 
-def _sides_of(name: str, records: Any) -> dict[str, list[Any]]:
-    given = {kind: records.get(kind) for kind in TABLES} if isinstance(records, Mapping) else {}
-    return {kind: [side_of(_records_grid(f"{name}, {quoted(kind)}", own), kind)] for kind, own in given.items() if own}
+def _refuse_own_format(name: str, content: bytes) -> None:
+    suffix = Path(name).suffix.lower()
+    if content.startswith(b"ERMHDR"):
+        suffix = ".xer"
+    elif b"M\0S\0P\0r\0o\0j\0e\0c\0t" in content[:50_000]:
+        suffix = ".mpp"
+    if suffix in _OWN_FORMATS:
+        raise InputError(f"{name}: it is {_OWN_FORMATS[suffix]}")
+
+
+def _unfenced(text: str) -> str:
+    """Return what stands inside a Markdown fence, on the same lines; or all the text."""
+    if len(text) >= 1_000_000 and not text.startswith("```"):
+        return text
+    fenced = re.search(r"(?ms)^(?:```|~~~)[\w ]*\r?\n(.*?)^(?:```|~~~)", text)
+    return "\n" * text.count("\n", 0, fenced.start(1)) + fenced[1] if fenced else text
+
+
+def _looks_like_xml(text: str) -> bool:
+    return bool(re.match(r"\s*<[?!A-Za-z][^\n,;\t]*[>\s]", text[:500]) and re.search(r"</\w|/>", text[:100_000]))
+
+
+def _from_workbook(name: str, content: bytes, sheet: str | None) -> Book:
+    """Lay out the visible sheets, and the one that is named. Beside that, another need not be readable."""
+    workbook = Workbook(name, content)
+    named = None if sheet is None else find_title(name, workbook.titles, sheet)
+    sheets = {}
+    for title in workbook.titles:
+        if title == named or title in workbook.visible:
+            try:
+                sheets[title] = workbook.grid(title)
+            except InputError:
+                if named in (None, title):
+                    raise
+    return Book(name, sheets, workbook.titles)
+
+
+def _from_records(name: str, records: Any, missing_is_nan: bool) -> Book:
+    sheets = {"jobs": from_records(name, records, missing_is_nan)}
+    for role in TABLES:
+        if isinstance(records, Mapping) and records.get(role):
+            sheets[role] = _records_grid(f"{name}, {quoted(role)}", records[role])
+    return Book(name, sheets)
 
 
 def _records_grid(name: str, items: Any) -> Grid:
     if isinstance(items, str | Mapping) or not isinstance(items, Sequence):
         raise InputError(f"{name}: it is not a list")
-    plain = [
-        {"id": item}
-        if isinstance(item, str)
-        else {key.rstrip("_"): getattr(item, key) for key in item.__slots__}
-        if hasattr(item, "__slots__")
-        else item
-        for item in items
-    ]
-    unlimited = [
-        {**item, "count": "unlimited"} if isinstance(item, Mapping) and item.get("count", 1) is None else item
-        for item in plain
-    ]
-    return from_records(name, unlimited)
+    return from_records(name, [_record(item) for item in items])
 
 
-def _grid_of(kind: str, given: Any) -> Grid:
+def _record(item: Any) -> Any:
+    """Return a name, a `Resource` or a `Setup` as JSON would hold it."""
+    if isinstance(item, str):
+        return {"id": item}
+    if hasattr(item, "__slots__"):
+        item = {key.rstrip("_"): getattr(item, key) for key in item.__slots__}
+    if isinstance(item, Mapping) and item.get("count", 1) is None:
+        return {**item, "count": "unlimited"}
+    return item
+
+
+def _grid_of(role: str, given: Any) -> Grid:
     if isinstance(given, str | os.PathLike):
         name, content = load(given)
         if not is_workbook(content) and looks_like_json(name, text := decode(name, content, None, [])):
             records = parse_json_lines(name, text)
-            return _records_grid(name, records.get(kind) if isinstance(records, Mapping) else records)
-        return parse(name, content, Settings(), side_score, [])
+            return _records_grid(name, records.get(role) if isinstance(records, Mapping) else records)
+        return parse(name, content, Settings(), side_scorer(all_words()), [])
     if isinstance(given[0], list):
-        return Grid(f"--{kind}", list(given), typed=False)
-    return _records_grid(f"--{kind}", given)
+        return Grid(f"--{role}", list(given), typed=False)
+    return _records_grid(f"--{role}", given)
 
 
 def portable(settings: Settings) -> Settings:
     """Return settings that need no other file: each table that they name stands in them, as rows of text."""
     tables: dict[str, Any] = {}
-    for kind in TABLES:
-        given = getattr(settings, kind)
-        is_sheet = kind == "links" and isinstance(given, str) and not names_file(given)
+    for role in TABLES:
+        given = getattr(settings, role)
+        is_sheet = role == "links" and isinstance(given, str) and not names_file(given)
         if given and not is_sheet:
-            tables[kind] = [list(map(text_of, row)) for row in _grid_of(kind, given).rows]
+            tables[role] = [list(map(text_of, row)) for row in _grid_of(role, given).rows]
     return replace(settings, **tables)

@@ -8,33 +8,22 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
-from duewise.model.collecting import no_collection
-from duewise.model.columns import MAX_JOBS
-from duewise.model.errors import Caveat, InputError
+from duewise.model.errors import Doubt, InputError
 from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.saved import Plan
+from duewise.reading.attempts import Reading, attempt
 from duewise.reading.bytes.source import Source
 from duewise.reading.carrying import AMENDMENTS, carried
-from duewise.reading.cells.table import tabulate
-from duewise.reading.first_release import as_first_release
-from duewise.reading.inspection import Inspection, LeftOut
-from duewise.reading.jobs.assemble import Assembly
-from duewise.reading.jobs.rows import Rows, choose_rows, without_total
-from duewise.reading.meaning import judging
-from duewise.reading.meaning.headers import scorer, title_of
-from duewise.reading.meaning.layout import Layout, by_headers
-from duewise.reading.meaning.sheets import Book, with_orders
-from duewise.reading.meaning.tools import as_exported
-from duewise.reading.opening import open_book, portable, snapshot
+from duewise.reading.inspection import Inspection
+from duewise.reading.mapping import ReadOptions, Settings
+from duewise.reading.opening import portable, snapshot
 from duewise.reading.questions import QuestionError, as_flags
-from duewise.reading.settings import ReadOptions, Settings
+from duewise.reading.releases import as_released, is_plain
+from duewise.reading.saving import kept_settings
 from duewise.reading.words.vocabulary import all_words
 
 log = logging.getLogger("duewise")
-
-MAX_QUESTIONS = 25
-_PLAIN = frozenset(["id", "name", "duration", "due", "deadline", "penalty", "after"])
 
 
 def read(
@@ -61,7 +50,7 @@ def read(
 
 def inspect(source: Source | Iterable[Mapping[str, Any]] | Any, **options: Unpack[ReadOptions]) -> Inspection:
     """Return how `read` understands a table, with any questions and faults in place of an error."""
-    return _attempt(snapshot(source), path_of(source), portable(Settings.of(options)), [])[1]
+    return _account(snapshot(source), path_of(source), Settings.of(options), [])[1]
 
 
 def path_of(source: Any) -> str | None:
@@ -77,7 +66,7 @@ def saved_settings(plan: Plan | None) -> Any:
 
 
 def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOptions) -> Instance:
-    """Read a snapshot. If today's reading fails on the table of a format 1 plan, that plan's own reading serves."""
+    """Read a snapshot. If that fails today on the table of an earlier release's plan, that release's reading serves."""
     saved = saved_settings(like)
     settings, notes = Settings.of(options, saved), list[str]()
     if saved and "start" in saved and options.get("start") is None:
@@ -97,16 +86,20 @@ def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOpt
     try:
         return read_as(source, path, settings, notes)
     except InputError as error:
-        if not isinstance(like, Mapping) or like.get("format") != 1:
+        if not isinstance(like, Mapping) or like.get("format") not in (1, 2):
             raise
-        first = as_first_release(source.jobs if isinstance(source, Book) else source, settings, path)
-        if first is None or first.fingerprint != like.get("fingerprint"):
+        earlier = as_released(source, settings, path, like["format"])
+        if earlier is None or not _is_for(like, earlier):
             raise
-        doubt = Caveat(
-            f"The table is read as the first release read it for the earlier plan. Today it "
-            f"would not be: {str(error).splitlines()[0]}"
-        )
-        return Instance.assemble(first.ids, first.arrays, replace(first.context, notes=(*first.notes, doubt)))
+        cause = str(error).splitlines()[0]
+        doubt = Doubt(f"The table is read as it was for the earlier plan. Today it would not be: {cause}")
+        return Instance.assemble(earlier.ids, earlier.arrays, replace(earlier.context, notes=(*earlier.notes, doubt)))
+
+
+def _is_for(plan: Mapping[str, Any], instance: Instance) -> bool:
+    return any(
+        own is not None and own.fingerprint == plan.get("fingerprint") for own in (instance, instance.as_of_format(2))
+    )
 
 
 def still_applying(source: Any, options: ReadOptions, notes: list[str]) -> dict[str, Any]:
@@ -117,7 +110,7 @@ def still_applying(source: Any, options: ReadOptions, notes: list[str]) -> dict[
 
 def read_as(source: Any, path: str | None, settings: Settings, notes: list[str]) -> Instance:
     """Read a snapshot by settings that are already merged."""
-    instance, found = _attempt(source, path, portable(settings), notes)
+    instance, found = _account(source, path, settings, notes)
     if found.questions:
         raise QuestionError(found.questions, "\n".join(found.errors))
     if instance is None:
@@ -125,116 +118,54 @@ def read_as(source: Any, path: str | None, settings: Settings, notes: list[str])
     return instance
 
 
-def _attempt(
-    source: Any, path: str | None, settings: Settings, opening: list[str]
-) -> tuple[Instance | None, Inspection]:
-    """Read a table, going on with the likeliest answer to each question."""
-    found, given = Inspection(), settings
-    with no_collection():
-        while True:
-            notes = list(opening)
-            try:
-                instance = _interpret(source, path, settings, notes, found)
-                break
-            except QuestionError as error:
-                answered = settings.merged(error.questions[0].answer, adding=True)
-                found.questions += [question for question in error.questions if question not in found.questions]
-                if answered == settings or len(found.questions) >= MAX_QUESTIONS:
-                    return None, found
-                settings = answered
-            except InputError as error:
-                found.errors, found.notes = str(error).splitlines(), list(map(str, notes))
-                return None, found
-    context = instance.context
-    found.jobs, found.unit, found.resources = (
-        len(instance),
-        context.typed_unit or None,
-        [each.id for each in instance.resources],
-    )
-    found.notes, found.caveats = list(map(str, instance.notes)), list(map(str, instance.caveats))
-    found.settings = {
-        name: own
-        for name, own in {**context.settings, **context.resolved}.items()
-        if name not in ("start", "local_zone")
-    }
+def _account(source: Any, path: str | None, given: Settings, notes: list[str]) -> tuple[Instance | None, Inspection]:
+    """Read a snapshot, if it can be, and say how."""
+    found = Inspection()
+    reading = attempt(source, portable(given), all_words(), notes, found)
+    if reading is None:
+        return None, found
+    instance = _with_context(reading, source, path, found)
+    found.take_in(instance, reading.jobs)
+    if given.starts:
+        found.settings = {**found.settings, "starts": given.starts}
     if given.holidays and isinstance(given.holidays, str):
-        found.settings["holidays"] = given.holidays
+        found.settings = {**found.settings, "holidays": given.holidays}
     return instance, found
 
 
-def _lay_out(book: Book, settings: Settings, notes: list[str], found: Inspection) -> Layout:
-    words = all_words()
-    table = as_exported(tabulate(book.jobs, scorer(settings.columns, words), notes, words), settings)
-    if len(table.numbers) > MAX_JOBS:
-        raise InputError(f"{table.grid.name}: it has more rows than the limit of {MAX_JOBS:,} jobs")
-    for side in book.sides.get("orders", ()):
-        if order := by_headers(table, settings, words, []).columns.get("order"):
-            table = with_orders(table, order[0], side)
-    found.look_at(Layout(table, {}, words))
-    layout = by_headers(table, settings, words, notes)
-    try:
-        judging.judge(layout, settings, notes)
-    finally:
-        found.look_at(layout)
-    judging.describe(layout, notes)
-    return layout
-
-
-def _interpret(source: Any, path: str | None, settings: Settings, notes: list[str], found: Inspection) -> Instance:
-    book = open_book(source, settings, notes)
-    layout = _lay_out(book, settings, notes, found)
-    rows = choose_rows(without_total(layout, settings, notes), book, settings, notes)
-    found.statuses = rows.statuses
-    assembly = Assembly(rows, book, settings, notes)
-    instance = assembly.instance()
-    found.left_out = [LeftOut(*each) for each in sorted(rows.left_out)]
-    resolved = {"headers": _headers(layout), **assembly.resolved, "link_by": "row" * rows.by_row}
-    pinned = replace(
-        settings,
-        start=instance.context.settings.get("start", settings.start),
-        local_zone=instance.context.settings.get("local_zone"),
-    )
-    same_as_ever = _is_plain(instance, rows, book, settings)
-    guessed = "resource" not in layout.settled and instance.arrays.beyond_one_resource and not layout.table.grid.records
+def _with_context(reading: Reading, source: Any, path: str | None, found: Inspection) -> Instance:
+    """Return the instance, with what a plan keeps of its reading and the ways to read its table again."""
+    instance, layout = reading.instance, reading.proposal.layout
+    said, resolved = kept_settings(reading)
+    is_guessed_shop = "resource" not in layout.settled and instance.arrays.beyond_one_resource
+    pinned = replace(reading.proposal.given, start=said.get("start"), local_zone=said.get("local_zone"))
     instance.context = replace(
         instance.context,
         path=path,
         reading=found,
-        resolved={name: value for name, value in resolved.items() if value},
-        as_first_release=None
-        if same_as_ever
-        else partial(as_first_release, source.jobs if isinstance(source, Book) else source, pinned, path),
-        without_resources=partial(_on_one_resource, source, path, pinned) if guessed else None,
+        settings=said,
+        resolved=resolved,
+        as_released=None if is_plain(reading) else partial(_as_saved, source, pinned, said, resolved, path),
+        without_resources=(
+            partial(_on_one_resource, source, path, pinned)
+            if is_guessed_shop and not layout.table.grid.records
+            else None
+        ),
     )
     return instance
 
 
-def _headers(layout: Layout) -> dict[str, str]:
-    """Return the field of each header, or none. An empty column, or one that stands in, is decided anew."""
-    fields = {column: field for field, own in reversed(layout.columns.items()) for column in own}
-    fields |= {own[0]: field for field, own in layout.columns.items() if field in ("finish", "outline")}
-    fields |= {column: "" for column in layout.spare if any(layout.table.columns[column])}
-    return {title_of(layout.table, column): field * (field != "other") for column, field in sorted(fields.items())}
-
-
-def _is_plain(instance: Instance, rows: Rows, book: Book, settings: Settings) -> bool:
-    """Say whether the table is numbers under the fields' own names, which every release reads alike."""
-    table, context = rows.layout.table, instance.context
-    simple = not (context.unit or context.calendar or rows.lines or rows.by_row or book.sides or instance.arrays.extras)
-    is_own = settings.format == "orlib" or (table.grid.separator == "," and table.header_number == 1)
-    return (
-        simple
-        and is_own
-        and _PLAIN.issuperset(table.headers)
-        and len(table.headers) > 2
-        and bool({"due", "deadline"} & set(table.headers))
-        and settings.known_to_first_release
-    )
+def _as_saved(
+    source: Any, given: Settings, said: dict[str, Any], resolved: dict[str, Any], path: str | None, release: int
+) -> Instance | None:
+    """Return what an earlier release makes of a snapshot, given the settings that its plan would have."""
+    saved = Settings(**said) if release == 1 else Settings(**{**said, **resolved})
+    return as_released(source, replace(saved, format=given.format, encoding=given.encoding), path, release)
 
 
 def _on_one_resource(source: Any, path: str | None, settings: Settings) -> Instance:
     """Read a table again for one of the paper's methods, without the resources and running jobs that were guessed."""
-    alone = replace(settings.merged({"columns": {"resource": ""}}, adding=True), headers=None)
+    alone = replace(settings.merged({"columns": {"resource": ""}}, adding=True), headers=None, starts="free")
     instance = read_as(source, path, alone, [])
     if (
         instance.arrays.beyond_one_resource
@@ -242,7 +173,7 @@ def _on_one_resource(source: Any, path: str | None, settings: Settings) -> Insta
         and instance.arrays.shop.underway.any()
     ):
         instance = first
-    note = Caveat(
+    note = Doubt(
         "This method is for one resource, so one does every job, whatever the table says of resources or running work."
     )
     return Instance.assemble(instance.ids, instance.arrays, replace(instance.context, notes=(*instance.notes, note)))

@@ -32,7 +32,7 @@ function calendarScreen() {
     inspection.errors.length > 0 && fault(inspection.errors.map(withoutFile).join("\n")),
     asked && para("caveat", "The table still has questions. ", button("Answer them", () => go("table"), "link")),
     preview && row(calendar ? "Grey values hold unless you type another." : "The table has no dates, so times are plain numbers from 0. Set a start to plan on a calendar.", el("span", "last", {}, planButton())),
-    el("div", "fields", {}, startField(), settingField("hours", calendar?.hours), settingField("holidays", "None"), settingField("timezone", calendar?.local_zone ?? ""), settingField("time_limit", "10")),
+    el("div", "fields", {}, startField(), settingField("hours", calendar?.hours), settingField("holidays", "None"), settingField("timezone", calendar?.local_zone ?? ""), settingField("time_limit", "10"), state.project.inspection.tool === "Microsoft Project" && settingField("calendars")),
     resources.length > 0 && [
       heading(2, "Machines and people"),
       para("soft", "Units work side by side: two units do two jobs at once.", calendar && " Write days away like 2027-01-14; 2027-02-01..2027-02-05."),

@@ -6,7 +6,8 @@ const FIELDS = {
   family: "Family, for set-ups", quantity: "Quantity", piece_time: "Time per piece", speed: "Pieces per hour", setup: "Set-up time",
   points: "Story points", start: "Planned start", finish: "Planned finish", status: "Status", done: "Done", progress: "Percent done",
   remaining: "Time remaining", active: "Active", parent: "Parent", level: "Outline level", outline: "Outline number",
-  constraint: "Constraint type", constraint_date: "Constraint date",
+  constraint: "Constraint type", constraint_date: "Constraint date", done_quantity: "Pieces done", done_time: "Time done",
+  kind: "Type of activity", key: "Other id, for links",
 };
 const fieldName = (name) => own(FIELDS, name) ?? name;
 
@@ -24,14 +25,17 @@ const SETTINGS = {
   late_cost: ["table", "Lateness costs", { flat: "Once, however late", "per-hour": "For each hour late", "per-day": "For each day late" }],
   several: ["table", "A list of resources means", { all: "All of them at once", any: "Any one of them" }],
   unassigned: ["table", "Rows with no resource", { anyone: "May go to anyone", nobody: "Need no resource" }],
-  link_by: ["table", "Numbers among the links", { id: "They are ids", row: "They are row numbers" }],
+  link_by: ["table", "Numbers among the links", { id: "They are ids", row: "They are row numbers", row0: "They are row numbers, from 0", step: "They are steps of the same order" }],
+  starts: ["table", "Planned starts", { hold: "No job begins before its own", free: "Jobs may begin sooner" }],
+  outline: ["table", "Parents are told by", { parent: "A column of parents", level: "A level", number: "Numbers like 1.2", indent: "Spaces before the name", sections: "Headings and dates", none: "Nothing: every row is work" }],
+  calendars: ["calendar", "A Project file's own calendars", { read: "Use them", ignore: "Leave them unread" }],
   default_duration: ["table", "Duration where there is none", "Such as 4h or 1d"],
   point: ["table", "One story point takes", "Such as 3h"],
   due: ["table", "Due date where there is none", "Such as 2027-03-01"],
   encoding: ["table", "Text encoding", "Such as cp1250"],
 };
 const STATES = { open: "Not begun", underway: "Under way", done: "Done" };
-const OTHER_FLAGS = { column: "the \u201cRead as\u201d list", priority: "the costs under \u201cMore ways to read it\u201d", count: "Units", shifts: "Own hours", away: "Days away", pin: "Pin", add: "Rush order", importance: "Priority" };
+const OTHER_FLAGS = { unused: "\u201cNot used\u201d in the \u201cRead as\u201d list", column: "the \u201cRead as\u201d list", priority: "the costs under \u201cMore ways to read it\u201d", count: "Units", shifts: "Own hours", away: "Days away", pin: "Pin", add: "Rush order", importance: "Priority" };
 
 // The library's messages name flags. Here each becomes the title of its field, and leads to it.
 function plain(text) {

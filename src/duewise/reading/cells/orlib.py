@@ -4,7 +4,7 @@ import re
 
 from duewise.model.errors import InputError, quoted
 from duewise.reading.cells.grid import Grid
-from duewise.reading.settings import Settings
+from duewise.reading.mapping import Settings
 
 
 def from_orlib(name: str, text: str, settings: Settings) -> Grid:

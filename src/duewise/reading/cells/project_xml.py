@@ -1,11 +1,16 @@
-"""Microsoft Project's XML, as the JSON form of the same jobs."""
+"""Microsoft Project's XML, as the tables that JSON would hold for the same jobs."""
 
+from collections import Counter
 from fractions import Fraction
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from duewise.model.errors import Caveat, InputError
+from duewise.model.errors import Caveat, InputError, listed
+from duewise.reading.cells.book import Book
+from duewise.reading.cells.grid import from_records
 from duewise.reading.cells.markup import parse_xml
+from duewise.reading.cells.project_calendars import Calendars, WorkTime, read_calendars
+from duewise.reading.words.vocabulary import Vocabulary
 
 _LINK_TYPES = {"0": "FF", "1": "FS", "2": "SF", "3": "SS"}
 _CONSTRAINTS = (
@@ -19,56 +24,66 @@ _FIELDS = {
 }  # fmt: skip
 _ELAPSED, _SHARES, _ESTIMATED = (4, 6, 8, 10, 12, 20), (19, 20), 32
 """Among the formats of a duration or lag: those in elapsed time, those in percent, and what a question mark adds."""
+_USUAL_PRIORITY = "500"
 
 
-def from_project(name: str, text: str, notes: list[str]) -> dict[str, Any]:
-    """Return the tasks under `jobs`, and the people and machines that have work under `resources`."""
+def from_project(name: str, text: str, words: Vocabulary, notes: list[str]) -> Book:
+    """Return the tasks as the jobs, and the people and machines as the resources."""
     try:
         root = parse_xml(text[text.index("?>") + 2 :] if text.lstrip().startswith("<?xml") else text)
         if root.tag == "project" and root.find("tasks") is not None:
             raise InputError(f"{name}: it is a GanttProject file. In GanttProject, use Project > Export > CSV")
         if root.tag != "Project" or root.find("Tasks") is None:
             raise InputError(f"{name}: it is XML, but not Microsoft Project's. Export the tasks as a workbook or CSV")
-        return _project(root, notes)
+        return _project(name, root, words, notes)
     except InputError:
         raise
     except (ValueError, LookupError, ArithmeticError) as error:
         raise InputError(f"{name}: it is not XML that can be read: {error}") from None
 
 
-def _project(root: Element, notes: list[str]) -> dict[str, Any]:
+def _project(name: str, root: Element, words: Vocabulary, notes: list[str]) -> Book:
     workers = {
         each.findtext("UID"): each
         for each in root.iterfind("Resources/Resource")
         if each.findtext("Name") and each.findtext("Type", "1") == "1" and each.findtext("IsCostResource", "0") != "1"
     }
+    crews = _crews(root, workers)
+    tasks = [task for task in root.iterfind("Tasks/Task") if task.findtext("IsNull") != "1"]
+    jobs = [_job(task, crews) for task in tasks]
+    if all(job.get("priority", _USUAL_PRIORITY) == _USUAL_PRIORITY for job in jobs):
+        for job in jobs:
+            job.pop("priority", None)
+    calendars = None
+    if words.current:
+        of_tasks, calendars = _calendars(root, tasks, list(workers.values()))
+        _time_by_dates(tasks, jobs, of_tasks, calendars, notes)
+    sheets = {"jobs": from_records(name, jobs)}
+    if crews:
+        units = {each.findtext("Name"): max(int(float(each.findtext("MaxUnits") or 1)), 1) for each in workers.values()}
+        resources = [{"id": worker, "count": count} for worker, count in units.items()]
+        sheets["resources"] = from_records(f'{name}, "resources"', resources)
+    return Book(name, sheets, tool="Microsoft Project", calendars=calendars)
+
+
+def _crews(root: Element, workers: dict[str | None, Element]) -> dict[str | None, list[str]]:
+    """Return the names that are assigned to each task, with any share that is not the whole."""
     crews: dict[str | None, list[str]] = {}
     for each in root.iterfind("Assignments/Assignment"):
         if (worker := workers.get(each.findtext("ResourceUID"))) is not None:
+            name = worker.findtext("Name", "")
             share = round(100 * float(each.findtext("Units") or 1))
-            crews.setdefault(each.findtext("TaskUID"), []).append(
-                worker.findtext("Name", "") + f"[{share}%]" * (share != 100)
-            )
-    tasks = [task for task in root.iterfind("Tasks/Task") if task.findtext("IsNull") != "1"]
-    jobs = []
-    for task in tasks:
-        job: dict[str, Any] = {field: task.findtext(tag) for tag, field in _FIELDS.items() if task.findtext(tag)}
-        job["constraint type"] = _CONSTRAINTS[int(task.findtext("ConstraintType") or 0)]
-        job["after"] = [_link(link) for link in task.iterfind("PredecessorLink")]
-        job["assignees"] = crews.get(task.findtext("UID"), [])
-        job["% complete"] = job.get("% complete", "0") + "%"
-        if job.get("priority") == "500" and all(other.findtext("Priority", "500") == "500" for other in tasks[:2_000]):
-            del job["priority"]
-        jobs.append(job)
-    if any(int(task.findtext("DurationFormat") or 0) % _ESTIMATED in _ELAPSED for task in tasks):
-        notes.append(Caveat("Durations in elapsed time are planned as working time."))
-    if root.find("Calendars/Calendar") is not None:
-        notes.append(Caveat("The file's own calendars are not read. Give yours with --hours and --holidays."))
-    units = {each.findtext("Name"): max(int(float(each.findtext("MaxUnits") or 1)), 1) for each in workers.values()}
-    return {
-        "jobs": jobs,
-        "resources": [{"id": worker, "count": count} for worker, count in units.items()] if crews else [],
-    }
+            crews.setdefault(each.findtext("TaskUID"), []).append(name if share == 100 else f"{name}[{share}%]")
+    return crews
+
+
+def _job(task: Element, crews: dict[str | None, list[str]]) -> dict[str, Any]:
+    job: dict[str, Any] = {field: text for tag, field in _FIELDS.items() if (text := task.findtext(tag))}
+    job["constraint type"] = _CONSTRAINTS[int(task.findtext("ConstraintType") or 0)]
+    job["after"] = [_link(link) for link in task.iterfind("PredecessorLink")]
+    job["assignees"] = crews.get(task.findtext("UID"), [])
+    job["% complete"] = job.get("% complete", "0") + "%"
+    return job
 
 
 def _link(link: Element) -> dict[str, Any]:
@@ -76,3 +91,41 @@ def _link(link: Element) -> dict[str, Any]:
     text = f"{lag}%" if style in _SHARES else f"{round(Fraction(lag, 10) * 60)}s"  # It is in tenths of a minute.
     kind = _LINK_TYPES[link.findtext("Type") or "1"]
     return {"id": link.findtext("PredecessorUID"), "type": kind, "lag": text, "elapsed": style in _ELAPSED}
+
+
+def _calendars(
+    root: Element, tasks: list[Element], workers: list[Element]
+) -> tuple[list[WorkTime | None], Calendars | None]:
+    """Return each task's calendar; and the plan's, which is the one that most tasks have, with the resources'."""
+    known = read_calendars(root)
+    usual = known.get(root.findtext("CalendarUID", "")) or next(iter(known.values()), None)
+    of_tasks = [known.get(task.findtext("CalendarUID", ""), usual) for task in tasks]
+    if usual is None:
+        return of_tasks, None
+    in_use = Counter(own for task, own in zip(tasks, of_tasks, strict=True) if own and task.findtext("Summary") != "1")
+    project = max(in_use, key=in_use.__getitem__, default=usual)
+    of_workers = {each.findtext("Name", ""): known.get(each.findtext("CalendarUID", ""), project) for each in workers}
+    return of_tasks, Calendars(project, {name: own for name, own in of_workers.items() if own != project})
+
+
+def _time_by_dates(
+    tasks: list[Element],
+    jobs: list[dict[str, Any]],
+    of_tasks: list[WorkTime | None],
+    calendars: Calendars | None,
+    notes: list[str],
+) -> None:
+    """Take away each duration that is not counted in the plan's working time, so that the task's dates serve."""
+    apart = []
+    for task, job, own in zip(tasks, jobs, of_tasks, strict=True):
+        is_elapsed = int(task.findtext("DurationFormat") or 0) % _ESTIMATED in _ELAPSED
+        has_own_week = calendars is not None and own is not None and own.week != calendars.project.week
+        if (is_elapsed or has_own_week) and task.findtext("Summary") != "1":
+            apart.append(job.get("name", job.get("id")))
+            if "start" in job and "finish" in job:
+                job.pop("duration", None)
+                job.pop("remaining", None)
+    if apart:
+        notes.append(
+            Caveat(f"These run in elapsed time or on a week of their own, but get the plan's hours: {listed(apart)}.")
+        )

@@ -3,8 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress, zip_longest
 from typing import Any
 
@@ -13,7 +15,7 @@ from duewise.reading.bytes.source import decode
 from duewise.reading.cells import grid as grids
 from duewise.reading.cells.grid import MAX_CELLS, Grid, HeaderScore, find_header, text_of
 from duewise.reading.cells.workbook import from_workbook, is_workbook
-from duewise.reading.settings import Settings
+from duewise.reading.mapping import Settings
 from duewise.reading.words.vocabulary import Vocabulary, all_words, key_of
 
 
@@ -63,6 +65,24 @@ class Table:
         columns: list[Sequence[Any]] = [list(compress(column, kept)) for column in self.columns]
         return replace(self, columns=columns, numbers=list(compress(self.numbers, kept)))
 
+    def head(self, count: int) -> "Table":
+        """Return the table with only its first rows."""
+        return replace(self, columns=[column[:count] for column in self.columns], numbers=self.numbers[:count])
+
+    def with_columns(self, cells: Mapping[int, Sequence[Any]]) -> "Table":
+        """Return the table with other cells in some columns."""
+        return replace(self, columns=[cells.get(column, own) for column, own in enumerate(self.columns)])
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """What a flag knows each column by: its header, and `Due#2` for the second that is called Due."""
+        seen: Counter[str] = Counter()
+        titles = []
+        for header in self.headers:
+            seen[header] += 1
+            titles.append(f"{header}#{seen[header]}" if seen[header] > 1 else header)
+        return titles
+
 
 def looks_like_json(name: str, text: str) -> bool:
     """Tell JSON by its name or its first characters."""
@@ -79,14 +99,24 @@ def parse(name: str, content: bytes, settings: Settings, score: HeaderScore, not
     return grids.from_text(name, text, score)
 
 
-def tabulate(grid: Grid, score: HeaderScore, notes: list[str], words: Vocabulary | None = None) -> Table:
-    """Find the header, and leave out blank rows, comments, repeats of the header and a footer."""
-    rows = grid.rows
-    best, top = (1, 0) if grid.records else find_header(rows, score)
-    filled = (index for index, row in enumerate(rows) if any(map(text_of, row)))
+def header_row(grid: Grid, score: HeaderScore) -> int:
+    """Return the row that names the most fields, or else the first that is not blank."""
+    best, top = (1, 0) if grid.records else find_header(grid.rows, score)
+    filled = (index for index, row in enumerate(grid.rows) if any(map(text_of, row)))
     top = top if best else next(filled, -1)
     if top < 0:
         raise InputError(f"{grid.name}: it is empty. A table begins with a header such as id,duration,due")
+    return top
+
+
+def tabulate(grid: Grid, score: HeaderScore, notes: list[str], words: Vocabulary | None = None) -> Table:
+    """Find the header, and return the table under it."""
+    return table_under(grid, header_row(grid, score), notes, words)
+
+
+def table_under(grid: Grid, top: int, notes: list[str], words: Vocabulary | None = None) -> Table:
+    """Return the table whose header is a row, without blank rows, comments, repeats of the header and a footer."""
+    rows = grid.rows
     headers, body = [" ".join(text_of(cell).split()) for cell in rows[top]], rows[top + 1 :]
     width = max(map(len, rows[top:]))
     if width * len(body) > MAX_CELLS:

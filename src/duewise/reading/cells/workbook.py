@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from duewise.model.errors import InputError, listed, quoted
+from duewise.reading.cells.book import find_title
 from duewise.reading.cells.grid import MAX_CELLS, Grid, HeaderScore, find_header
 from duewise.reading.cells.survey import Survey, survey_ods, survey_xls, survey_xlsx
 from duewise.reading.questions import ask
@@ -45,10 +46,7 @@ class Workbook:
     def choose(self, sheet: str | None, score: HeaderScore, chosen: list[str]) -> str:
         """Return the title of the named sheet, or else of the one among those `chosen` that has a header."""
         if sheet is not None:
-            chosen = [title for title in self.titles if title.strip().casefold() == str(sheet).strip().casefold()]
-            chosen = chosen or [title for number, title in enumerate(self.titles, 1) if str(number) == str(sheet)]
-        if not chosen:
-            raise InputError(f"{self._name}: there is no sheet {quoted(sheet)}. It has {listed(self.titles)}")
+            return find_title(self._name, self.titles, sheet)
         if len(chosen) > 1:
             scores = [find_header(self.grid(title).rows, score)[0] for title in chosen]
             chosen = [title for title, own in zip(chosen, scores, strict=True) if own >= min(max(scores), 3)]

@@ -19,7 +19,7 @@ _PLAIN = re.compile(r"(\d{1,15})(?:[.,](\d\d?))?")
 _CENTS = re.compile(r"(?:\d{1,11}+(?:[.,]\d\d?+)?+(?!.)|\n)*+")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"\d{1,3}(?:_\d{2,3})*_\d{3}")
-_NOTHING = frozenset(["", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null"])
+_NOTHING = frozenset(["", "-", "--", "---", "----", "/", "\u2013", "\u2014", "n/a", "na", "none", "null"])
 MAX_LENGTH = 100
 
 

@@ -28,6 +28,8 @@ _TIME = re.compile(
 _DAY_NUMBER = re.compile(r"\d{8}|\d{5}([.,]\d+)?")
 _NUMERIC = re.compile(r"(?:[a-z]{2,9}\.?,? )?(\d{1,4}) ?([-/.]) ?(\d{1,2}) ?\2 ?(\d{1,4})\.?", re.IGNORECASE)
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
+FEW = 1_000
+"""If half of so many cells repeat, each distinct one is split only once."""
 SERIALS = (36_526, 73_051)
 """The numbers by which spreadsheets know the days of the years 2000 to 2099."""
 EITHER_ORDER = "may be day-month or month-day. Say --date-order dmy or --date-order mdy"
@@ -43,6 +45,12 @@ def looks_like_date(cell: Any, any_language: bool = False) -> bool:
     return bool(
         (numeric and len(numeric[1]) != 3 and len(numeric[4]) != 3) or (_MONTH.search(day) and re.search(r"\d", day))
     )
+
+
+def say_order(order: str) -> str:
+    """Word the note on the order of day, month and year."""
+    parts = {"d": "day", "m": "month", "y": "year"}
+    return f"Dates are read as {'-'.join(parts[letter] for letter in order)}."
 
 
 def day_number(cell: Any) -> date | None:
@@ -104,6 +112,9 @@ def _clock(text: str) -> tuple[int, float]:
 
 def _halves(cells: Sequence[Any], modern: bool) -> tuple[Sequence[str], Sequence[str]]:
     """Return each cell's date and time as text. A column has far fewer distinct halves than cells."""
+    if len(set(cells[:FEW])) < FEW // 2 < len(cells) and len(distinct := list(dict.fromkeys(cells))) < len(cells):
+        known = [dict(zip(distinct, own, strict=True)) for own in _halves(distinct, modern)]
+        return list(map(known[0].__getitem__, cells)), list(map(known[1].__getitem__, cells))
     texts = [cell if type(cell) is str else _written(cell) for cell in cells]
     for mark in " T":
         parts = [text.partition(mark) for text in texts]
@@ -134,6 +145,12 @@ def _written(cell: Any) -> str:
     return cell.isoformat(" ", "seconds") if isinstance(cell, datetime) else text_of(cell)
 
 
+def _are_dotted(texts: Iterable[str]) -> bool:
+    """Say whether all the dates that begin with a day or a month have dots. Nobody puts the month first in those."""
+    matches = (_NUMERIC.fullmatch(text.partition("|")[0]) for text in texts)
+    return {match[2] for match in matches if match and len(match[1]) <= 2} == {"."}
+
+
 class Dates:
     """Reads columns of dates. Without an `order`, the cells that can be read only one way decide for the others."""
 
@@ -146,6 +163,8 @@ class Dates:
             if match and len(match[1]) <= 2 and (int(match[1]) > 12) != (int(match[3]) > 12):
                 self._witnesses.setdefault("dmy" if int(match[1]) > 12 else "mdy", text)
         self.order = order or (next(iter(self._witnesses)) if len(self._witnesses) == 1 else None)
+        if modern and not self.order and not self._witnesses and _are_dotted(texts):
+            self.order = "dmy"
         named = [text for text in texts if "|" in text and re.match(r"\d\d? ?[-/.] ?\d", text)]
         if named and not order:  # Weekdays tell the order too, and they alone can tell a year that comes first.
             fitting = [each for each in ("dmy", "mdy", "ymd") if self.days_in(each, named)]
@@ -173,7 +192,7 @@ class Dates:
                 ordinals[text], causes[text] = -1, str(error)
         places = {text: place for place, text in enumerate(set(clock_texts))}
         rows = np.fromiter(map(places.__getitem__, clock_texts), np.int64)
-        clocks = np.array(list(map(_clock, places))).reshape(-1, 2)[rows]
+        clocks = np.array(list(map(_clock, places)), float).reshape(-1, 2)[rows]
         days, seconds = np.fromiter(map(ordinals.__getitem__, day_texts), np.int64), clocks[:, 0].astype(np.int64)
         bad = np.flatnonzero((days < 0) | (seconds == -2) | ((days == 0) & (seconds >= 0)))
         days[bad] = 0

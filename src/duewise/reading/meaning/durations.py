@@ -14,7 +14,7 @@ from duewise.reading.words import cldr
 from duewise.reading.words.vocabulary import all_words, key_of
 
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|hrs?|hours))?")
-_PART = re.compile(r"(\d+/[1-9]\d*|\d[\d.,]*|[.,]\d+) ?([^\W\d_]+)\.?(?:,? (?:and )?)?")
+_PART = re.compile(r"(\d+/[1-9]\d*|\d[\d.,]*|[.,]\d+) ?([^\W\d_]+(?:[/-][^\W\d_]+)?)\.?(?:,? (?:and )?)?")
 _ISO = re.compile(r"p((?:[\d.,]+[wd])*)(?:t((?:[\d.,]+[hms])+))?")
 
 

@@ -103,9 +103,3 @@ def find_column(table: Table, header: str, flag: str) -> int:
         f"{table.grid.name}: {flag} names the column {quoted(header)}, but the columns are "
         f"{listed(filter(None, table.headers), 20)}.{suggestion(header, table.headers)}"
     )
-
-
-def title_of(table: Table, column: int) -> str:
-    """Return what `find_column` knows a column by."""
-    earlier = table.headers[:column].count(table.headers[column])
-    return table.headers[column] + f"#{earlier + 1}" * bool(earlier)

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 from duewise.model.errors import InputError, listed, quoted
 from duewise.model.numbers import Exact, exact
+from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.questions import ask
-from duewise.reading.settings import Settings
 from duewise.reading.words.vocabulary import key_of, plain_words
 
 SCALE = {"highest": 16, "high": 8, "medium": 4, "low": 2, "lowest": 1}

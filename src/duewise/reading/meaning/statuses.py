@@ -4,12 +4,12 @@ import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from duewise.model.errors import listed, quoted
-from duewise.reading.meaning.amounts import is_nothing
+from duewise.model.errors import InputError, listed, quoted
+from duewise.reading.mapping import Settings
+from duewise.reading.meaning.amounts import Amounts, is_nothing
 from duewise.reading.meaning.dates import looks_like_date
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.questions import ask
-from duewise.reading.settings import Settings
 from duewise.reading.words.vocabulary import key_of, plain_words
 
 TICKS = frozenset(["100", "1", "\u2713", "\u2714", "\u2705", "\u2611"])
@@ -49,6 +49,29 @@ def shares_of(texts: set[str], typed: bool) -> dict[str, Fraction]:
     return {text: number / full for text, number in numbers.items()}
 
 
+def _learn_amounts(layout: Layout, progress: Progress) -> None:
+    """Take in the pieces and the hours that are done."""
+    if layout.has("done_time"):
+        texts = layout.texts("done_time")
+        progress.learn(texts, {text: "underway" for text in set(texts) if re.search("[1-9]", text)})
+    if not (layout.has("done_quantity") and layout.has("quantity")):
+        return
+    cells = layout.cells("done_quantity"), layout.cells("quantity")
+    number = Amounts([*cells[0], *cells[1]], [], None, layout.table.grid.separator, [])
+    states = [""] * len(progress.states)
+    for row, (done, quantity) in enumerate(zip(*cells, strict=True)):
+        try:
+            share = 0 if is_nothing(done) or is_nothing(quantity) else Fraction(number(done), number(quantity) or 1)
+        except ValueError as error:
+            raise InputError(f"{layout.table.place(row, layout.header('done_quantity'))}: {error}") from None
+        if share >= 1:
+            states[row] = "done"
+        elif share > 0:
+            states[row] = "underway"
+            progress.shares[row] = Fraction(share)
+    progress.learn(states, {"done": "done", "underway": "underway"})
+
+
 def read_progress(layout: Layout, settings: Settings) -> Progress:
     """Return how far the rows have come. A status word that nothing else settles is a question."""
     table, words, progress = layout.table, layout.words, Progress([""] * len(layout.table.numbers))
@@ -83,6 +106,7 @@ def read_progress(layout: Layout, settings: Settings) -> Progress:
             else:
                 meanings = {text: name if is_yes(text) else state(text) for text in distinct}
             progress.learn(texts, meanings)
+    _learn_amounts(layout, progress)
     for column, texts in statuses:
         unsettled = (
             text
@@ -101,6 +125,6 @@ def read_progress(layout: Layout, settings: Settings) -> Progress:
                 text: "open" if {"not", "ready", "to", "for"} & set(plain_words(text)) else own
                 for text, own in guesses.items()
             }
-            text = f"{layout.where}: under {quoted(title)}, is each of {listed(unknown)} open, underway or done?"
+            text = f"{layout.where}: under {quoted(title)}, is each of {listed(unknown, 30)} open, underway or done?"
             raise ask(text, *[{"status": guesses}] * (len(unknown) <= 30), {"unused": [title]}, column=title)
     return progress

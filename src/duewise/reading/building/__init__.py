@@ -1,0 +1,1 @@
+"""From a mapping and its tables to jobs. Nothing here guesses."""

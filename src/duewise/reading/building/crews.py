@@ -1,0 +1,202 @@
+"""Who does each job: one resource, several at once, or any of a list."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import product
+from typing import Any, TypeAlias
+
+from duewise.model.errors import Caveat, Faults, listed, quoted
+from duewise.model.numbers import Exact
+from duewise.model.staffing import MAX_CREW
+from duewise.reading.cells.grid import Nested, text_of
+from duewise.reading.mapping import Settings
+from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.layout import Layout
+from duewise.reading.questions import ask
+from duewise.reading.words.vocabulary import key_of
+
+Way: TypeAlias = tuple[tuple[str, ...], Exact | None]
+"""A crew, and its own duration if it has one."""
+
+MAX_WAYS = 1_000
+_OWN_TIME = re.compile(r"(.+?) ?(?:[:=] ?(\d.*)|\((\d[^()]*)\))")
+_SHARE = re.compile(r" ?\[[\d.,]+ ?%?\]")
+_ALL_AT_ONCE = ("resources", "resourcenames", "resourceids", "assignees", "people")
+
+
+class CrewReader:
+    """Reads cells that name resources. Names that are spelled alike are one, as first written."""
+
+    def __init__(
+        self, layout: Layout, known: Sequence[str], span: Callable[[Any], Exact], settings: Settings, notes: list[str]
+    ) -> None:
+        self._layout, self._span, self._settings, self._notes = layout, span, settings, notes
+        self._known = set(known)
+        self._key = layout.words.spelling
+        self._spellings = {self._key(name): name for name in known}
+        self._known_keys = set(self._spellings)
+
+    def _name(self, text: str) -> str:
+        if text in self._known or self._layout.table.grid.records:
+            return _SHARE.sub("", text) if text not in self._known else text
+        text = " ".join(_SHARE.sub("", text).split())
+        return self._spellings.setdefault(self._key(text), text)
+
+    def _is_known(self, text: str) -> bool:
+        return text in self._known or self._key(text) in self._known_keys
+
+    def _split(self, text: str, alone: Collection[str], listing: bool) -> tuple[list[str], str]:
+        """Return the names in a cell, and `all` or `any` if the cell itself says which."""
+        words = self._layout.words.words
+        if self._is_known(text) or (self._layout.table.grid.records and not listing):
+            return [text], "all"
+        if text.startswith("[") and text.count("[") > 1 and self._layout.words.current:  # As in "[Ann] & [Bo]".
+            return re.findall(r"\[\s*([^\[\]]*?)\s*\]", text) or [text], ""
+        if bracketed := re.fullmatch(r"\[(.*)\]", text):
+            return [part for part in re.split(r"\s*,\s*", re.sub("['\"]", "", bracketed[1]).strip()) if part], ""
+        marks = "[;|\n\u3001\uff0c\uff1b]+" if self._layout.words.current else "[;|\n]"
+        if len(parts := re.split(rf"\s*{marks}\s*", text.strip(";| \u3001"))) > 1:
+            return parts, ""
+        if "," in text:  # "Smith, Jo" is one name, unless a part of it stands elsewhere too.
+            parts = re.split(r"\s*,(?![^()\[\]]*[)\]])\s*", text.strip(", "))
+            if listing or len(parts) > 2 or ", " not in text or any(part.casefold() in alone for part in parts):
+                return parts, ""
+        current = self._layout.words.current
+        for kind, pattern in (
+            ("any", rf"\s+(?:{'|'.join(words['or'])})\s+"),
+            ("all", rf"\s+(?:{'|'.join(['[+&]', *words['and']])})\s+"),
+            ("", r"\s*/\s*"),
+            *([("all", r"\s*[-+&]\s*")] if current else []),
+        ):
+            parts = re.split(pattern, text)
+            is_said = (listing or " or " in text or " + " in text) and not self._layout.tool  # Tools list with commas.
+            known = [part.casefold() in alone or self._is_known(part) for part in parts]
+            is_spaced = "-" not in pattern and current and not self._layout.tool
+            if len(parts) > 1 and (all(known) or (is_said and "-" not in pattern) or (is_spaced and any(known))):
+                return parts, kind
+        return [text], "all"
+
+    def column(self, field: str, cells: Sequence[Any], faults: Faults) -> list[list[Way]]:
+        """Return each row's ways; none for an empty cell."""
+        header, distinct = self._layout.header(field), list(dict.fromkeys(cells))
+        pieces = Counter(part.casefold() for cell in distinct for part in set(re.split(r"\s*[;,|]\s*", text_of(cell))))
+        alone = {text_of(cell).casefold() for cell in distinct} | {part for part, count in pieces.items() if count > 2}
+        said = "any" if field == "options" else "all" if key_of(header) in _ALL_AT_ONCE or self._layout.tool else ""
+        found: dict[Any, list[Way]] = {}
+        for cell in distinct:
+            try:
+                found[cell] = (
+                    []
+                    if is_nothing(cell) or key_of(text_of(cell)) == "unassigned"
+                    else self._ways(cell, field, said, alone)
+                )
+            except (ValueError, KeyError, TypeError) as error:
+                if hasattr(error, "questions"):
+                    raise
+                cause = (
+                    str(error)
+                    if isinstance(error, ValueError)
+                    else 'an option is like {"resource": "Saw", "duration": 3}'
+                )
+                faults.add(list(cells).index(cell), field, cause)
+                found[cell] = [((), 0)]
+        if self._layout.words.current and not self._layout.table.grid.records:
+            self._spell_out_everyone(found, field)
+        if any(_SHARE.search(text_of(cell)) for cell in distinct):
+            self._notes.append(Caveat("A share of a resource, such as [50%], is planned as one whole unit."))
+        return [found[cell] for cell in cells]
+
+    def _spell_out_everyone(self, found: dict[Any, list[Way]], field: str) -> None:
+        """Let "All" stand for all the others that the column names: together, or among options any of them."""
+        named = names_in(found.values())
+        everyone = {name for name in named if self._layout.words.says("everyone", name) and name not in self._known}
+        others = tuple(name for name in named if name not in everyone)
+        if not everyone or not 1 < len(others) <= MAX_CREW:
+            return
+        meant: list[Way] = [((name,), None) for name in others] if field == "options" else [(others, None)]
+        found |= {cell: meant for cell, ways in found.items() if any(everyone.intersection(crew) for crew, _ in ways)}
+        self._notes.append(f"{listed(sorted(everyone))} stands for {listed(others, MAX_CREW)}.")
+
+    def _ways(self, cell: Any, field: str, said: str, alone: Collection[str]) -> list[Way]:
+        if isinstance(cell, Nested) or (isinstance(cell, tuple) and any(isinstance(part, Nested) for part in cell)):
+            return [self._described(part.fields) for part in (cell if isinstance(cell, tuple) else [cell])]
+        if isinstance(cell, tuple):
+            parts, kind = list(cell), "any" if field == "options" else self._settings.several or "all"
+        elif self._is_one_assignee(field, text_of(cell)):
+            parts, kind = [text_of(cell)], "all"
+        else:
+            parts, kind = self._split(text_of(cell), alone, listing=bool(said))
+            kind = "any" if field == "options" else kind or self._settings.several or said
+        if len(parts) > 1 and not kind:
+            header = self._layout.header(field)
+            answers = [{"several": "all"}, {"several": "any"}][:: 1 if field == "person" else -1]
+            text = (
+                f"{self._layout.where}: under {quoted(header)}, does a list such as "
+                f"{quoted(cell)} mean all of them at once, or any one?"
+            )
+            raise ask(text, *answers, column=header)
+        if kind != "any":
+            return [(tuple(dict.fromkeys(map(self._name, parts))), None)] if parts else []
+        timed = [None if self._is_known(part) else _OWN_TIME.fullmatch(part) for part in parts]
+        return [
+            (
+                tuple(map(self._name, (own[1] if own else part).split(" + "))),
+                self._span(own[2] or own[3]) if own else None,
+            )
+            for part, own in zip(parts, timed, strict=True)
+        ]
+
+    def _is_one_assignee(self, field: str, text: str) -> bool:
+        """Say whether a cell is one name whatever its commas, since a tool gives a task one assignee."""
+        layout = self._layout
+        is_list = text.startswith("[") and layout.words.current
+        return (
+            bool(layout.tool) and not is_list and (key_of(layout.header(field)) == "assignee" or layout.tool == "Jira")
+        )
+
+    def _described(self, option: dict[str, Any]) -> Way:
+        if set(option) - {"resource", "duration"}:
+            raise KeyError
+        names, duration = option.get("resource", ""), option.get("duration", "")
+        crew = names if isinstance(names, tuple) else (text_of(names),) * (names != "")
+        return crew, None if duration == "" else self._span(duration)
+
+
+def combine(
+    columns: dict[str, list[list[Way]]], fixed: Sequence[bool], both_bind: bool, faults: Faults
+) -> list[list[Way]]:
+    """Return each row's ways over all columns. A `fixed` row keeps the machine that it names.
+
+    Options stand in place of the machine, unless `both_bind`: they are then another kind of resource.
+    """
+    if len(columns) == 1:
+        return next(iter(columns.values()))
+    count = len(next(iter(columns.values())))
+    machines, choices, people = (columns.get(field) or [[]] * count for field in ("resource", "options", "person"))
+    ways: list[list[Way]] = []
+    for row, (machine, choice, person) in enumerate(zip(machines, choices, people, strict=True)):
+        if both_bind:
+            first = _together(machine, choice)
+        elif machine and choice and fixed and fixed[row]:
+            first = [way for way in choice if way[0] == machine[0][0]] or machine
+        else:
+            first = choice or machine
+        if len(first) * len(person) > MAX_WAYS:
+            faults.add(row, "options", f"it gives more than {MAX_WAYS:,} ways to do the job")
+        ways.append(_together(first, person))
+    return ways
+
+
+def _together(ones: list[Way], others: list[Way]) -> list[Way]:
+    if not ones or not others:
+        return ones or others
+    return [
+        (tuple(dict.fromkeys(crew + more)), own if own is not None else other)
+        for (crew, own), (more, other) in product(ones, others)
+    ]
+
+
+def names_in(ways: Iterable[list[Way]]) -> list[str]:
+    """Return the resources that some rows name, in order."""
+    return list(dict.fromkeys(name for own in ways for crew, _ in own for name in crew))

@@ -1,0 +1,129 @@
+"""The jobs of a table while they are being put together: a list for each field."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, fields, replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Floats, Ints
+from duewise.model.job import Link
+
+DATES = ("due", "deadline", "release", "pin")
+
+
+def id_of(link: str | Link) -> str:
+    """Return the job that a link waits for."""
+    return link if isinstance(link, str) else link.id
+
+
+@dataclass(frozen=True)
+class Planned:
+    """The file's own start and finish of each row, in working time. NaN is none; both are empty if no row has any.
+
+    Attributes:
+        instants: The starts in seconds since 1970, or NEVER, where they are dates.
+        timed: Whether they have times of day.
+        fault: Why some start could not be read, if any could not.
+    """
+
+    starts: Floats = field(default_factory=lambda: np.zeros(0))
+    finishes: Floats = field(default_factory=lambda: np.zeros(0))
+    instants: Ints | None = None
+    timed: bool = True
+    fault: str = ""
+
+    def keeping(self, kept: list[bool]) -> "Planned":
+        """Return those of some rows alone."""
+        if not len(self.starts):
+            return self
+        instants = None if self.instants is None else self.instants[kept]
+        return replace(self, starts=self.starts[kept], finishes=self.finishes[kept], instants=instants)
+
+
+@dataclass
+class Draft:
+    """A list that no job has a value in may be empty.
+
+    Attributes:
+        times, instants: For each of DATES, the working time; and the instant, where the cells are dates.
+        ways: Each job's crews, with a duration for any that has its own.
+        priced: Whether a row gives a penalty or rate itself.
+        whole: Each duration before what is done came off it.
+    """
+
+    ids: list[str]
+    names: list[str]
+    after: list[Collection[str | Link]]
+    orders: list[str] = field(default_factory=list)
+    durations: list[Any] = field(default_factory=list)
+    penalties: list[Any] = field(default_factory=list)
+    rates: list[Any] = field(default_factory=list)
+    priced: list[bool] = field(default_factory=list)
+    underway: list[bool] = field(default_factory=list)
+    families: list[str] = field(default_factory=list)
+    ways: list[Any] = field(default_factory=list)
+    times: dict[str, list[Any]] = field(default_factory=dict)
+    instants: dict[str, Any] = field(default_factory=dict)
+    whole: list[Any] = field(default_factory=list)
+    planned: Planned = field(default_factory=Planned)
+
+    def keeping(self, kept: list[bool]) -> "Draft":
+        """Return the draft of some rows alone."""
+        own: dict[str, Any] = {each.name: getattr(self, each.name) for each in fields(self)}
+        lists: dict[str, Any] = {
+            name: list(compress(values, kept)) for name, values in own.items() if isinstance(values, list)
+        }
+        times = {name: list(compress(values, kept)) for name, values in self.times.items()}
+        instants = {name: values[kept] for name, values in self.instants.items()}
+        return replace(self, **lists, times=times, instants=instants, planned=self.planned.keeping(kept))
+
+    def _date(self, name: str, row: int) -> Any:
+        """Return a row's date in a form that can be compared; None if it has none."""
+        if name not in self.times or self.times[name][row] is None:
+            return None
+        return self.instants[name][row] if name in self.instants else self.times[name][row]
+
+    def _copy_date(self, name: str, source: int | None, target: int) -> None:
+        self.times[name][target] = None if source is None else self.times[name][source]
+        if name in self.instants:
+            self.instants[name][target] = NEVER if source is None else self.instants[name][source]
+
+    def hand_down(self, parent: int, leaves: list[int], keeping_pin: bool = False) -> None:
+        """Give the work under a parent its release and deadline, where those are the stricter."""
+        for name, sign in (("release", 1), ("deadline", -1)):
+            if (date := self._date(name, parent)) is not None:
+                for leaf in leaves:
+                    if (own := self._date(name, leaf)) is None or sign * own < sign * date:
+                        self._copy_date(name, parent, leaf)
+        if "pin" in self.times and not keeping_pin:
+            self._copy_date("pin", None, parent)
+
+    def hand_due(self, parent: int, finals: list[int]) -> bool:
+        """Give a parent's due date and penalty to the work that ends it. Say whether nothing is then left of them."""
+        date, own = self._date("due", parent), [self._date("due", leaf) for leaf in finals]
+        if date is None or (not self.priced[parent] and all(due is not None and due <= date for due in own)):
+            return True
+        if len(finals) > 1 or own[0] not in (None, date):
+            return False
+        leaf = finals[0]
+        adding = own[0] is not None and self.priced[leaf]
+        self._copy_date("due", parent, leaf)
+        for costs in filter(None, (self.penalties, self.rates)):
+            costs[leaf] = (costs[leaf] or 0) + (costs[parent] or 0) if adding else costs[parent]
+        self.priced[leaf] |= self.priced[parent]
+        return True
+
+    def drop_if_repeated(self, row: int, last: int) -> bool:
+        """Take a step's due date and cost away if they are those of its order's last step. Say whether they were."""
+        costs = [own for own in (self.penalties, self.rates) if own]
+        same = self._date("due", row) is not None and self._date("due", row) == self._date("due", last)
+        if same and self.priced[row] and not self.priced[last]:  # The order's cost stands on its first row alone.
+            for own in costs:
+                own[last] = own[row]
+            self.priced[last] = True
+        if not same or (self.priced[row] and any(own[row] != own[last] for own in costs)):
+            return False
+        self._copy_date("due", None, row)
+        return True

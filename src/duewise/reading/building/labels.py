@@ -1,0 +1,62 @@
+"""What each row is called, and which row a label means."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from unicodedata import normalize
+
+from duewise.reading.meaning.layout import Layout
+
+WHOLE = re.compile(r"(\d+)[.,]0+")
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The rows' ids and names, and any other columns of keys by which a link may name them."""
+
+    ids: list[str]
+    names: list[str]
+    keys: Sequence[list[str]] = ()
+
+    @cached_property
+    def rows(self) -> dict[str, int]:
+        """The row of each id."""
+        return {id: row for row, id in enumerate(self.ids)}
+
+    @cached_property
+    def _aliases(self) -> dict[str, str]:
+        """Other spellings that can mean only one job: its name, another case, `3` for the id `3.0`."""
+        aliases: dict[str, str] = {}
+        for labels in (self.names, *self.keys, self.ids):
+            own: dict[str, str] = {}
+            for label, id in zip(labels, self.ids, strict=False):
+                key = _loosely(label)
+                own[key] = id if own.get(key, id) == id else ""
+            aliases |= own
+        return aliases
+
+    def find(self, label: str) -> str | None:
+        """Return the id that a label means, if any. An exact id wins over any other reading."""
+        if label in self.rows:
+            return label
+        whole = WHOLE.fullmatch(label)
+        return whole[1] if whole and whole[1] in self.rows else self._aliases.get(_loosely(label)) or None
+
+    def name_of(self, row: int) -> str:
+        """Return what its owner calls a row."""
+        return (self.names[row] if self.names else "") or self.ids[row]
+
+
+def _loosely(label: str) -> str:
+    whole = WHOLE.fullmatch(label)
+    return whole[1] if whole else " ".join(normalize("NFKC", label).casefold().split())
+
+
+def labels_of(layout: Layout) -> Labels:
+    """Return a table's labels. Without ids, a row is called by its order and its step."""
+    if "id" in layout.columns:
+        ids = layout.texts("id")
+    else:
+        ids = [f"{order}/{step}" for order, step in zip(layout.texts("order"), layout.texts("step"), strict=True)]
+    return Labels(ids, layout.texts("name"), [layout.table.texts(column) for column in layout.columns.get("key", ())])

@@ -1,0 +1,121 @@
+"""Who does each job, and the resources and set-ups that this needs."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+from duewise.model.errors import Caveat, Faults, listed
+from duewise.model.job import Resource, Setup
+from duewise.model.staffing import MAX_RESOURCES
+from duewise.reading.building import staff
+from duewise.reading.building.crews import CrewReader, Way, combine, names_in
+from duewise.reading.building.draft import Draft
+from duewise.reading.building.rows import Rows, inherited
+from duewise.reading.building.tables import Tables
+from duewise.reading.building.values import ValueReader
+from duewise.reading.cells.project_calendars import Calendars
+from duewise.reading.mapping import Settings
+
+_FIELDS = ("resource", "options", "person")
+
+
+@dataclass(frozen=True)
+class Staff:
+    """The resources, or None if one without a name does all; the set-ups; and how many rows name nobody."""
+
+    resources: list[Resource] | None
+    setups: list[Setup] = field(default_factory=list)
+    unassigned: int = 0
+
+
+def staff_jobs(
+    tables: Tables, rows: Rows, draft: Draft, idle: Collection[int], values: ValueReader, settings: Settings,
+    notes: list[str],
+) -> Staff:  # fmt: skip
+    """Fill in the draft's ways. The `idle` rows are parents that need nobody."""
+    layout = rows.layout
+    alone = "resource" in layout.settled and "resource" not in layout.columns and "person" not in layout.columns
+    listed_apart = [] if alone else staff.read_resources(tables.sides.get("resources", ()), settings.date_order)
+    known = [each.id for each in listed_apart]
+    reader = CrewReader(layout, known, values.duration, settings, notes)
+    columns = _read_columns(rows, reader)
+    blank: list[int] = []
+    if columns:
+        draft.ways = combine(columns, draft.underway, layout.words.current and _are_apart(columns), rows.faults)
+        for row in idle:
+            draft.ways[row] = []
+        blank = [
+            row for row, ways in enumerate(draft.ways) if not ways and row not in idle and draft.durations[row] != 0
+        ]
+    if blank and settings.unassigned == "anyone":
+        anyone: list[Way] = [((name,), None) for name in _team(tables, columns, known, values, settings)]
+        for row in blank:
+            draft.ways[row] = anyone
+    named = names_in(draft.ways)
+    if (
+        len(listed_apart) > MAX_RESOURCES and layout.words.current
+    ):  # A firm's whole pool, of which this project uses a few.
+        used = set(named)
+        listed_apart = [each for each in listed_apart if each.id in used]
+    if tables.calendars and settings.calendars == "read":
+        listed_apart = [_on_own_calendar(each, tables.calendars) for each in listed_apart]
+    strict = layout.table.grid.records and "person" not in columns and settings.resources is None
+    resources = staff.settle_resources(listed_apart, named, settings, strict, notes)
+    if len(named) > 1 and not layout.table.grid.records and "resource" not in layout.settled:
+        notes.append(f"Resources: {listed(named)}. To plan all the work on one, use --column resource=.")
+
+    ids = [each.id for each in resources or ()]
+    setups = staff.read_setups(tables.sides.get("setups", ()), values.span, ids, layout.words.spelling)
+    if alone or not strict:
+        setups = _of_known_resources(setups, ids, notes)
+    if not strict:
+        setups = staff.match_families(setups, draft.families, layout.words.spelling, notes)
+    return Staff(resources, setups, len(blank) if named else 0)
+
+
+def _read_columns(rows: Rows, reader: CrewReader) -> dict[str, list[list[Way]]]:
+    """Return each column's ways. A row has its parent's, except in a planner, where those are the parent's alone."""
+    layout = rows.layout
+    cells = {name: layout.cells(name) for name in _FIELDS if layout.has(name)}
+    if any(rows.assignments):
+        cells["person"] = rows.assignments
+    lines = {} if layout.habits.get("schedules") else rows.lines
+    return {name: reader.column(name, inherited(own, lines), rows.faults) for name, own in cells.items()}
+
+
+def _are_apart(columns: dict[str, list[list[Way]]]) -> bool:
+    """Say whether there are options, none of which the column of resources ever names."""
+    if "resource" not in columns or "options" not in columns:
+        return False
+    return set(names_in(columns["resource"])).isdisjoint(names_in(columns["options"]))
+
+
+def _team(
+    tables: Tables, columns: dict[str, list[list[Way]]], known: list[str], values: ValueReader, settings: Settings
+) -> list[str]:
+    """Return all who may take a row that names nobody. That includes those whose own work is all done."""
+    name = next(name for name in _FIELDS if name in columns)
+    if known and len(columns) == 1:
+        return sorted(known)
+    layout, names = tables.layout, names_in(columns[name])
+    if not layout.words.current or name not in layout.columns or settings.only:
+        return names
+    reader = CrewReader(
+        layout, [*known, *names], values.duration, replace(settings, several=settings.several or "all"), []
+    )
+    cells = list(dict.fromkeys(layout.cells(name)))
+    return list(dict.fromkeys(names + names_in(reader.column(name, cells, Faults(layout.table.place)))))
+
+
+def _on_own_calendar(resource: Resource, calendars: Calendars) -> Resource:
+    own = calendars.resources.get(resource.id)
+    if own is None:
+        return resource
+    hours = None if own.week == calendars.project.week else own.hours
+    return replace(resource, hours=hours, away=sorted(map(str, own.days_off - calendars.project.days_off)))
+
+
+def _of_known_resources(setups: list[Setup], ids: list[str], notes: list[str]) -> list[Setup]:
+    known = {None, *ids}
+    if lost := dict.fromkeys(each.resource for each in setups if each.resource not in known):
+        notes.append(Caveat(f"No job names these resources, so their set-ups are not used: {listed(lost)}."))
+    return [each for each in setups if each.resource in known]

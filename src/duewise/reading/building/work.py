@@ -1,0 +1,161 @@
+"""How long each job still takes: from its estimate, its quantity, its points or its dates, less what is done."""
+
+from collections.abc import Collection, Sequence
+from fractions import Fraction
+from typing import Any
+
+from duewise.model.errors import Caveat, Faults, listed
+from duewise.model.numbers import Exact, counted
+from duewise.reading.building.draft import Draft
+from duewise.reading.building.values import ValueReader
+from duewise.reading.mapping import Settings
+from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.layout import Layout
+from duewise.reading.meaning.profiles import Profile
+from duewise.reading.questions import ask
+from duewise.reading.words.vocabulary import plain_words
+
+
+def whole_work(layout: Layout, values: ValueReader, settings: Settings, faults: Faults, notes: list[str]) -> list[Any]:
+    """Return the durations in the table's unit; None where the row gives no amount of work."""
+    durations: list[Any] = list(values.durations())
+    if layout.has("piece_time") or layout.has("speed"):
+        _by_quantity(layout, values, durations, faults)
+    elif layout.has("quantity") and set(plain_words(layout.header("duration"))) & {
+        "run",
+        "processing",
+        "process",
+        "standard",
+    }:
+        header = layout.header("duration")
+        notes.append(
+            Caveat(
+                f'"{header}" is read as the time for the whole quantity. If it is for each '
+                f'piece, use --column piece_time="{header}".'
+            )
+        )
+    if layout.habits.get("partial") and layout.words.current:
+        _forget_zeros(layout, durations, settings, notes)
+    if layout.has("points") and None in durations:
+        points = values.numbers("points")
+        if any(own is None and size is not None for own, size in zip(durations, points, strict=True)):
+            if not settings.point:
+                header = layout.header("points")
+                raise ask(
+                    f'{layout.where}: "{header}" is in points. How long does one take?', {"point": "4h"}, column=header
+                )
+            each = values.flag("--point", settings.point)
+            durations = [
+                size * each if own is None and size is not None else own
+                for own, size in zip(durations, points, strict=True)
+            ]
+            notes.append(f"A point is {settings.point} of work.")
+    return durations
+
+
+def _forget_zeros(layout: Layout, durations: list[Any], settings: Settings, notes: list[str]) -> None:
+    """Take a tracker's estimate of 0 for none, where points or a default can stand in for it."""
+    points = layout.texts("points") or [""] * len(durations)
+    zeros = [
+        row for row, own in enumerate(durations) if own == 0 and (settings.default_duration or points[row].strip("0."))
+    ]
+    for row in zeros:
+        durations[row] = None
+    if zeros:
+        ids = layout.texts("id")
+        notes.append(Caveat(f"An estimate of 0 is taken for none: {listed(ids[row] for row in zeros)}."))
+
+
+def work_left(
+    layout: Layout, values: ValueReader, draft: Draft, shares: dict[int, Fraction], notes: list[str]
+) -> list[Any]:
+    """Return the durations less what is done, and with the set-up of each job that has not begun."""
+    durations = list(draft.whole)
+    for row, share in shares.items():
+        durations[row] = durations[row] and durations[row] * (1 - share)
+    if layout.has("done_time"):
+        for row, done in enumerate(values.spans("done_time")):
+            if done and draft.whole[row] and row not in shares:
+                durations[row] = max(draft.whole[row] - done, 0)
+    if layout.has("remaining"):
+        # In a tracker, nothing is left of an estimate that was never made.
+        estimates = (
+            values.durations() if layout.habits.get("partial") and layout.words.current else [1] * len(durations)
+        )
+        for row, left in enumerate(values.spans("remaining")):
+            if left or (left == 0 and estimates[row] != 0):
+                durations[row] = left
+    if shares or layout.has("remaining") or layout.has("done_time"):
+        notes.append("Work that is partly done is planned at what remains.")
+    if layout.has("setup"):
+        for row, setup in enumerate(values.spans("setup")):
+            if setup and durations[row] is not None and not (draft.underway and draft.underway[row]):
+                durations[row] += setup
+    return durations
+
+
+def _by_quantity(layout: Layout, values: ValueReader, durations: list[Any], faults: Faults) -> None:
+    if "quantity" not in layout.columns:
+        field = "piece_time" if layout.has("piece_time") else "speed"
+        text = f'{layout.where}: "{layout.header(field)}" is for each piece, but there is no column of quantities.'
+        counts = (column for column in layout.spare if Profile(layout.table.columns[column]).are_amounts)
+        spare = ({"columns": {"quantity": layout.table.titles[column]}} for column in counts)
+        raise ask(
+            text,
+            {"columns": {"duration": layout.header(field)}}
+            if "duration" not in layout.columns
+            else {"unused": [layout.header(field)]},
+            *spare,
+            column=layout.header(field),
+        )
+    hour = values.flag("", f"1 {layout.unit('speed') or 'hours'}") if layout.has("speed") else 0
+    for row, (count, each, speed) in enumerate(
+        zip(values.numbers("quantity"), values.spans("piece_time"), values.numbers("speed"), strict=True)
+    ):
+        if durations[row] is None and (each is not None or speed is not None):
+            if count is None or count < 0 or (each is None and not speed):
+                faults.add(
+                    row,
+                    "quantity" if speed != 0 else "speed",
+                    "it needs a number above zero, to work out the job's time",
+                )
+            else:
+                durations[row] = (
+                    count * each if each is not None else values.rounded(Fraction(count * hour) / (speed or 1))
+                )
+
+
+def fill_in(
+    layout: Layout, draft: Draft, exempt: Collection[int], default: Exact | None, spans: Sequence[int | None],
+    shares: dict[int, Fraction], notes: list[str],
+) -> None:  # fmt: skip
+    """Give rows with no estimate the time from their start to their end, or the default; or ask for one."""
+    durations = draft.durations
+    empty = [row for row, own in enumerate(durations) if own is None and row not in exempt]
+    dated = [row for row in empty if spans and spans[row] is not None]
+    for row in empty:
+        own = spans[row] if spans and spans[row] is not None else default
+        draft.whole[row] = own
+        durations[row] = own and own * (1 - shares.get(row, 0))
+    if dated:
+        notes.append(
+            Caveat(
+                f"With no estimate, {counted(len(dated), 'job takes', 'jobs take')} the working time from start to end."
+            )
+        )
+    if len(empty) > len(dated) and default is not None:
+        notes.append(
+            Caveat(
+                f"With no estimate, {counted(len(empty) - len(dated), 'job takes', 'jobs take')} the default duration."
+            )
+        )
+    elif len(empty) > len(dated):
+        cells = layout.table.columns[layout.columns["duration"][0]] if "duration" in layout.columns else None
+        blank = [row for row in empty if durations[row] is None and (cells is None or is_nothing(cells[row]))]
+        if blank:
+            more = f", as are {len(blank) - 1:,} more" * (len(blank) > 1)
+            text = (
+                f"{layout.table.place(blank[0], layout.header('duration'))}: it is "
+                f"empty{more}. Give the job's working time, or 0, or a default."
+            )
+            raise ask(text, {"default_duration": "1d"}, column=layout.header("duration"))

@@ -1,0 +1,1 @@
+"""Holds the jobs against the file that they came from, and says what does not fit."""

@@ -1,0 +1,130 @@
+"""What was guessed or assumed that could change the plan."""
+
+import re
+from collections.abc import Iterator
+from unicodedata import combining, normalize
+
+from duewise.model.errors import Caveat, listed, quoted
+from duewise.model.numbers import counted
+from duewise.reading.building.build import Jobs
+from duewise.reading.building.crews import names_in
+from duewise.reading.building.rows import OVER
+from duewise.reading.meaning.headers import meaning
+from duewise.reading.proposing.proposal import Proposal
+
+_PUNCTUATION = re.compile(r"(?<!\d)[\s.,;:_/-]|[\s.,;:_/-](?!\d)")
+_WEIGHTY = {
+    "duration": "the duration",
+    "resource": "the resource",
+    "person": "who does it",
+    "options": "the choice of resources",
+    "due": "the due date",
+    "release": "the earliest start",
+    "after": "the links",
+    "done_time": "the time that is done",
+    "done_quantity": "the pieces that are done",
+}
+"""The fields whose column is named beside the verdict if it was guessed."""
+
+
+def say_guesses(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
+    """Yield a caveat for each kind of guess that the jobs rest on."""
+    yield from _guessed_columns(proposal)
+    yield from _own_dates(proposal, jobs)
+    yield from _unassigned(proposal, jobs)
+    yield from _no_work(proposal, jobs)
+    yield from _alike(jobs)
+
+
+def _guessed_columns(proposal: Proposal) -> Iterator[Caveat]:
+    layout = proposal.layout
+    guessed = [
+        f"{quoted(layout.header(field))} for {words}"
+        for field, words in _WEIGHTY.items()
+        if field in layout.columns
+        and layout.columns[field][0] in proposal.guesses
+        and layout.columns[field] != layout.columns.get("finish")
+    ]
+    if guessed:
+        yield Caveat(f"Guessed: {', '.join(guessed)}. If one is wrong, use --column FIELD=HEADER or --unused HEADER.")
+
+
+def _own_dates(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
+    """Say what the planned starts and finishes do, and name the other way."""
+    layout, sentences = proposal.layout, []
+    is_finish = "due" in layout.columns and layout.columns["due"] == layout.columns.get("finish")
+    if is_finish and meaning(layout.header("due"), layout.words).field not in ("due", "deadline"):
+        sentences.append(
+            f"There is no due date, so the planned finish under {quoted(layout.header('finish'))} serves as one."
+        )
+    if jobs.starts_ahead and not proposal.given.starts:
+        header = quoted(layout.header("start"))
+        if proposal.settings.starts == "hold":
+            sentences.append(f"No job begins before its {header}; to let them, use --starts free.")
+        else:
+            sentences.append(f"Jobs may begin before their {header}; to hold them to it, use --starts hold.")
+    if jobs.draft.planned.fault:
+        sentences.append(f"A planned start is not used: {jobs.draft.planned.fault}.")
+    if sentences and jobs.draft.ids:
+        yield Caveat(" ".join(sentences))
+
+
+def _unassigned(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
+    if jobs.staff.unassigned and not proposal.given.unassigned and not _is_json(proposal):
+        does, other = (
+            ("may go to anyone", "nobody") if proposal.settings.unassigned == "anyone" else ("need none", "anyone")
+        )
+        count = counted(jobs.staff.unassigned, "row")
+        yield Caveat(f"Rows that name no resource {does}: {count}. Otherwise, use --unassigned {other}.")
+
+
+def _is_json(proposal: Proposal) -> bool:
+    return proposal.layout.own_format and not proposal.layout.has("person")
+
+
+def _no_work(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
+    """Say that nothing is left to plan; or that open issues take no time, which a tracker has no milestones for."""
+    draft, layout = jobs.draft, proposal.layout
+    over = {each.row for each in jobs.left_out if each.reason in OVER}
+    if over and not draft.ids:
+        marks = [layout.header(field) for field in ("status", "done", "progress", "active") if layout.has(field)]
+        yield Caveat(f"Every row is over, as {listed(marks)} says. To plan them all the same, use --column done=.")
+    if len(draft.ids) > 1 and set(draft.whole) == {0} and not layout.tool:
+        yield Caveat(
+            f"No job takes any time by {quoted(layout.header('duration'))}. Name another with --column duration=HEADER."
+        )
+    if layout.habits.get("partial"):
+        numbers = layout.table.numbers
+        heads = {numbers[parent] for row, parent in proposal.parents.items() if numbers[row] not in over}
+        rows = zip(draft.ids, draft.durations, jobs.layout.table.numbers, strict=True)
+        if idle := [id for id, duration, number in rows if duration == 0 and number not in heads]:
+            yield Caveat(
+                f"No time is planned for {counted(len(idle), 'open issue')} with none left or an estimate of 0: "
+                f"{listed(idle)}."
+            )
+
+
+def _alike(jobs: Jobs) -> Iterator[Caveat]:
+    """Say which names stay apart, though they differ only in case, accents or punctuation."""
+    draft = jobs.draft
+    named = {
+        "orders": draft.orders if "step" in jobs.layout.columns else [],
+        "families": draft.families if jobs.staff.setups else [],
+        "resources": [each.id for each in jobs.staff.resources or ()] or names_in(draft.ways),
+    }
+    for kind, names in named.items():
+        spellings: dict[str, list[str]] = {}
+        for name in dict.fromkeys(names):
+            spellings.setdefault(_outline_of(name), []).append(name)
+        if pairs := [own for key, own in spellings.items() if key and len(own) > 1]:
+            alike = "; ".join(map(listed, pairs[:8])) + ("; and more" if len(pairs) > 8 else "")
+            yield Caveat(
+                f"These {kind} are planned apart, though spelled alike: {alike}. If they are one, write them so."
+            )
+
+
+def _outline_of(name: str) -> str:
+    """Return a name without case, accents, spaces and the punctuation that does not part two numbers."""
+    if not name.isascii():
+        name = "".join(letter for letter in normalize("NFKD", name) if not combining(letter))
+    return _PUNCTUATION.sub("", name.casefold())

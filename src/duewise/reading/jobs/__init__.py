@@ -1,1 +1,0 @@
-"""From a table whose columns are known to jobs."""

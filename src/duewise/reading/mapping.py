@@ -1,0 +1,257 @@
+"""The mapping: how a table is read, as plain data.
+
+Flags, `settings.toml`, a saved plan and the app's screen each give a part of one. `proposing` fills in the rest, and
+`building` follows it.
+"""
+
+import json
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from datetime import date, datetime
+from os import PathLike
+from typing import Any, TypeAlias, TypedDict
+
+from duewise.model.errors import InputError, quoted, suggestion
+from duewise.model.numbers import Number
+from duewise.reading.bytes.source import load
+
+When: TypeAlias = str | date | datetime
+Rows: TypeAlias = str | PathLike[str] | Sequence[Any]
+
+
+class ReadOptions(TypedDict, total=False):
+    """The keyword arguments of `read`. docs/input.md describes each beside its flag."""
+
+    format: str | None
+    jobs: int | None
+    instance: int | None
+    sheet: str | None
+    encoding: str | None
+    columns: Mapping[str, str] | None
+    only: Mapping[str, str] | None
+    ignore: bool | None
+    unit: str | None
+    decimal: str | None
+    date_order: str | None
+    start: When | None
+    hours: str | None
+    holidays: str | PathLike[str] | Iterable[date | str] | None
+    timezone: str | None
+    count: Mapping[str, int | str | None] | int | str | None
+    resources: Rows | None
+    setups: Rows | None
+    links: Rows | None
+    late_cost: str | None
+    several: str | None
+    unassigned: str | None
+    default_duration: Number | str | None
+    point: Number | str | None
+    due: When | Number | None
+    priority: Mapping[str, Number | str] | None
+    pin: Mapping[str, When | Number] | None
+    shifts: Mapping[str, str] | None
+    away: Mapping[str, When | Sequence[When]] | None
+    importance: Mapping[str, Number | str] | None
+    add: Sequence[Mapping[str, Any] | str] | None
+    status: Mapping[str, str] | None
+    link_by: str | None
+    unused: Sequence[str] | None
+    starts: str | None
+    outline: str | None
+    calendars: str | None
+    settings: str | PathLike[str] | Mapping[str, Any] | None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`ReadOptions`, with None for whatever was not said.
+
+    Attributes:
+        local_zone: The machine's zone when a plan was made without `timezone`. Only a plan sets it.
+        headers: The field that each header was taken for, or none, when a plan or a settings file was saved.
+        now: The present, in seconds since 1970, where another machine's clock must not decide it.
+    """
+
+    format: str | None = None
+    jobs: int | None = None
+    instance: int | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    columns: Mapping[str, str] | None = None
+    only: Mapping[str, str] | None = None
+    ignore: bool | None = None
+    unit: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    start: When | None = None
+    hours: str | None = None
+    holidays: str | PathLike[str] | Iterable[date | str] | None = None
+    timezone: str | None = None
+    local_zone: str | None = None
+    now: int | None = None
+    count: Mapping[str, Any] | None = None
+    resources: Rows | None = None
+    setups: Rows | None = None
+    links: Rows | None = None
+    late_cost: str | None = None
+    several: str | None = None
+    unassigned: str | None = None
+    default_duration: str | None = None
+    point: str | None = None
+    due: str | None = None
+    priority: Mapping[str, str] | None = None
+    pin: Mapping[str, str] | None = None
+    shifts: Mapping[str, str] | None = None
+    away: Mapping[str, str] | None = None
+    importance: Mapping[str, str] | None = None
+    add: Sequence[str] | None = None
+    status: Mapping[str, str] | None = None
+    link_by: str | None = None
+    unused: Sequence[str] | None = None
+    starts: str | None = None
+    outline: str | None = None
+    calendars: str | None = None
+    headers: Mapping[str, str] | None = None
+
+    def __post_init__(self) -> None:
+        chosen = [(name, getattr(self, name)) for name in _CHOICES if name != "status"]
+        for name, value in chosen + [("status", value) for value in (self.status or {}).values()]:
+            if value not in (None, *_CHOICES[name]):
+                flag, listed = name.replace("_", "-"), " or ".join(map(quoted, _CHOICES[name]))
+                raise InputError(f"--{flag} is {listed}, not {quoted(value)}")
+
+    @classmethod
+    def of(cls, options: ReadOptions, saved: Any = None) -> "Settings":
+        """Return the options that were given, over those of a settings file, over those that a plan has `saved`."""
+        for name in options:
+            if name not in ReadOptions.__annotations__:
+                raise TypeError(f"read() has no option {name!r}.{suggestion(name, ReadOptions.__annotations__)}")
+        saved = saved or {}
+        if not isinstance(saved, Mapping) or not all(_is_sound(name, value) for name, value in saved.items()):
+            raise InputError('the plan\'s "settings" are damaged')
+        given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+        filed = _from_file(given.pop("settings", {}))
+        return cls(**saved).merged(filed, adding=False).merged(given, adding=False)
+
+    def merged(self, options: Mapping[str, Any], adding: bool) -> "Settings":
+        """Return these settings with others laid over them. `columns` is added to only when `adding`."""
+        given = {name: _plain(name, value) for name, value in options.items()}
+        for name in (*BY_NAME, *["columns"] * adding):
+            if name in given:
+                given[name] = {**(getattr(self, name) or {}), **given[name]}
+        if "unused" in given:
+            given["unused"] = [*(self.unused or ()), *given["unused"]]
+        if given.get("add"):
+            given["add"] = list(dict.fromkeys([*(self.add or ()), *given["add"]]))
+        return replace(self, **given)
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether this is a whole reading that was saved. What it does not say then stays as it was, unguessed."""
+        return self.headers is not None
+
+    @property
+    def known_to_first_release(self) -> bool:
+        """Whether the first release had every option that is set."""
+        names = [field.name for field in fields(self)]
+        return all(getattr(self, name) is None for name in names[names.index("count") : names.index("headers")])
+
+    @property
+    def known_to_second_release(self) -> bool:
+        """Whether the second release had every option, choice and field that is set."""
+        return (
+            not any(name in self.to_dict() for name in _NEWER_OPTIONS)
+            and self.link_by in (None, "id", "row")
+            and not any(field in _NEWER_FIELDS for field in self.columns or ())
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what was said, for a plan to keep. The format and encoding belong to one file, not to the jobs."""
+        kept = {field.name: getattr(self, field.name) for field in fields(self)}
+        kept |= {
+            "encoding": None,
+            "now": None,
+            "headers": None,
+            "starts": None if self.starts == "free" else self.starts,  # As in any saved reading that does not say.
+            "format": self.format if self.format == "orlib" else None,
+        }
+        said = {name: value for name, value in kept.items() if value or (name in TABLES and value is not None)}
+        return {name: dict(value) if isinstance(value, Mapping) else value for name, value in said.items()}
+
+
+TABLES = ("resources", "setups", "links")
+_CHOICES = {
+    "format": ("csv", "json", "workbook", "orlib"),
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "late_cost": ("flat", "per-hour", "per-day"),
+    "several": ("all", "any"),
+    "unassigned": ("anyone", "nobody"),
+    "link_by": ("id", "row", "row0", "step"),
+    "starts": ("hold", "free"),
+    "outline": ("parent", "level", "number", "indent", "sections", "none"),
+    "calendars": ("read", "ignore"),
+    "status": ("open", "underway", "done"),
+}
+_NEWER_OPTIONS = ("starts", "outline", "calendars")
+_NEWER_FIELDS = ("kind", "done_quantity", "done_time")
+BY_NAME = ("count", "priority", "pin", "status", "shifts", "away", "importance")
+"""Settings that have a value for each name, and to which a later source adds."""
+_MAPPINGS = ("columns", "only", "headers", *BY_NAME)
+
+
+def _plain(name: str, value: Any) -> Any:
+    """Return an option as a plan can hold it."""
+    if name == "add":
+        jobs = [value] if isinstance(value, str | Mapping) else value
+        return [job if isinstance(job, str) else json.dumps(job, ensure_ascii=False, default=str) for job in jobs]
+    if name in BY_NAME:
+        value = {"": value} if name == "count" and not isinstance(value, Mapping) else value
+        if not isinstance(value, Mapping):
+            raise InputError(f"{name} is a dict, not {quoted(value)}")
+        texts = {key: "; ".join(map(str, own)) if isinstance(own, list | tuple) else own for key, own in value.items()}
+        return {str(key): "unlimited" * (name == "count") if own is None else str(own) for key, own in texts.items()}
+    if name == "unused":
+        return [value] if isinstance(value, str) else list(value)
+    return str(value) if name in ("default_duration", "point", "due") else value
+
+
+def _is_sound(name: str, value: Any) -> bool:
+    if name in _MAPPINGS:
+        return isinstance(value, Mapping) and all(isinstance(each, str) for each in value.values())
+    if name in ("holidays", "unused", "add", *TABLES) and isinstance(value, list):
+        rows = value if name in TABLES else [value]
+        return all(isinstance(row, list) and all(isinstance(each, str) for each in row) for row in rows)
+    kind = {"jobs": int, "instance": int, "now": int, "ignore": bool}.get(name, str)
+    return name in Settings.__annotations__ and isinstance(value, kind)
+
+
+def _from_file(source: Any) -> Mapping[str, Any]:
+    content = b"" if isinstance(source, Mapping) else load(source)[1]
+    try:
+        found = source if isinstance(source, Mapping) else tomllib.loads(content.decode("utf-8-sig"))
+    except ValueError as error:
+        raise InputError(f"--settings: cannot read {source}: {error}") from None
+    for name, value in found.items():
+        if name not in Settings.__annotations__:
+            raise InputError(
+                f"--settings: there is no setting {quoted(name)}.{suggestion(name, Settings.__annotations__)}"
+            )
+        if not (_is_sound(name, _plain(name, value)) or (name == "start" and isinstance(value, date))):
+            raise InputError(f"--settings: {quoted(name)} cannot be {quoted(value)}")
+    return found
+
+
+def to_toml(settings: Mapping[str, Any]) -> str:
+    """Write settings as a file that `--settings` reads. JSON's strings, numbers and lists are TOML's too."""
+
+    def line(key: str, value: Any) -> str:
+        return f"{key} = {json.dumps(value, ensure_ascii=False)}\n".replace("\x7f", " ")
+
+    text = "".join(line(name, value) for name, value in settings.items() if not isinstance(value, Mapping))
+    for name in (name for name, value in settings.items() if isinstance(value, Mapping)):
+        text += f"\n[{name}]\n" + "".join(
+            line(json.dumps(key, ensure_ascii=False), each) for key, each in settings[name].items()
+        )
+    return text
