@@ -38,6 +38,10 @@ class Options(BaseModel):
     outline: str | None = None
     starts: str | None = None
     calendars: str | None = None
+    table: dict[str, str | list[str]] | None = None
+    roles: dict[str, str] | None = None
+    query: dict[str, str] | None = None
+    equal_steps: str | None = None
     start: str | None = None
     hours: str | None = None
     holidays: Annotated[str | list[str] | None, Field(description="A country or region, or dates.")] = None

@@ -28,8 +28,9 @@ SavedPlan = Annotated[
 
 _INPUT, _SHOP, _GAPS, _CALENDAR = "Reading the table", "Resources", "What the table leaves open", "Calendar"
 _WHAT_IF = "What if"
+_PLANT = "A plant's tables"
 _FLAGS: dict[str, tuple[Any, str, str, str]] = {
-    "column": (list[str] | None, "FIELD=HEADER", 'Say which column is which, such as due="Ship by".', _INPUT),
+    "column": (list[str] | None, "[ROLE.]FIELD=HEADER", 'Say which column is which, such as due="Ship by".', _INPUT),
     "unit": (str | None, "UNIT", "The unit of plain numbers: seconds, minutes, hours, days or weeks.", _INPUT),
     "sheet": (str | None, "NAME", "The sheet of a workbook.", _INPUT),
     "only": (list[str] | None, "COLUMN=VALUE", "Plan only these rows, such as Machine=Lathe.", _INPUT),
@@ -45,6 +46,10 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "links": (str | None, "FILE", "A table, or another sheet, with a link on each row.", _INPUT),
     "link_by": (str | None, "WHAT", "id, row, row0 or step: what a label among the predecessors names.", _INPUT),
     "outline": (str | None, "HOW", "parent, level, number, indent, sections or none: what makes parents.", _INPUT),
+    "table": (list[str] | None, "ROLE=NAME", "Say which sheet or file plays a role, such as orders=Open.", _PLANT),
+    "query": (list[str] | None, "ROLE=SQL", "Make a role's table by a query over the sheets and files.", _PLANT),
+    "database": (str | None, "URL", "Run the queries on this database, read-only.", _PLANT),
+    "equal_steps": (str | None, "HOW", "both or either: what two rows with one step number mean.", _PLANT),
     "count": (list[str] | None, "[NAME=]N", "Units of a resource, such as Lathe=3; or unlimited.", _SHOP),
     "resources": (str | None, "FILE", "A table of resources, with counts, hours and days away.", _SHOP),
     "setups": (str | None, "FILE", "A table or matrix of set-up times between families.", _SHOP),
@@ -101,7 +106,8 @@ def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: arguments.pop(name) for name in _FLAGS}
         given |= {
             "columns": _pairs(given.pop("column"), "column"),
-            **{flag: _pairs(given[flag], flag) for flag in ("only", *BY_NAME)},
+            **{flag: _pairs(given[flag], flag) for flag in ("only", "query", *BY_NAME)},
+            "table": _titles_by_role(given["table"]),
             "add": given["add"] or None,
             "unused": given["unused"] or None,
             "ignore": given["ignore"] or None,
@@ -116,12 +122,22 @@ def reads_jobs(command: Callable[..., None]) -> Callable[..., None]:
 def _pairs(texts: list[str] | None, flag: str) -> dict[str, str] | None:
     pairs: dict[str, str] = {}
     for text in texts or ():
-        key, equals, value = text.partition("=") if flag in ("column", "only") else text.rpartition("=")
-        key = key.strip().lower() if flag == "column" else key.strip()
-        if not (equals or flag in ("count", "shifts", "away")) or (key in pairs and flag == "only"):
+        key, equals, value = text.partition("=") if flag in ("column", "only", "query") else text.rpartition("=")
+        key = key.strip().lower() if flag in ("column", "query") else key.strip()
+        if not (equals or flag in ("count", "shifts", "away")) or (key in pairs and flag in ("only", "query")):
             raise InputError(f"--{flag} takes {_FLAGS[flag][1]}, each name once, not {quoted(text)}")
         pairs[key] = f"{pairs[key]}; {value.strip()}" if flag == "away" and key in pairs else value.strip()
     return pairs or None
+
+
+def _titles_by_role(texts: list[str] | None) -> dict[str, list[str]] | None:
+    titles: dict[str, list[str]] = {}
+    for text in texts or ():
+        role, equals, title = text.partition("=")
+        if not equals:
+            raise InputError(f"--table takes ROLE=NAME, not {quoted(text)}")
+        titles.setdefault(role.strip().lower(), []).append(title.strip())
+    return titles or None
 
 
 def split_ids(texts: list[str] | None, known: Collection[str]) -> list[str]:

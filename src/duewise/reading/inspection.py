@@ -34,6 +34,8 @@ class Inspection:
         unit: That of plain numbers.
         statuses: What each status word is taken for.
         settings: The reading, as `settings` takes it. It leaves out the start, so that it serves another week.
+        tables: Where there are several, each with its `title`, `role` (or None), number of `rows`, and `columns`.
+        joins: How they hang together, in words.
         evidence: Why each column that has no known name, and each setting that was not given, is read as it is.
     """
 
@@ -50,6 +52,8 @@ class Inspection:
     errors: Sequence[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
     evidence: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    tables: Sequence[Mapping[str, Any]] = ()
+    joins: Sequence[str] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return the answer as `duewise inspect --json` prints it."""

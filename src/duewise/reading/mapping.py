@@ -7,7 +7,7 @@ Flags, `settings.toml`, a saved plan and the app's screen each give a part of on
 import json
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime
 from os import PathLike
 from typing import Any, TypeAlias, TypedDict
@@ -60,6 +60,10 @@ class ReadOptions(TypedDict, total=False):
     starts: str | None
     outline: str | None
     calendars: str | None
+    table: Mapping[str, str | Sequence[str]] | None
+    query: Mapping[str, str] | None
+    database: str | None
+    equal_steps: str | None
     settings: str | PathLike[str] | Mapping[str, Any] | None
 
 
@@ -70,6 +74,7 @@ class Settings:
     Attributes:
         local_zone: The machine's zone when a plan was made without `timezone`. Only a plan sets it.
         headers: The field that each header was taken for, or none, when a plan or a settings file was saved.
+        roles: The role that each sheet or file was taken for then, or none.
         now: The present, in seconds since 1970, where another machine's clock must not decide it.
     """
 
@@ -112,6 +117,11 @@ class Settings:
     starts: str | None = None
     outline: str | None = None
     calendars: str | None = None
+    table: Mapping[str, Sequence[str]] | None = None
+    query: Mapping[str, str] | None = None
+    database: str | None = field(default=None, repr=False)
+    equal_steps: str | None = None
+    roles: Mapping[str, str] | None = None
     headers: Mapping[str, str] | None = None
 
     def __post_init__(self) -> None:
@@ -120,6 +130,9 @@ class Settings:
             if value not in (None, *_CHOICES[name]):
                 flag, listed = name.replace("_", "-"), " or ".join(map(quoted, _CHOICES[name]))
                 raise InputError(f"--{flag} is {listed}, not {quoted(value)}")
+        for flag in ("table", "query"):
+            for role in getattr(self, flag) or ():
+                require_role(role, f"--{flag}")
 
     @classmethod
     def of(cls, options: ReadOptions, saved: Any = None) -> "Settings":
@@ -137,7 +150,7 @@ class Settings:
     def merged(self, options: Mapping[str, Any], adding: bool) -> "Settings":
         """Return these settings with others laid over them. `columns` is added to only when `adding`."""
         given = {name: _plain(name, value) for name, value in options.items()}
-        for name in (*BY_NAME, *["columns"] * adding):
+        for name in (*BY_NAME, "table", "query", *["columns"] * adding):
             if name in given:
                 given[name] = {**(getattr(self, name) or {}), **given[name]}
         if "unused" in given:
@@ -163,7 +176,7 @@ class Settings:
         return (
             not any(name in self.to_dict() for name in _NEWER_OPTIONS)
             and self.link_by in (None, "id", "row")
-            and not any(field in _NEWER_FIELDS for field in self.columns or ())
+            and not any(name in _NEWER_FIELDS or name in PLANT_FIELDS or "." in name for name in self.columns or ())
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -173,6 +186,8 @@ class Settings:
             "encoding": None,
             "now": None,
             "headers": None,
+            "roles": None,
+            "database": None,
             "starts": None if self.starts == "free" else self.starts,  # As in any saved reading that does not say.
             "format": self.format if self.format == "orlib" else None,
         }
@@ -181,6 +196,16 @@ class Settings:
 
 
 TABLES = ("resources", "setups", "links")
+"""The roles whose table may also stand in the settings."""
+ROLES = (
+    "jobs", "orders", "routings", "resources", "shifts", "away", "setups", "rates", "skills", "bom", "stock", "links",
+    "assignments",
+)  # fmt: skip
+PLANT_FIELDS = (
+    "item", "order_line", "operation", "component", "arrives", "skill", "tool", "cycle_pieces", "base_quantity",
+    "efficiency", "lead_time", "vendor", "teardown", "wait", "version",
+)  # fmt: skip
+"""Fields of the jobs that no header means by its name alone: in a list of tasks, "Tool" is no mould."""
 _CHOICES = {
     "format": ("csv", "json", "workbook", "orlib"),
     "decimal": (".", ","),
@@ -192,13 +217,20 @@ _CHOICES = {
     "starts": ("hold", "free"),
     "outline": ("parent", "level", "number", "indent", "sections", "none"),
     "calendars": ("read", "ignore"),
+    "equal_steps": ("both", "either"),
     "status": ("open", "underway", "done"),
 }
-_NEWER_OPTIONS = ("starts", "outline", "calendars")
+_NEWER_OPTIONS = ("starts", "outline", "calendars", "table", "query", "equal_steps")
 _NEWER_FIELDS = ("kind", "done_quantity", "done_time")
 BY_NAME = ("count", "priority", "pin", "status", "shifts", "away", "importance")
 """Settings that have a value for each name, and to which a later source adds."""
-_MAPPINGS = ("columns", "only", "headers", *BY_NAME)
+_MAPPINGS = ("columns", "only", "headers", "roles", "query", *BY_NAME)
+
+
+def require_role(role: str, flag: str) -> None:
+    """Raise an `InputError` unless a word is a role."""
+    if role not in ROLES:
+        raise InputError(f"{flag}: there is no role {quoted(role)}. Choose from {', '.join(ROLES)}")
 
 
 def _plain(name: str, value: Any) -> Any:
@@ -212,6 +244,11 @@ def _plain(name: str, value: Any) -> Any:
             raise InputError(f"{name} is a dict, not {quoted(value)}")
         texts = {key: "; ".join(map(str, own)) if isinstance(own, list | tuple) else own for key, own in value.items()}
         return {str(key): "unlimited" * (name == "count") if own is None else str(own) for key, own in texts.items()}
+    if name == "table":
+        if not isinstance(value, Mapping):
+            raise InputError(f"table is a dict, not {quoted(value)}")
+        lists = {role: own if isinstance(own, list | tuple) else [own] for role, own in value.items()}
+        return {role: [str(title) for title in own if title not in ("", None)] for role, own in lists.items()}
     if name == "unused":
         return [value] if isinstance(value, str) else list(value)
     return str(value) if name in ("default_duration", "point", "due") else value
@@ -220,6 +257,12 @@ def _plain(name: str, value: Any) -> Any:
 def _is_sound(name: str, value: Any) -> bool:
     if name in _MAPPINGS:
         return isinstance(value, Mapping) and all(isinstance(each, str) for each in value.values())
+    if name == "table":
+        return isinstance(value, Mapping) and all(
+            _is_sound("unused", own) and type(own) is list for own in value.values()
+        )
+    if name == "database":  # An address is given anew each time, and never taken from a file.
+        return False
     if name in ("holidays", "unused", "add", *TABLES) and isinstance(value, list):
         rows = value if name in TABLES else [value]
         return all(isinstance(row, list) and all(isinstance(each, str) for each in row) for row in rows)

@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from duewise.model.errors import InputError, quoted
+from duewise.model.errors import Caveat, InputError, listed, quoted
+from duewise.reading.bytes.files import Files, is_several, load_several
 from duewise.reading.bytes.source import decode, load, names_file
-from duewise.reading.cells.book import Book, find_title
+from duewise.reading.cells.book import Book, bound_together, find_title
 from duewise.reading.cells.grid import Grid, from_frame, from_records, from_text, parse_json_lines, text_of
 from duewise.reading.cells.orlib import from_orlib
 from duewise.reading.cells.project_xml import from_project
@@ -30,7 +31,10 @@ _OWN_FORMATS = {
 
 
 def snapshot(source: Any) -> Any:
-    """Return a source in a form that can be read more than once: a name and bytes, or a `Book`."""
+    """Return a source in a form that can be read more than once: a name and bytes, `Files`, or a `Book`."""
+    if is_several(source):
+        files = load_several(source)
+        return files.contents[0] if len(files.contents) == 1 and not files.found else files
     if hasattr(source, "columns"):
         return Book.of(from_frame(source))
     if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
@@ -42,6 +46,8 @@ def open_book(source: Any, settings: Settings, words: Vocabulary, notes: list[st
     """Return the tables of a snapshot."""
     if isinstance(source, Book):
         return source
+    if isinstance(source, Files):
+        return _from_files(source, settings, words, notes)
     name, content = source
     if not settings.format:
         _refuse_own_format(name, content)
@@ -50,13 +56,32 @@ def open_book(source: Any, settings: Settings, words: Vocabulary, notes: list[st
     if settings.jobs is not None or settings.instance is not None:
         raise InputError("--jobs and --instance go with --format orlib")
     if settings.format == "workbook" or (not settings.format and is_workbook(content)):
-        return _from_workbook(name, content, settings.sheet)
+        return _from_workbook(name, content, settings)
     text = _unfenced(decode(name, content, settings.encoding, notes))
     if not settings.format and _looks_like_xml(text):
         return from_project(name, text, words, notes)
     if settings.format == "json" or (not settings.format and looks_like_json(name, text)):
         return _from_records(name, parse_json_lines(name, text), missing_is_nan=False)
     return Book.of(from_text(name, text, scorer(settings.columns, words)))
+
+
+def _from_files(files: Files, settings: Settings, words: Vocabulary, notes: list[str]) -> Book:
+    """Return several files as one book. One that was only found in a folder need not be readable."""
+    alone = replace(settings, sheet=None, table=None, query=None)
+    books, faults = {}, {}
+    for name, content in files.contents:
+        try:
+            books[name] = open_book((name, content), alone, words, notes)
+        except InputError as error:
+            if name not in files.found:
+                raise
+            faults[Path(name).name] = str(error).splitlines()[0]
+    if not books:
+        raise InputError("\n".join(faults.values()))
+    if faults:
+        cause = next(iter(faults.values()))
+        notes.append(Caveat(f"Not read: {listed(faults, len(faults))}. {cause}."))
+    return next(iter(books.values())) if len(books) == 1 else bound_together(files.name, books)
 
 
 def _refuse_own_format(name: str, content: bytes) -> None:
@@ -81,13 +106,14 @@ def _looks_like_xml(text: str) -> bool:
     return bool(re.match(r"\s*<[?!A-Za-z][^\n,;\t]*[>\s]", text[:500]) and re.search(r"</\w|/>", text[:100_000]))
 
 
-def _from_workbook(name: str, content: bytes, sheet: str | None) -> Book:
-    """Lay out the visible sheets, and the one that is named. Beside that, another need not be readable."""
+def _from_workbook(name: str, content: bytes, settings: Settings) -> Book:
+    """Lay out the visible sheets, and those that are named. Beside `sheet`, another need not be readable."""
     workbook = Workbook(name, content)
-    named = None if sheet is None else find_title(name, workbook.titles, sheet)
+    named = None if settings.sheet is None else find_title(name, workbook.titles, settings.sheet)
+    wanted = {title.casefold() for titles in (settings.table or {}).values() for title in titles}
     sheets = {}
     for title in workbook.titles:
-        if title == named or title in workbook.visible:
+        if title == named or title in workbook.visible or title.casefold() in wanted or settings.query:
             try:
                 sheets[title] = workbook.grid(title)
             except InputError:

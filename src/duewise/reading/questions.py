@@ -66,7 +66,8 @@ def as_flags(options: Mapping[str, Any]) -> list[str]:
     for name, value in options.items():
         flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
         if isinstance(value, Mapping):
-            value = [f"{key}={each}" if key else each for key, each in value.items()]
+            lists = {key: (own or [""]) if isinstance(own, list) else [own] for key, own in value.items()}
+            value = [f"{key}={each}" if key else each for key, own in lists.items() for each in own]
         flags += (
             [flag]
             if value is True

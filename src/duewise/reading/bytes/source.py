@@ -56,6 +56,11 @@ def names_file(text: str) -> bool:
     return bool(Path(text).suffix) or (not _confined.get() and os.path.exists(text))  # noqa: PTH110 (it never raises)
 
 
+def is_folder(source: Any) -> bool:
+    """Say whether a source is a folder that may be read."""
+    return isinstance(source, str | os.PathLike) and not _confined.get() and os.path.isdir(source)  # noqa: PTH112
+
+
 def load(source: Source) -> tuple[str, bytes]:
     """Return a name for messages, and the content. `-` is standard input."""
     label = os.fspath(source) if isinstance(source, str | os.PathLike) else getattr(source, "name", "the input")
