@@ -15,6 +15,7 @@ from typing import Annotated, Any
 import typer
 
 from duewise.cli.output import tell
+from duewise.cli.sources import without_password
 from duewise.model.errors import InputError
 from duewise.reading.questions import QuestionError, as_command
 from duewise.runtime.clock import SEARCH_THREAD
@@ -111,7 +112,9 @@ def run(arguments: list[str]) -> int:
     except InputError as error:
         tell("\n".join(f"error: {line}" for line in str(error).splitlines()))
         if isinstance(error, QuestionError):
-            tell(f"To take the likeliest answers, run:\n  {as_command([*arguments, *error.flags])}")
+            shown = without_password(arguments)
+            hint = "" if shown == arguments else " this, with your database's address for URL"
+            tell(f"To take the likeliest answers, run{hint}:\n  {as_command([*shown, *error.flags])}")
         return BAD_INPUT
     finally:
         log.removeHandler(handler)

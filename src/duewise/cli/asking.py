@@ -19,14 +19,14 @@ from duewise.reading.mapping import ReadOptions
 
 
 def answer(
-    file: str,
+    source: Any,
     plan: Path | None,
     reading: ReadOptions,
     as_json: bool,
     ask: Callable[[Instance | Result], duewise.Explanation | duewise.Quote | duewise.LatestStarts],
 ) -> None:
     """Read the jobs and any saved plan, ask the question, and print the answer."""
-    subject = subject_of(file, plan, reading)
+    subject = subject_of(source, plan, reading)
     try:
         with status_line("Solving"):
             found = ask(subject)
@@ -36,10 +36,10 @@ def answer(
     print_answer(instance_of(subject), found.to_dict(), as_json, lambda: print(found))
 
 
-def subject_of(file: str, plan: Path | None, reading: ReadOptions) -> Instance | Result:
+def subject_of(source: Any, plan: Path | None, reading: ReadOptions) -> Instance | Result:
     """Return the jobs; or, if one is named, their saved plan once it is checked."""
     saved = duewise.read_plan(plan) if plan else None
-    instance = duewise.read(file, like=saved, **reading)
+    instance = duewise.read(source, like=saved, **reading)
     return instance if saved is None else _as_result(instance, saved, plan)
 
 

@@ -6,8 +6,9 @@ import typer
 
 import duewise
 from duewise.cli.asking import instance_of, print_answer, subject_of
-from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs
+from duewise.cli.options import Files, Json, SavedPlan, Seed, TimeLimit, reads_jobs
 from duewise.cli.output import print_table, status_line
+from duewise.cli.sources import source_of
 from duewise.model.errors import listed, printable
 from duewise.model.numbers import pretty
 from duewise.model.schedule import say_moment, say_span
@@ -16,7 +17,7 @@ from duewise.reading.mapping import ReadOptions
 
 @reads_jobs
 def capacity(
-    file: File,
+    file: Files = None,
     extra: Annotated[
         list[str] | None,
         typer.Option(metavar="D", help="An amount of extra time to try, such as 8h; may be repeated."),
@@ -33,7 +34,7 @@ def capacity(
     reading: ReadOptions,
 ) -> None:
     """Show what extra time or units would save, and where time runs short."""
-    subject = subject_of(file, plan, reading)
+    subject = subject_of(source_of(file, reading), plan, reading)
     instance = instance_of(subject)
     with status_line("Solving"):
         found = duewise.capacity(subject, extra or None, time_limit, seed, remedies=remedy or None)

@@ -10,8 +10,9 @@ import typer
 import duewise
 from duewise.checking.lines import timing_of_plan
 from duewise.checking.plan import as_planned, bound_for
-from duewise.cli.options import File, Json, TimeLimit, reads_jobs
+from duewise.cli.options import Files, Json, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, status_line, tell
+from duewise.cli.sources import source_of
 from duewise.model.errors import InputError, printable
 from duewise.model.numbers import pretty
 from duewise.reading.adopted import adopted_settings
@@ -24,21 +25,23 @@ from duewise.reading.read import path_of, read_like
 
 @reads_jobs
 def check(
-    file: File,
+    *,
+    file: Files = None,
     plan: Annotated[str, typer.Argument(metavar="PLAN", help="A plan.json, or the ids in running order.")],
     time_limit: TimeLimit = 10,
     as_json: Json = False,
     table_only: Annotated[
         bool, typer.Option("--table-only", help="Take no setting from the plan: read by the table and flags alone.")
     ] = False,
-    *,
     reading: ReadOptions,
 ) -> None:
     """Verify a plan and prove its bound again, or price your own order."""
-    saved, source = duewise.read_plan(plan), snapshot(file)
+    named = source_of(file, reading, then="PLAN")
+    saved = duewise.read_plan(plan)
+    source = snapshot(named)
     like = saved if isinstance(saved, Mapping) else {}
     try:
-        instance = read_like(source, path_of(file), {**like, "settings": {}} if table_only else like, reading)
+        instance = read_like(source, path_of(named), {**like, "settings": {}} if table_only else like, reading)
     except InputError:
         if like.get("format") == 1:
             tell("note: The first release may have misread this table for the plan; that has been corrected since.")
@@ -129,6 +132,8 @@ def _in_words(adopted: dict[str, Any]) -> str:
             ]
         elif name == "headers":
             parts += [f"{header!r} is {field or 'switched off'}" for header, field in value.items()]
+        elif name == "roles":
+            parts += [f"the table {title!r} is {role or 'not used'}" for title, role in value.items()]
         elif isinstance(value, list):
             parts.append(f"its own list of {name}")
         else:

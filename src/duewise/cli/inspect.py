@@ -8,8 +8,10 @@ from typing import Annotated
 import typer
 
 import duewise
-from duewise.cli.options import File, Json, reads_jobs
+from duewise.cli.options import Files, Json, reads_jobs
 from duewise.cli.output import print_json, print_table, tell
+from duewise.cli.plant_tables import print_tables
+from duewise.cli.sources import inputs_of, source_of
 from duewise.model.errors import InputError, listed, printable, quoted
 from duewise.model.numbers import counted
 from duewise.reading.mapping import ReadOptions, to_toml
@@ -20,7 +22,7 @@ from duewise.writing.write import refuse_output
 
 @reads_jobs
 def inspect(
-    file: File,
+    file: Files = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="OUT", help="Save the reading as a .toml for --settings.")
     ] = None,
@@ -29,9 +31,11 @@ def inspect(
     reading: ReadOptions,
 ) -> None:
     """Show how each column, unit, status word and left-out row is read."""
+    source = source_of(file, reading)
     if output:
-        refuse_output(output, (".toml",), [file])
-    found = duewise.inspect(file, **reading)
+        # The settings that are read may be brought up to date.
+        refuse_output(output, (".toml",), inputs_of(file, reading | {"settings": None}))
+    found = duewise.inspect(source, **reading)
     print_json(found.to_dict()) if as_json else _print(found)
     if found.jobs is None:
         raise InputError("\n".join(found.errors) or "the table cannot be read until its questions are answered")
@@ -46,7 +50,9 @@ def _print(found: duewise.Inspection) -> None:
 
     count = "It cannot be read" if found.jobs is None else f"It has {counted(found.jobs, 'job')}"
     say(count + f" and {counted(len(found.questions), 'question')}" * bool(found.questions) + ".")
-    if found.columns:
+    if found.tables:
+        print_tables(found.tables, found.joins)
+    elif found.columns:
         print()
         rows = [
             [each.header, each.field or "not used", each.unit or "", ", ".join(each.samples)] for each in found.columns

@@ -2,13 +2,14 @@
 
 import duewise
 from duewise.cli.asking import answer
-from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs
+from duewise.cli.options import Files, Json, SavedPlan, Seed, TimeLimit, reads_jobs
+from duewise.cli.sources import source_of
 from duewise.reading.mapping import ReadOptions
 
 
 @reads_jobs
 def latest(
-    file: File,
+    file: Files = None,
     plan: SavedPlan = None,
     time_limit: TimeLimit = 10,
     seed: Seed = 0,
@@ -17,4 +18,5 @@ def latest(
     reading: ReadOptions,
 ) -> None:
     """Show how late each job may start, or its material arrive, before the cost rises."""
-    answer(file, plan, reading, as_json, lambda subject: duewise.latest_starts(subject, time_limit, seed))
+    source = source_of(file, reading)
+    answer(source, plan, reading, as_json, lambda subject: duewise.latest_starts(subject, time_limit, seed))

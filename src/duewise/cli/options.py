@@ -11,9 +11,13 @@ import typer
 from duewise.model.errors import InputError, quoted
 from duewise.reading.mapping import BY_NAME, ReadOptions
 
-File = Annotated[
-    str,
-    typer.Argument(metavar="FILE", help="The job table: CSV, JSON, a workbook or Project XML; - for standard input."),
+Files = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="FILE...",
+        help="The job table: CSV, JSON, a workbook or Project XML; - for standard input. "
+        "Or a plant's several files, or their folder; or none, with --database.",
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="How long to search.")]

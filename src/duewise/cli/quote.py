@@ -6,8 +6,9 @@ import typer
 
 import duewise
 from duewise.cli.asking import answer, instance_of
-from duewise.cli.options import File, Json, SavedPlan, Seed, TimeLimit, reads_jobs, split_ids
+from duewise.cli.options import Files, Json, SavedPlan, Seed, TimeLimit, reads_jobs, split_ids
 from duewise.cli.output import tell
+from duewise.cli.sources import source_of
 from duewise.reading.mapping import ReadOptions, Settings
 from duewise.reading.opening import snapshot
 from duewise.reading.read import path_of, read_as
@@ -18,7 +19,7 @@ _SHARED = ("start", "hours", "holidays", "timezone", "local_zone", "unit", "seve
 
 @reads_jobs
 def quote(
-    file: File,
+    file: Files = None,
     duration: Annotated[
         str | None, typer.Option(metavar="D", help="The new job's working time, such as 3 or 90m.")
     ] = None,
@@ -45,7 +46,7 @@ def quote(
             subject, duration, split_ids(after, instance.rows), time_limit, seed, resource=resource, order=jobs
         )
 
-    answer(file, plan, reading, as_json, ask)
+    answer(source_of(file, reading), plan, reading, as_json, ask)
 
 
 def _read_order(file: str, main: duewise.Instance) -> duewise.Instance:

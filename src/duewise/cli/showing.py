@@ -16,7 +16,7 @@ MOST_ROWS = 12
 """Of the late orders, and of the resources."""
 
 
-def print_plan(result: Result, verbose: bool) -> None:
+def print_plan(result: Result, verbose: bool, source: str = "FILE") -> None:
     """Print a result for a planner. How the bound is proven is left for `verbose`."""
     print(result)
     if result.moved:
@@ -30,7 +30,8 @@ def print_plan(result: Result, verbose: bool) -> None:
     if result.timing.late.any():
         worst = result.instance.ids[int(np.argmax(result.timing.costs + result.timing.late))]
         print(
-            f"\nNext: duewise explain FILE {quoted(worst)} says why it is late; duewise capacity FILE, what would help."
+            f"\nNext: duewise explain {printable(source)} {quoted(worst)} says why it is late; "
+            f"duewise capacity {printable(source)}, what would help."
         )
     if verbose:
         print(

@@ -6,20 +6,21 @@ from typing import Annotated
 import typer
 
 import duewise
-from duewise.cli.options import File, Gap, Json, Method, Seed, Threads, TimeLimit, reads_jobs
+from duewise.cli.options import Files, Gap, Json, Method, Seed, Threads, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, status_line, tell
 from duewise.cli.saving import save_all
 from duewise.cli.showing import print_plan
+from duewise.cli.sources import as_typed, inputs_of, source_of, title_for
 from duewise.model.numbers import percent, pretty
 from duewise.model.result import Progress
-from duewise.reading.mapping import TABLES, ReadOptions
+from duewise.reading.mapping import ReadOptions
 from duewise.solver.solve import validate_options
 from duewise.writing import write as export
 
 
 @reads_jobs
 def solve(
-    file: File,
+    file: Files = None,
     output: Annotated[
         list[Path] | None,
         typer.Option("--output", "-o", metavar="OUT", help=f"Write {', '.join(export.SUFFIXES)}; may be repeated."),
@@ -42,18 +43,12 @@ def solve(
 ) -> None:
     """Find the cheapest plan, and a bound on the best."""
     validate_options(time_limit, method, seed, gap, threads)
+    source = source_of(file, reading)
     outputs = output or []
     for path in outputs:
-        export.refuse_output(
-            path,
-            export.SUFFIXES,
-            [
-                "/dev/stdin" if file == "-" else file,
-                *(str(reading.get(name) or "") for name in ("holidays", "settings", *TABLES)),
-            ],
-        )
+        export.refuse_output(path, export.SUFFIXES, inputs_of(file, reading))
     old = duewise.read_plan(warm_start) if warm_start else None
-    instance = duewise.read(file, like=old, **reading)
+    instance = duewise.read(source, like=old, **reading)
     for path in outputs:
         export.refuse_plan_output(path, instance)
     with status_line("Solving") as show:
@@ -80,10 +75,10 @@ def solve(
     for path in [path for path in outputs if not result.planned and not export.holds_conflict(path)]:
         tell(f"note: {path} is not written, as there is no plan.")
         outputs.remove(path)
-    title = "Plan" if file == "-" else Path(file).name
+    title = title_for(file)
     try:
         save_all(outputs, lambda path: duewise.write(result, path, title), result.to_dict)
     finally:
-        print_json(result.to_dict()) if as_json else print_plan(result, verbose)
+        print_json(result.to_dict()) if as_json else print_plan(result, verbose, as_typed(file))
     if not result.planned:
         raise typer.Exit(1)

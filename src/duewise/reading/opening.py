@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from duewise.model.errors import Caveat, InputError, listed, quoted
-from duewise.reading.bytes.files import Files, is_several, load_several
+from duewise.reading.bytes.files import Files, is_saved_plan, is_several, load_several
 from duewise.reading.bytes.source import decode, load, names_file
 from duewise.reading.cells.book import Book, bound_together, find_title
 from duewise.reading.cells.grid import Grid, from_frame, from_records, from_text, parse_json_lines, text_of
@@ -70,18 +70,32 @@ def _from_files(files: Files, settings: Settings, words: Vocabulary, notes: list
     alone = replace(settings, sheet=None, table=None, query=None)
     books, faults = {}, {}
     for name, content in files.contents:
+        if name in files.found and is_saved_plan(content):
+            continue
         try:
             books[name] = open_book((name, content), alone, words, notes)
         except InputError as error:
             if name not in files.found:
                 raise
             faults[Path(name).name] = str(error).splitlines()[0]
+    for name in [name for name, book in books.items() if _is_written_plan(book)]:
+        if name in files.found:
+            del books[name]
+            notes.append(f"{name} is a plan that duewise wrote, and is not read.")
+        else:
+            notes.append(Caveat(f"{name} is a plan that duewise wrote. It is read as a table, since it was named."))
     if not books:
-        raise InputError("\n".join(faults.values()))
+        raise InputError("\n".join(faults.values()) or f"{files.name}: it holds only plans that duewise wrote")
     if faults:
         cause = next(iter(faults.values()))
         notes.append(Caveat(f"Not read: {listed(faults, len(faults))}. {cause}."))
     return next(iter(books.values())) if len(books) == 1 else bound_together(files.name, books)
+
+
+def _is_written_plan(book: Book) -> bool:
+    """Say whether the first table has the headers of a plan that was written as CSV or as a workbook."""
+    first_rows = [grid.rows[0] for grid in book.sheets.values() if grid.rows]
+    return bool(first_rows) and {"id", "start", "finish", "late", "effective_due"} <= set(map(text_of, first_rows[0]))
 
 
 def _refuse_own_format(name: str, content: bytes) -> None:

@@ -13,6 +13,7 @@ from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.saved import Plan
 from duewise.reading.attempts import Reading, attempt
+from duewise.reading.bytes.files import is_several
 from duewise.reading.bytes.source import Source
 from duewise.reading.carrying import AMENDMENTS, carried
 from duewise.reading.inspection import Inspection
@@ -54,7 +55,9 @@ def inspect(source: Source | Iterable[Mapping[str, Any]] | Any, **options: Unpac
 
 
 def path_of(source: Any) -> str | None:
-    """Return the file that a source is, if it is one."""
+    """Return the file or folder that a source is, if it is one. Those of a list stand on a line each."""
+    if isinstance(source, list | tuple) and is_several(source):
+        return "\n".join(sorted(filter(None, map(path_of, source)))) or None
     return str(Path(source).absolute()) if isinstance(source, str | os.PathLike) and source != "-" else None
 
 

@@ -2,11 +2,14 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from duewise.model.errors import InputError
 from duewise.model.instance import Instance
 from duewise.model.result import Result
+from duewise.reading.bytes.files import is_saved_plan, tables_in
+from duewise.reading.bytes.source import is_folder
 from duewise.writing import calendars, tables
 from duewise.writing.atomic import refuse_target, write_atomically
 from duewise.writing.report.canvas import require_matplotlib
@@ -23,9 +26,29 @@ def refuse_output(path: Path, suffixes: Iterable[str], inputs: Iterable[str | Pa
     """Raise now any `InputError` that writing `path` would, so that no solve is lost to it."""
     if path.suffix.lower() not in suffixes:
         raise InputError(f"{path}: the name must end in one of {', '.join(suffixes)}")
+    inputs = list(inputs)
     refuse_target(path, inputs)
+    for folder in filter(is_folder, filter(None, inputs)):
+        _refuse_among_tables(path, Path(folder))
     if path.suffix.lower() in PICTURES:
         require_matplotlib()
+
+
+def _refuse_among_tables(path: Path, folder: Path) -> None:
+    """Keep a file from a folder that is read as a plant, unless it is surely none of its tables, now or tomorrow."""
+    if path.is_file() and not _holds_plan(path):
+        refuse_target(path, tables_in(folder))
+    is_inside = path.parent.samefile(folder) or path.resolve().parent.samefile(folder)
+    if is_inside and path.suffix.lower() in (".csv", ".xlsx"):
+        raise InputError(
+            f"{path}: every table in the folder {folder} is read as a part of the plant. Write it to another folder"
+        )
+
+
+def _holds_plan(path: Path) -> bool:
+    with suppress(OSError), path.open("rb") as file:
+        return is_saved_plan(file.read(200))
+    return False
 
 
 def refuse_plan_output(path: Path, instance: Instance) -> None:
@@ -44,7 +67,8 @@ def holds_conflict(path: Path) -> bool:
 def write(result: Result, path: str | os.PathLike[str], title: str = "Plan") -> None:
     """Write a result as .json, .csv, .xlsx, .ics, .html, .svg or .png. The file is replaced whole or not at all."""
     path = Path(path)
-    refuse_output(path, SUFFIXES, [result.instance.context.path])
+    source = result.instance.context.path or ""
+    refuse_output(path, SUFFIXES, {source, *source.split("\n")})
     write_atomically(path, content_of(result, path, title))
 
 

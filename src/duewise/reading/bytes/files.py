@@ -1,6 +1,8 @@
 """Several files, or a folder of them."""
 
 import os
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ from duewise.reading.bytes.source import MAX_BYTES, is_folder, load
 
 MAX_FILES = 200
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".json")
+_SAVED_PLAN = re.compile(rb'\s*\{\s*"format":\s*\d+,\s*"status":\s*"\w+",\s*"method":')
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,16 @@ def load_several(source: Any) -> Files:
             raise InputError(f"the files together are larger than the limit of {MAX_BYTES // 10**6} MB")
     name = printable(str(given[0])) if len(given) == 1 else "the files"
     return Files(name, list(contents.items()), frozenset(printable(str(path)) for path in found))
+
+
+def title_of(names: Sequence[str]) -> str:
+    """Return one short name for some files."""
+    return " and ".join(names) if len(names) <= 2 else f"{names[0]} and {len(names) - 1} more files"
+
+
+def is_saved_plan(content: bytes) -> bool:
+    """Say whether a file begins as the JSON of a plan does."""
+    return bool(_SAVED_PLAN.match(content))
 
 
 def tables_in(folder: Path) -> list[Path]:
