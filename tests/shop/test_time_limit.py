@@ -50,6 +50,20 @@ def test_work_after_the_search_is_stopped_by_the_time_or_by_a_request(asks):
     assert clock.interrupted == asks
 
 
+@pytest.mark.parametrize("by_ctrl_c", [False, True])
+def test_a_request_to_stop_also_ends_the_later_steps_of_tidying(monkeypatch, by_ctrl_c):
+    monkeypatch.setattr("duewise.runtime.clock.OVERTIME_SECONDS", 0)
+    clock = Clock()
+    if by_ctrl_c:
+        with clock.until(math.inf):
+            raise KeyboardInterrupt
+    else:
+        clock.asked.set()
+    with clock.until(math.inf) as own:
+        stopped = own.stopped
+    assert stopped
+
+
 def test_ctrl_c_while_tidying_keeps_the_plan(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt

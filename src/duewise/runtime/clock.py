@@ -20,7 +20,8 @@ SEARCH_THREAD = "duewise-search"
 POLL_SECONDS = 0.01
 GRACE_SECONDS = 0.15
 """How long work that was told to stop is waited for. HiGHS can take far longer, and is left behind."""
-OVERTIME_SHARE, OVERTIME_SECONDS = 0.05, 0.15
+OVERTIME_SHARE = 0.05
+OVERTIME_SECONDS = 0.15
 """How far past its limit a solve may tidy. The rest of the promised 10% + 0.5 s is for stopping, and for the check."""
 
 
@@ -145,10 +146,15 @@ class Clock:
 
     @contextmanager
     def until(self, end: float) -> Iterator["Clock"]:
-        """Give a clock for work on this thread. The block is left at an elapsed time, or on a new interruption."""
+        """Give a clock for work on this thread. The block is left at an elapsed time, or on a new interruption.
+
+        After an earlier interruption it has only a moment, however far off `end` is.
+        """
         own = Clock()
         over = threading.Event()
         was_asked = self.asked.is_set()
+        if was_asked or self.interrupted:
+            end = min(end, self.elapsed + 2 * OVERTIME_SECONDS)
 
         def watch() -> None:
             while not over.wait(POLL_SECONDS):

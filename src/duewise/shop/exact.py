@@ -47,7 +47,9 @@ def _begun_work_ends(shop: Shop, time: int) -> int:
     begin too, and settles at least one such link.
     """
     assert shop.hours
-    links, plan, modes = shop.links, shop.plan_line, np.arange(len(shop.modes.crews))
+    links = shop.links
+    plan = shop.plan_line
+    modes = np.arange(len(shop.modes.crews))
     lead = -int(links.lags.min(initial=0))
 
     def all_end(begun: int) -> int:

@@ -89,7 +89,10 @@ def keeping_pins(problem: Problem, old: OldPlan) -> Bools:
     table = _choices(old, problem.blank())
 
     def kept_by(plan: Plan) -> Bools:
-        return (pins != NEVER) & (plan.starts == problem.grains.shop.spans(plan.modes, pins * (pins != NEVER))[0])
+        pinned = pins != NEVER
+        wanted, _ = problem.grains.shop.spans(plan.modes, np.where(pinned, pins, 0))
+        kept: Bools = pinned & (plan.starts == wanted)
+        return kept
 
     kept = kept_by(problem.plan(_pinned_order(problem)[0], table.copy()))
     last = np.full(len(problem), _after_all(old))
@@ -140,7 +143,8 @@ def _in_sequence(problem: Problem, keys: Ints, choices: IntTable, timed: bool) -
     A lead, or a link to a finish, lets a job run ahead of one that it waits for, and a list never has it there. Such a
     job goes by the other's times of the pass before. The first pass goes by the keys, so a sound plan stays sound.
     """
-    shop, links = problem.grains.shop, problem.grains.shop.links
+    shop = problem.grains.shop
+    links = shop.links
     if not (keys[links.before] > keys[links.after]).any():
         return None
     order = problem.grains.order[np.argsort(keys[problem.grains.order], kind="stable")]
