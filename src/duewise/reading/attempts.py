@@ -42,6 +42,10 @@ def attempt(source: Any, settings: Settings, words: Vocabulary, notes: list[str]
     with no_collection():
         try:
             book = open_book(source, settings, words, notes)
+            if words.current and (settings.query or settings.database or not book.sheets):
+                from duewise.reading.querying.queries import with_queries
+
+                book = with_queries(book, settings, words, notes)
             while len(found.questions) < MAX_QUESTIONS:
                 try:
                     return _read(book, settings, words, notes, found)

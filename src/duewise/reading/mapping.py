@@ -75,6 +75,7 @@ class Settings:
         local_zone: The machine's zone when a plan was made without `timezone`. Only a plan sets it.
         headers: The field that each header was taken for, or none, when a plan or a settings file was saved.
         roles: The role that each sheet or file was taken for then, or none.
+        needs_database: Whether the saved queries ran on a database. Its address is never saved.
         now: The present, in seconds since 1970, where another machine's clock must not decide it.
     """
 
@@ -120,6 +121,7 @@ class Settings:
     table: Mapping[str, Sequence[str]] | None = None
     query: Mapping[str, str] | None = None
     database: str | None = field(default=None, repr=False)
+    needs_database: bool | None = None
     equal_steps: str | None = None
     roles: Mapping[str, str] | None = None
     headers: Mapping[str, str] | None = None
@@ -150,6 +152,8 @@ class Settings:
     def merged(self, options: Mapping[str, Any], adding: bool) -> "Settings":
         """Return these settings with others laid over them. `columns` is added to only when `adding`."""
         given = {name: _plain(name, value) for name, value in options.items()}
+        if "query" in given and set(self.query or ()) <= set(given["query"]):
+            given.setdefault("needs_database", None)  # None of the saved queries is left.
         for name in (*BY_NAME, "table", "query", *["columns"] * adding):
             if name in given:
                 given[name] = {**(getattr(self, name) or {}), **given[name]}
@@ -188,6 +192,7 @@ class Settings:
             "headers": None,
             "roles": None,
             "database": None,
+            "needs_database": bool(self.database or self.needs_database),
             "starts": None if self.starts == "free" else self.starts,  # As in any saved reading that does not say.
             "format": self.format if self.format == "orlib" else None,
         }
@@ -249,6 +254,8 @@ def _plain(name: str, value: Any) -> Any:
             raise InputError(f"table is a dict, not {quoted(value)}")
         lists = {role: own if isinstance(own, list | tuple) else [own] for role, own in value.items()}
         return {role: [str(title) for title in own if title not in ("", None)] for role, own in lists.items()}
+    if name == "query" and not _is_sound(name, value):
+        raise InputError(f"query is a dict with a text of SQL for each role, not {quoted(value)}")
     if name == "unused":
         return [value] if isinstance(value, str) else list(value)
     return str(value) if name in ("default_duration", "point", "due") else value
@@ -266,7 +273,7 @@ def _is_sound(name: str, value: Any) -> bool:
     if name in ("holidays", "unused", "add", *TABLES) and isinstance(value, list):
         rows = value if name in TABLES else [value]
         return all(isinstance(row, list) and all(isinstance(each, str) for each in row) for row in rows)
-    kind = {"jobs": int, "instance": int, "now": int, "ignore": bool}.get(name, str)
+    kind = {"jobs": int, "instance": int, "now": int, "ignore": bool, "needs_database": bool}.get(name, str)
     return name in Settings.__annotations__ and isinstance(value, kind)
 
 
@@ -276,6 +283,8 @@ def _from_file(source: Any) -> Mapping[str, Any]:
         found = source if isinstance(source, Mapping) else tomllib.loads(content.decode("utf-8-sig"))
     except ValueError as error:
         raise InputError(f"--settings: cannot read {source}: {error}") from None
+    if "database" in found:
+        raise InputError("--settings: a database's address is never taken from a file. Give it with --database URL")
     for name, value in found.items():
         if name not in Settings.__annotations__:
             raise InputError(
@@ -286,11 +295,21 @@ def _from_file(source: Any) -> Mapping[str, Any]:
     return found
 
 
+def _toml_value(value: Any) -> str:
+    """Write a text with line breaks or quotes, such as a query, as it stands, where TOML can hold it so."""
+    if isinstance(value, str) and "'''" not in value and value.replace("\n", "").replace("\t", "").isprintable():
+        if "\n" in value:
+            return f"'''\n{value}'''"
+        if '"' in value:
+            return f"'''{value}'''"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
 def to_toml(settings: Mapping[str, Any]) -> str:
     """Write settings as a file that `--settings` reads. JSON's strings, numbers and lists are TOML's too."""
 
     def line(key: str, value: Any) -> str:
-        return f"{key} = {json.dumps(value, ensure_ascii=False)}\n".replace("\x7f", " ")
+        return f"{key} = {_toml_value(value)}\n"
 
     text = "".join(line(name, value) for name, value in settings.items() if not isinstance(value, Mapping))
     for name in (name for name, value in settings.items() if isinstance(value, Mapping)):

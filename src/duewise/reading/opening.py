@@ -32,6 +32,8 @@ _OWN_FORMATS = {
 
 def snapshot(source: Any) -> Any:
     """Return a source in a form that can be read more than once: a name and bytes, `Files`, or a `Book`."""
+    if source is None:
+        return Book("the queries", {})
     if is_several(source):
         files = load_several(source)
         return files.contents[0] if len(files.contents) == 1 and not files.found else files
@@ -67,7 +69,7 @@ def open_book(source: Any, settings: Settings, words: Vocabulary, notes: list[st
 
 def _from_files(files: Files, settings: Settings, words: Vocabulary, notes: list[str]) -> Book:
     """Return several files as one book. One that was only found in a folder need not be readable."""
-    alone = replace(settings, sheet=None, table=None, query=None)
+    alone = replace(settings, sheet=None, table=None)
     books, faults = {}, {}
     for name, content in files.contents:
         if name in files.found and is_saved_plan(content):
@@ -127,13 +129,18 @@ def _from_workbook(name: str, content: bytes, settings: Settings) -> Book:
     wanted = {title.casefold() for titles in (settings.table or {}).values() for title in titles}
     sheets = {}
     for title in workbook.titles:
-        if title == named or title in workbook.visible or title.casefold() in wanted or settings.query:
+        if title == named or title in workbook.visible or title.casefold() in wanted or _is_queried(title, settings):
             try:
                 sheets[title] = workbook.grid(title)
             except InputError:
                 if named in (None, title):
                     raise
     return Book(name, sheets, workbook.titles)
+
+
+def _is_queried(title: str, settings: Settings) -> bool:
+    mention = re.compile(rf"(?<!\w){re.escape(title.strip())}(?!\w)", re.IGNORECASE)
+    return not settings.database and any(map(mention.search, (settings.query or {}).values()))
 
 
 def _from_records(name: str, records: Any, missing_is_nan: bool) -> Book:

@@ -19,6 +19,7 @@ from duewise.reading.carrying import AMENDMENTS, carried
 from duewise.reading.inspection import Inspection
 from duewise.reading.mapping import ReadOptions, Settings
 from duewise.reading.opening import portable, snapshot
+from duewise.reading.querying.planned import admit_planned_queries
 from duewise.reading.questions import QuestionError, as_flags
 from duewise.reading.releases import as_released, is_plain
 from duewise.reading.saving import kept_settings
@@ -28,7 +29,10 @@ log = logging.getLogger("duewise")
 
 
 def read(
-    source: Source | Iterable[Mapping[str, Any]] | Any, *, like: Plan | None = None, **options: Unpack[ReadOptions]
+    source: Source | Iterable[Mapping[str, Any]] | Any = None,
+    *,
+    like: Plan | None = None,
+    **options: Unpack[ReadOptions],
 ) -> Instance:
     """Read a job table. What was assumed is logged, and kept in `Instance.notes` and `Instance.reading`.
 
@@ -36,7 +40,8 @@ def read(
 
     Args:
         source: A path or open file (CSV, TSV, JSON, XLSX, XLS, ODS, Microsoft Project XML, OR-Library), `-` for
-            standard input, a pandas or Polars frame, a list of dicts, or a dict in JSON's form.
+            standard input, a pandas or Polars frame, a list of dicts, or a dict in JSON's form. None, where
+            all tables come from a `database`.
         like: A plan, whose calendar and other settings apply wherever `options` are silent.
         **options: The command line's input flags, such as `start`, `hours`, `unit` or `columns`.
 
@@ -49,7 +54,7 @@ def read(
     return instance
 
 
-def inspect(source: Source | Iterable[Mapping[str, Any]] | Any, **options: Unpack[ReadOptions]) -> Inspection:
+def inspect(source: Source | Iterable[Mapping[str, Any]] | Any = None, **options: Unpack[ReadOptions]) -> Inspection:
     """Return how `read` understands a table, with any questions and faults in place of an error."""
     return _account(snapshot(source), path_of(source), Settings.of(options), [])[1]
 
@@ -72,6 +77,8 @@ def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOpt
     """Read a snapshot. If that fails today on the table of an earlier release's plan, that release's reading serves."""
     saved = saved_settings(like)
     settings, notes = Settings.of(options, saved), list[str]()
+    if saved and saved.get("query"):
+        admit_planned_queries(Settings.of({}, saved), given=Settings.of(options), notes=notes)
     if saved and "start" in saved and options.get("start") is None:
         notes.append("The start is that of the earlier plan. To plan from now, use --start now.")
     if saved and options.get("start") is not None:
@@ -142,6 +149,8 @@ def _with_context(reading: Reading, source: Any, path: str | None, found: Inspec
     said, resolved = kept_settings(reading)
     is_guessed_shop = "resource" not in layout.settled and instance.arrays.beyond_one_resource
     pinned = replace(reading.proposal.given, start=said.get("start"), local_zone=said.get("local_zone"))
+    if pinned.database:  # The instance keeps what the queries gave, and not the address.
+        source, pinned = reading.proposal.book, replace(pinned, database=None, needs_database=True)
     instance.context = replace(
         instance.context,
         path=path,

@@ -15,6 +15,8 @@ _PLAIN = frozenset(["id", "name", "duration", "due", "deadline", "penalty", "aft
 
 def as_released(source: Any, settings: Settings, path: str | None, release: int) -> Instance | None:
     """Return the instance that the release of a plan format made of a snapshot; None if it refused that."""
+    if settings.query or settings.database:
+        return None
     if release == 1:
         return as_first_release(source, settings, path)
     if not settings.known_to_second_release:
