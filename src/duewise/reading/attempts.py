@@ -9,6 +9,7 @@ from duewise.model.instance import Instance
 from duewise.reading.building.build import Jobs, build_instance, draft_jobs
 from duewise.reading.cells.book import Book
 from duewise.reading.doubting.doubt import doubt
+from duewise.reading.frepple.translate import from_frepple
 from duewise.reading.inspection import Inspection
 from duewise.reading.mapping import Settings
 from duewise.reading.opening import open_book
@@ -62,6 +63,9 @@ def attempt(source: Any, settings: Settings, words: Vocabulary, notes: list[str]
 
 def _read(book: Book, settings: Settings, words: Vocabulary, notes: list[str], found: Inspection) -> Reading:
     """Read a book. A guess must not stop a table that can be read without it, so it is given up if it does."""
+    if words.current:
+        notes = list(notes)
+        book, settings = from_frepple(book, settings, notes)
     try:
         return _read_once(book, settings, words, list(notes), found, frozenset())
     except _GuessError as first:

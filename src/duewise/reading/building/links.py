@@ -164,7 +164,7 @@ class LinkReader:
 def read_links(layout: Layout, reader: LinkReader, faults: Faults) -> list[Collection[str | Link]]:
     """Return, for each row, what it waits for. A column of lags or types holds for the row's plain links."""
     ids = reader.labels.ids
-    has_steps = "order" in layout.columns
+    has_steps = "order" in layout.columns and not layout.table.grid.expanded
     columns = [layout.table.columns[column] for column in layout.columns.get("after", ())]
     if reader.by_step and has_steps:
         columns = [with_step_ids(layout, ids, cells) for cells in columns]

@@ -42,6 +42,7 @@ class Grid:
         separator: That of a text file, which hints at its decimal mark.
         typed: Whether cells may be something other than text.
         text: That of a text file in which some cells begin with spaces, which may be an outline.
+        expanded: Whether the rows are steps that were worked out from orders, so that all their links are written.
     """
 
     name: str
@@ -50,6 +51,7 @@ class Grid:
     separator: str = ""
     typed: bool = True
     text: str = ""
+    expanded: bool = False
 
 
 def find_header(rows: Iterable[Row], score: HeaderScore) -> tuple[int, int]:

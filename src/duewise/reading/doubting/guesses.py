@@ -89,7 +89,7 @@ def _no_work(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     if over and not draft.ids:
         marks = [layout.header(field) for field in ("status", "done", "progress", "active") if layout.has(field)]
         yield Caveat(f"Every row is over, as {listed(marks)} says. To plan them all the same, use --column done=.")
-    if len(draft.ids) > 1 and set(draft.whole) == {0} and not layout.tool:
+    if len(draft.ids) > 1 and set(draft.whole) == {0} and not (layout.tool or layout.table.grid.expanded):
         yield Caveat(
             f"No job takes any time by {quoted(layout.header('duration'))}. Name another with --column duration=HEADER."
         )

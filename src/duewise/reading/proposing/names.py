@@ -84,7 +84,7 @@ def _meanings(table: Table, tool: str, settings: Settings, words: Vocabulary) ->
 def settle_ids(layout: Layout) -> None:
     """Keep an order only beside a step, and let another label stand in for a missing id."""
     columns = layout.columns
-    if not ("order" in columns and "step" in columns):
+    if not ("order" in columns and "step" in columns) and not layout.table.grid.expanded:
         stand_in = columns.get("outline") or columns.get("name") or columns.get("order") or columns.get("step")
         for field in ("order", "step"):
             columns.pop(field, None)

@@ -1,0 +1,1 @@
+"""frePPLe's workbooks and CSV folders, as the tables that JSON would hold for the same work."""
