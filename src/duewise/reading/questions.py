@@ -1,12 +1,10 @@
 """What a table leaves open. Reading goes on with each question's likeliest answer, so that one run finds them all."""
 
 import os
-import re
 import shlex
 import subprocess
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 from duewise.model.errors import InputError
@@ -58,16 +56,8 @@ def ask(text: str, answer: Mapping[str, Any], *others: Mapping[str, Any], column
 
 
 def as_command(arguments: list[str]) -> str:
-    """Return a command to paste into this system's shell. A database's password is left out."""
-    arguments = [_shown(own, before) for before, own in pairwise(["", *arguments])]
+    """Return a command to paste into this system's shell."""
     return "duewise " + (subprocess.list2cmdline(arguments) if os.name == "nt" else shlex.join(arguments))
-
-
-def _shown(argument: str, before: str) -> str:
-    if before != "--database" and not argument.startswith("--database="):
-        return argument
-    without_password = re.sub(r"(://[^:/]*:).*@", r"\1***@", argument, flags=re.DOTALL)
-    return re.sub(r"(?is)((?:pass|pwd|secret|token|odbc)\w*=).*", r"\1***", without_password)
 
 
 def as_flags(options: Mapping[str, Any]) -> list[str]:

@@ -1,13 +1,10 @@
 """Queries on SQLite, and on a real PostgreSQL."""
 
-import os
-import sqlite3
 import traceback
 from contextlib import closing
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-import psycopg
 import pytest
 
 import duewise
@@ -18,38 +15,8 @@ from duewise.reading.querying.planned import admit_planned_queries
 from duewise.reading.querying.sql_worker import database
 from duewise.reading.querying.sql_worker.wire import QueryError
 from duewise.reading.querying.statements import one_select
-from duewise.reading.questions import as_command
 from tests.reading.querying import servers
 from tests.reading.querying.books import book_of, rows_of, written
-
-TABLE = (
-    "CREATE TABLE work (id TEXT, hours NUMERIC(6, 2), due DATE)",
-    "INSERT INTO work VALUES ('weld', 2.5, '2027-01-12'), ('007', 3, NULL), ('cut', 1, '2027-01-11')",
-)
-
-
-@pytest.fixture
-def sqlite(tmp_path):
-    path = tmp_path / "the plant #1.db"
-    with closing(sqlite3.connect(path)) as connection:
-        connection.executescript(";".join(TABLE))
-    return f"sqlite:///{path}"
-
-
-@pytest.fixture(scope="module")
-def postgres():
-    if not servers.programs():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("PostgreSQL is not installed, so only SQLite is tested")
-    with servers.postgres() as url:
-        with psycopg.connect(url) as connection:
-            for statement in (*TABLE, "CREATE SEQUENCE numbers"):
-                connection.execute(statement)
-        yield url
-
-
-@pytest.fixture(params=["sqlite", "postgres"])
-def url(request):
-    return request.getfixturevalue(request.param)
 
 
 def test_rows_are_sorted_unless_the_query_orders_them(url, tmp_path):
@@ -142,20 +109,11 @@ def test_the_rest_of_a_password_is_not_taken_for_a_host():
         database._parsed("postgresql://planner:tung@sten@erp/plant")
 
 
-@pytest.mark.parametrize(
-    "url",
-    [
-        "postgresql://planner:tungsten@erp/plant",
-        "postgresql://planner:a@/:tungsten@erp/plant",
-        "postgresql://erp/plant?user=planner&password=tungsten",
-        "mssql+pyodbc:///?odbc_connect=PWD%3Dtungsten",
-    ],
-)
-def test_a_suggested_command_has_no_password(url):
-    for arguments in (["--database", url], [f"--database={url}"]):
-        command = as_command(["solve", *arguments, "--unit", "hours"])
-        assert "tungsten" not in command
-        assert command.endswith("--unit hours")
+def test_a_missing_sqlalchemy_is_named(sqlite, tmp_path, monkeypatch):
+    (tmp_path / "sqlalchemy.py").write_text("raise ImportError")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match=r"--database: .*pip install 'duewise\[database\]'"):
+        rows_of(None, "SELECT 1", database=sqlite)
 
 
 def test_an_address_is_taken_from_no_file_and_no_plan(sqlite):

@@ -106,7 +106,7 @@ def test_text_is_typed_only_where_all_cells_agree(tmp_path):
         "long": (["12345678901234567890", "1"], (text, "12345678901234567890", "1")),
         "mixed": (["4", "n/a"], (text, "4", "n/a")),
         "power": (["1E5", "2E3"], (text, "1E5", "2E3")),
-        "alike": (["1.1", "1.10"], (text, "1.1", "1.10")),
+        "alike": (["1.5", "1.10"], (text, "1.5", "1.10")),
         "after": (["1.2", "3"], (text, "1.2", "3")),
         "listing": (["1,2", "3"], (text, "1,2", "3")),
         "uneven": (["1.5", "2.25"], ("DOUBLE", 1.5, 2.25)),
@@ -187,7 +187,7 @@ def test_a_settings_file_shows_a_query_as_it_was_written():
 
 def test_no_engine_is_loaded_into_the_callers_process():
     code = (
-        "import sys, duewise; duewise.inspect([{'a': 'x'}], query={'jobs': 'SELECT a AS id, 1 AS duration FROM jobs'});"
+        "import sys, duewise; duewise.read([{'a': 'x'}], query={'jobs': 'SELECT a AS id, 1 AS duration FROM jobs'});"
         "print({'duckdb', 'sqlalchemy', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -151,11 +151,11 @@ def _as_decimals(texts: Collection[str], mark: str | None) -> Typed | None:
         return None
     plain = {text: text.replace(",", ".") for text in texts}
     fractions = [text for text in plain.values() if "." in text]
-    if not fractions or len(set(map(float, fractions))) < len(fractions):  # 1.1 and 1.10 may be two ids.
-        return None
-    if any(len(text.partition(".")[0]) > 15 for text in plain.values()):
+    if not fractions or any(len(text.partition(".")[0]) > 15 for text in plain.values()):
         return None
     scales = {len(text.partition(".")[2]) for text in fractions}
+    if len(scales) > 1 and any(text.endswith("0") and not text.endswith(".0") for text in fractions):
+        return None  # Beside 1.5, 1.10 is likely an id.
     if len(scales) == 1 and max(scales) <= MAX_SCALE:  # The item 100.10 then keeps its last digit.
         return f"DECIMAL(38, {max(scales)})", plain
     return "DOUBLE", plain
