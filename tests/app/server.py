@@ -28,10 +28,13 @@ class Server:
         self.process.communicate(timeout=60)
 
     def send(self, path, file, method="POST", fields=(), **settings):
-        """`file` is a path, or a name and its content."""
-        file = (file.name, file.read_bytes()) if isinstance(file, Path) else file
+        """`file` is a path, or a name and its content, or a list of such."""
+        files = [
+            ("file", (each.name, each.read_bytes()) if isinstance(each, Path) else each)
+            for each in (file if isinstance(file, list) else [file])
+        ]
         data = {"settings": json.dumps(settings), **dict(fields)}
-        return self.http.request(method, f"/api/{path}", files={"file": file}, data=data)
+        return self.http.request(method, f"/api/{path}", files=files, data=data)
 
     def plan(self, file, **settings):
         answer = self.send("plans", file, **settings)

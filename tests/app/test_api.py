@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import duewise as library
-from duewise.app.options import SEARCH, Options
+from duewise.app.options import SAVED, SEARCH, Options
 from duewise.app.store import FILE_NAME, Store
 from duewise.reading.mapping import ReadOptions
 from duewise.writing.write import SUFFIXES
@@ -33,8 +33,8 @@ def test_inspect_answers_as_the_command_does(server, duewise):
     assert server.wait(plan)["result"]["penalty"] == 127
 
 
-def test_every_keyword_of_read_is_a_setting_but_the_file_of_settings():
-    assert set(Options.model_fields) - {"headers", *SEARCH} == set(ReadOptions.__annotations__) - {"settings"}
+def test_every_keyword_of_read_is_a_setting_but_the_file_of_settings_and_the_database():
+    assert set(Options.model_fields) - {*SAVED, *SEARCH} == set(ReadOptions.__annotations__) - {"settings", "database"}
 
 
 @pytest.mark.parametrize("name", ["factory.xlsx", "workshop.csv"])

@@ -37,12 +37,16 @@ def page(browser, server):
 
 
 def drop(page, name, content):
-    script = """([name, bytes]) => {
+    drop_all(page, {name: content})
+
+
+def drop_all(page, files):
+    script = """(files) => {
         const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
+        for (const [name, bytes] of files) dataTransfer.items.add(new File([new Uint8Array(bytes)], name));
         document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
     }"""
-    page.evaluate(script, [name, list(content.encode() if isinstance(content, str) else content)])
+    page.evaluate(script, [[name, list(own.encode() if isinstance(own, str) else own)] for name, own in files.items()])
 
 
 def click(page, name):
@@ -89,6 +93,24 @@ def test_a_clean_workbook_from_the_drop_to_the_download(page):
     click(page, "Delete orders.xlsx")
     click(page, "Delete")
     expect(page.locator(".kept")).to_have_count(0)
+
+
+def test_several_files_are_dropped_and_each_is_brought_up_to_date(page):
+    jobs = "id,machine,duration,due,penalty\na,Saw,3,3,10\nb,Saw,3,3,20\nc,Saw,3,3,5\n"
+    drop_all(page, {"jobs.csv": jobs, "machines.csv": "machine,count\nSaw,2\n"})
+    says(page, "at a penalty of 5.")
+    says(page, "duewise solve jobs.csv machines.csv", "pre")
+    drop(page, "jobs.csv", jobs.replace("3,5", "3,7"))
+    says(page, "at a penalty of 7.")
+    drop(page, f"{NASTY}.csv", jobs.replace("3,5", "3,9"))
+    page.get_by_role("checkbox", name="jobs.csv").uncheck()
+    click(page, "Yes, keep my answers")
+    says(page, "at a penalty of 9.")
+    page.get_by_role("link", name="Table").click()
+    click(page, "Remove: machines.csv")
+    says(page, f"{NASTY}.csv has 3 jobs")
+    click(page, "Plan again")
+    says(page, "at a penalty of 19.")
 
 
 def test_each_what_if_shows_its_difference_and_is_undone(page):
@@ -226,7 +248,7 @@ def test_the_whole_path_by_keyboard(page, tmp_path):
 
     (tmp_path / "export.csv").write_text(EXPORT)
     with page.expect_file_chooser() as chooser:
-        press("Choose a file")
+        press("Choose files")
     chooser.value.set_files(tmp_path / "export.csv")
     says(page, "3 questions")
     press("Day, month, year")

@@ -3,7 +3,8 @@ import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from duewise.app.store import Store, Upload
+from duewise.app.store import Store
+from duewise.app.uploads import Upload
 
 NEWER_SQL = {
     "partial indexes, 3.8.0": r"CREATE (UNIQUE )?INDEX [^;]* WHERE ",
@@ -32,17 +33,18 @@ def test_every_change_works_in_the_sql_of_the_oldest_sqlite_that_python_allows(t
 
     monkeypatch.setattr(sqlite3, "connect", traced)
     store = Store(tmp_path)
-    monday = store.put(Upload("monday.csv", b"1"), {"seed": 1})
+    monday = store.put((Upload("monday.csv", b"1"),), {"seed": 1})
     plan = store.add_plan(monday, {"seed": 2}, "", None)
     store.finish(plan.id, "Planned.", {}, b"{}")
     store.release(plan.id)
-    tuesday = store.put(Upload("tuesday.csv", b"2"), {"seed": 3}, monday.id)
+    both = (Upload("tuesday.csv", b"2"), Upload("machines.csv", b"1"))
+    tuesday = store.put(both, {"seed": 3}, monday.id)
     assert (tuesday.id, tuesday.plan, tuesday.settings) == (monday.id, plan.id, {"seed": 3})
-    assert store.upload(tuesday) == ("tuesday.csv", b"2")
+    assert store.uploads(tuesday) == both
     assert store.set_settings(monday.id, {"seed": 4}).settings == {"seed": 4}
     store.go_back(plan.id)
     assert store.project(monday.id).settings == {"seed": 2}
-    assert store.upload(store.project(monday.id)) == ("monday.csv", b"1")
+    assert store.uploads(store.project(monday.id)) == (("monday.csv", b"1"),)
     assert store.result(plan.id) == b"{}"
     assert [each["summary"] for each in store.projects()] == ["Planned."]
     store.delete(monday.id)
@@ -58,7 +60,7 @@ def test_apps_that_start_at_once_share_a_new_folder(tmp_path):
 
     def start(folder):
         together.wait()
-        return Store(folder).put(Upload("jobs.csv", b"1"), {})
+        return Store(folder).put((Upload("jobs.csv", b"1"),), {})
 
     with ThreadPoolExecutor(apps) as pool:
         for attempt in range(5):

@@ -4,14 +4,14 @@ import re
 from collections.abc import Callable, Coroutine
 from typing import Annotated, Any
 
-from fastapi import Depends, Form, Request, Response, UploadFile
+from fastapi import Depends, File, Form, Request, Response, UploadFile
 from fastapi.routing import APIRoute
 from starlette.formparsers import MultiPartParser
 
 from duewise.app.guard import MAX_UPLOAD
 from duewise.app.options import validated
 from duewise.app.service import Service
-from duewise.app.store import Upload
+from duewise.app.uploads import Upload, Uploads, together
 from duewise.model.errors import printable
 
 MAX_NAME = 200
@@ -43,6 +43,22 @@ async def _service(request: Request) -> Service:
     return service
 
 
+async def _uploads(
+    file: Annotated[
+        list[UploadFile], File(description="The table or workbook. Repeat it for a plant's several files.")
+    ],
+) -> Uploads:
+    return together([await _upload(each) for each in file])
+
+
+async def _any_uploads(file: Annotated[list[UploadFile] | None, File()] = None) -> Uploads:
+    return await _uploads(file) if file else ()
+
+
+async def _kept(keep: Annotated[list[str] | None, Form()] = None) -> list[str]:
+    return keep or []
+
+
 async def _upload(file: UploadFile) -> Upload:
     name = re.split(r"[/\\]", printable(file.filename or ""))[-1][-MAX_NAME:]
     return Upload(name or "upload", await file.read())
@@ -57,5 +73,8 @@ async def _settings(
 
 
 App = Annotated[Service, Depends(_service)]
-Sent = Annotated[Upload, Depends(_upload)]
+Sent = Annotated[Uploads, Depends(_uploads)]
+MaybeSent = Annotated[Uploads, Depends(_any_uploads)]
+Kept = Annotated[list[str], Depends(_kept)]
+"""The names of a project's files that stay beside those that are sent."""
 Settings = Annotated[dict[str, Any], Depends(_settings)]

@@ -11,6 +11,8 @@ from duewise.reading.questions import as_command, as_flags
 
 MAX_SECONDS = 3_600
 SEARCH = ("time_limit", "gap", "seed", "method", "freeze")
+SAVED = ("headers", "roles")
+"""What only a saved reading holds. No flag and no keyword says it."""
 
 Amount = str | int | float
 Table = list[dict[str, Any]] | list[list[str]] | list[str]
@@ -80,6 +82,8 @@ def validated(text: str | bytes) -> dict[str, Any]:
 
 
 def _say(name: str, fault: Any) -> str:
+    if name == "database":
+        return 'settings: the app takes no "database". Send its tables as files, or use --database on the command line'
     if fault["type"] == "extra_forbidden":
         return f"settings: there is no setting {quoted(name)}.{suggestion(name, Options.model_fields)}"
     if name in TABLES:
@@ -89,8 +93,9 @@ def _say(name: str, fault: Any) -> str:
 
 def for_reading(settings: dict[str, Any]) -> ReadOptions:
     """Return the keywords of `read`."""
-    own = {name: value for name, value in settings.items() if name not in (*SEARCH, "headers")}
-    return cast(ReadOptions, own | ({"settings": {"headers": settings["headers"]}} if "headers" in settings else {}))
+    own = {name: value for name, value in settings.items() if name not in (*SEARCH, *SAVED)}
+    saved = {name: settings[name] for name in SAVED if name in settings}
+    return cast(ReadOptions, own | ({"settings": saved} if saved else {}))
 
 
 def for_solving(settings: dict[str, Any]) -> dict[str, Any]:
@@ -100,11 +105,11 @@ def for_solving(settings: dict[str, Any]) -> dict[str, Any]:
 
 def needs_file(settings: dict[str, Any]) -> list[str]:
     """Return the settings that no flag can hold."""
-    return [name for name in (*TABLES, "headers") if isinstance(settings.get(name), list | dict)]
+    return [name for name in (*TABLES, *SAVED) if isinstance(settings.get(name), list | dict)]
 
 
-def command_line(name: str, settings: dict[str, Any]) -> str:
-    """Return the command that reads and plans a file in the same way."""
+def command_line(names: list[str], settings: dict[str, Any]) -> str:
+    """Return the command that reads and plans these files in the same way."""
     filed = needs_file(settings)
     flags = {key: value for key, value in settings.items() if key not in filed and value is not False}
     if isinstance(flags.get("holidays"), list):
@@ -116,4 +121,5 @@ def command_line(name: str, settings: dict[str, Any]) -> str:
     if "away" in flags:
         flags["away"] = {key: own if isinstance(own, str) else "; ".join(own) for key, own in flags["away"].items()}
     more = ["--settings", "settings.toml"] * bool(filed) + ["--warm-start", "earlier.json"] * ("freeze" in flags)
-    return as_command(["solve", f"./{name}" if name.startswith("-") else name, *as_flags(flags), *more])
+    paths = [f"./{name}" if name.startswith("-") else name for name in names]
+    return as_command(["solve", *paths, *as_flags(flags), *more])

@@ -34,9 +34,9 @@ def _attachment(content: bytes, name: str, kind: str) -> Response:
 
 
 @router.post("/inspect")
-async def inspect(app: App, upload: Sent, settings: Settings) -> Response:
+async def inspect(app: App, uploads: Sent, settings: Settings) -> Response:
     """Say how a file is read, as `duewise inspect --json` does. If it cannot be read, the status is 422."""
-    found = await app.ask(tasks.inspect, lambda: (upload, settings))
+    found = await app.ask(tasks.inspect, lambda: (uploads, settings))
     bad = found["jobs"] is None and not found["questions"]
     answer = found | {"detail": "\n".join(found["errors"])} if bad else found
     return Response(json.dumps(answer), 422 if bad else 200, media_type=JSON)
@@ -45,7 +45,7 @@ async def inspect(app: App, upload: Sent, settings: Settings) -> Response:
 @router.post("/plans", status_code=202)
 async def add_plan(
     app: App,
-    upload: Sent,
+    uploads: Sent,
     settings: Settings,
     warm_start: Annotated[str | None, Form(description="The id of a plan to start from.")] = None,
 ) -> dict[str, str]:
@@ -55,10 +55,10 @@ async def add_plan(
         app.finished(warm_start)
     elif "freeze" in settings:
         raise InputError('"freeze" keeps a part of an earlier plan, so it needs "warm_start"')
-    settled = await app.ask(tasks.settle, lambda: (upload, settings))
+    settled = await app.ask(tasks.settle, lambda: (uploads, settings))
     app.solver.require_room()
     owner = app.store.plan(warm_start).project if warm_start else None
-    project = await run_in_threadpool(app.store.put, upload, settled, owner)
+    project = await run_in_threadpool(app.store.put, uploads, settled, owner)
     return {"id": (await run_in_threadpool(app.start, project, settled, "", warm_start)).id, "project": project.id}
 
 
@@ -113,7 +113,7 @@ async def download(app: App, id: str, format: str) -> Response:
 async def settings_file(app: App, id: str) -> Response:
     """Give the plan's reading as a file for `--settings`."""
     plan = app.store.plan(id)
-    content = await app.ask(tasks.settings_file, lambda: (app.store.upload(plan), plan.settings))
+    content = await app.ask(tasks.settings_file, lambda: (app.store.uploads(plan), plan.settings))
     return _attachment(content, "settings.toml", "application/toml")
 
 

@@ -1,4 +1,4 @@
-"""The page's own routes. A project is a file that is being worked on, with its settings and its line of plans."""
+"""The page's own routes. A project is one file or several, with their settings and their line of plans."""
 
 import json
 from pathlib import Path
@@ -8,14 +8,16 @@ from fastapi import APIRouter, Form, Response
 from starlette.concurrency import run_in_threadpool
 
 from duewise.app import tasks
-from duewise.app.forms import App, FormRoute, Sent, Settings
+from duewise.app.forms import App, FormRoute, Kept, MaybeSent, Sent, Settings
 from duewise.app.options import command_line, needs_file
 from duewise.app.service import Service
-from duewise.app.store import NotFoundError, Project, Upload
+from duewise.app.store import NotFoundError, Project
+from duewise.app.uploads import Upload, Uploads, updated
 
 router = APIRouter(prefix="/api", include_in_schema=False, route_class=FormRoute)
 EXAMPLES = {
     "factory.xlsx": "A joinery, with a choice of machines, set-ups and shifts",
+    "plant.xlsx": "A furniture plant, with orders, routings, shifts and materials",
     "shop.csv": "A metal shop, with orders that pass several machines",
     "workshop.csv": "One person with too much to do",
 }
@@ -23,32 +25,35 @@ EXAMPLE_SETTINGS = {"start": "2027-01-11"}
 MAX_LABEL = 300
 
 
-def _example(name: str) -> Upload:
+def _example(name: str) -> Uploads:
     """Return an example. A wheel has them beside this file, and a checkout at its root."""
     if name not in EXAMPLES:
         raise NotFoundError("there is no such example")
     here = Path(__file__)
     folder = here.with_name("examples") if here.with_name("examples").is_dir() else here.parents[3] / "examples"
-    return Upload(name, (folder / name).read_bytes())
+    return (Upload(name, (folder / name).read_bytes()),)
 
 
 async def _shown(app: Service, project: Project, notices: list[str] | None = None) -> Response:
     """Return all that the page shows of a project, but for its plan's result."""
-    view = await app.ask(tasks.look, lambda: (app.store.upload(project), project.settings))
+    view = await app.ask(tasks.look, lambda: (app.store.uploads(project), project.settings))
     view |= {
         "id": project.id,
         "name": project.name,
+        "files": app.store.names(project),
         "settings": project.settings,
         "notices": notices or [],
         "plan": None,
     }
     if project.plan:
         plan = app.store.plan(project.plan)
+        files = app.store.names(plan)
         view["plan"] = {
             **{name: getattr(plan, name) for name in ("id", "name", "label", "parent", "settings")},
+            "files": files,
             "newer_file": plan.file != project.file,
             "outdated": (plan.file, plan.settings) != (project.file, project.settings),
-            "command": command_line(plan.name, plan.settings),
+            "command": command_line(files, plan.settings),
             "needs_settings": bool(needs_file(plan.settings)),
         }
     return Response(json.dumps(view), media_type="application/json")
@@ -57,23 +62,24 @@ async def _shown(app: Service, project: Project, notices: list[str] | None = Non
 @router.get("/projects")
 def projects(app: App) -> dict[str, Any]:
     """List what is kept, and the examples."""
-    opening = app.opening and app.opening.name
+    opening = [upload.name for upload in app.opening]
     return {"projects": app.store.projects(), "examples": EXAMPLES, "kept_in": str(app.store.path), "opening": opening}
 
 
 @router.post("/opening")
 async def take_opening(app: App) -> Response:
-    """Hand over, once, the file that the command line named. The page treats it as if it had been dropped."""
-    upload, app.opening = app.opening, None
-    if not upload:
+    """Hand over, once, the next file that the command line named. The page treats them as if they had been dropped."""
+    if not app.opening:
         raise NotFoundError("no file is waiting to be opened")
+    upload = app.opening[0]
+    app.opening = app.opening[1:]
     return Response(upload.content, media_type="application/octet-stream")
 
 
 @router.post("/projects")
-async def add_project(app: App, upload: Sent) -> Response:
-    """Keep a new file."""
-    return await _shown(app, await run_in_threadpool(app.store.put, upload, {}))
+async def add_project(app: App, uploads: Sent) -> Response:
+    """Keep new files."""
+    return await _shown(app, await run_in_threadpool(app.store.put, uploads, {}))
 
 
 @router.post("/examples/{name}")
@@ -93,16 +99,27 @@ async def set_settings(app: App, id: str, settings: Settings) -> Response:
     """Keep settings, even if the file cannot be read by them yet."""
     old, notices = app.store.project(id), list[str]()
     if old.plan and app.store.plan(old.plan).file != old.file:  # An answer may only now let the newer file be read.
-        settings, notices = await app.ask(tasks.carry, lambda: (app.store.upload(old), settings))
+        settings, notices = await app.ask(tasks.carry, lambda: (app.store.uploads(old), settings))
     return await _shown(app, await run_in_threadpool(app.store.set_settings, id, settings), notices)
 
 
 @router.put("/projects/{id}/file")
-async def next_file(app: App, id: str, upload: Sent) -> Response:
+async def next_file(app: App, id: str, sent: Sent, kept: Kept) -> Response:
     """Take a newer export: the answers stay, and work starts now."""
-    old = app.store.project(id).settings
-    settings, notices = await app.ask(tasks.carry, lambda: (upload, old | ({"start": "now"} if "start" in old else {})))
-    return await _shown(app, await run_in_threadpool(app.store.put, upload, settings, id), notices)
+    project = app.store.project(id)
+    uploads = updated(await run_in_threadpool(app.store.uploads, project), kept, sent)
+    old = project.settings
+    from_now = old | ({"start": "now"} if "start" in old else {})
+    settings, notices = await app.ask(tasks.carry, lambda: (uploads, from_now))
+    return await _shown(app, await run_in_threadpool(app.store.put, uploads, settings, id), notices)
+
+
+@router.put("/projects/{id}/files")
+async def change_files(app: App, id: str, sent: MaybeSent, kept: Kept) -> Response:
+    """Add files to a project, or take some away. Its settings stay as they are."""
+    project = app.store.project(id)
+    uploads = updated(await run_in_threadpool(app.store.uploads, project), kept, sent)
+    return await _shown(app, await run_in_threadpool(app.store.put, uploads, project.settings, id))
 
 
 @router.post("/projects/{id}/plans")
@@ -110,7 +127,7 @@ async def add_plan(app: App, id: str, settings: Settings, label: Annotated[str, 
     """Plan with these settings, from the latest plan. If they are bad, nothing changes."""
     app.solver.require_room()
     old = app.store.project(id)
-    settled = await app.ask(tasks.settle, lambda: (app.store.upload(old), settings))
+    settled = await app.ask(tasks.settle, lambda: (app.store.uploads(old), settings))
     if old.plan:
         app.stop(old.plan)
     await run_in_threadpool(app.start, old, settled, label[:MAX_LABEL], old.plan)

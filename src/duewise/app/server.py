@@ -23,10 +23,13 @@ from duewise.app.guard import MAX_UPLOAD, TOO_LARGE, Guard
 from duewise.app.options import Options
 from duewise.app.page import page
 from duewise.app.service import ElsewhereError, Service, UnfinishedError
-from duewise.app.store import NotFoundError, Store, StoreError, Upload
+from duewise.app.store import NotFoundError, Store, StoreError
+from duewise.app.uploads import Upload, Uploads, together
 from duewise.app.workers import BusyError, ClosedError, NoRoomError, WorkerError
 from duewise.model.errors import InputError
-from duewise.reading.bytes.source import load
+from duewise.reading.bytes.files import tables_in
+from duewise.reading.bytes.source import is_folder, load
+from duewise.reading.opening import is_own_plan
 from duewise.version import __version__
 
 LOOPBACK, USUAL_PORT = "127.0.0.1", 8470
@@ -92,13 +95,24 @@ def _upload(file: Path) -> Upload:
     return Upload(file.name.encode(errors="replace").decode(), load(file)[1])
 
 
-def serve(file: Path | None, port: int | None, folder: Path | None, browser: bool, started: Callable[[], None]) -> None:
+def _uploads(paths: list[Path]) -> Uploads:
+    """Load files, and the tables of folders, but for the plans that duewise wrote there."""
+    uploads = []
+    for path in paths:
+        if is_folder(path):
+            uploads += [upload for upload in map(_upload, tables_in(path)) if not is_own_plan(*upload)]
+        else:
+            uploads.append(_upload(path))
+    return together(uploads)
+
+
+def serve(files: list[Path], port: int | None, folder: Path | None, browser: bool, started: Callable[[], None]) -> None:
     """Print the address, and serve until Ctrl-C."""
-    upload = _upload(file) if file else None
+    uploads = _uploads(files) if files else ()
     store = Store(folder or platformdirs.user_data_path("duewise", appauthor=False))
     listener, token = _listening(port), secrets.token_urlsafe(32)
     port = listener.getsockname()[1]
-    service = Service(store, upload)
+    service = Service(store, uploads)
     try:
         config = uvicorn.Config(
             Guard(_application(service), token, port),

@@ -7,7 +7,8 @@ from concurrent.futures import Future
 from typing import Any
 
 from duewise.app import tasks
-from duewise.app.store import NotFoundError, Plan, Project, Store, StoreError, Upload
+from duewise.app.store import NotFoundError, Plan, Project, Store, StoreError
+from duewise.app.uploads import Uploads
 from duewise.app.workers import NICENESS, BusyError, ClosedError, Lane, Task
 from duewise.model.errors import InputError
 from duewise.runtime.clock import available_cores
@@ -25,9 +26,9 @@ class ElsewhereError(Exception):
 
 
 class Service:
-    """What the routes share. `opening` is a file from the command line, until the page has taken it."""
+    """What the routes share. `opening` has the files from the command line, until the page has taken them."""
 
-    def __init__(self, store: Store, opening: Upload | None) -> None:
+    def __init__(self, store: Store, opening: Uploads) -> None:
         self.store, self.opening = store, opening
         self.reader = Lane(1, MAX_WAITING, tasks.warm_reader)
         self.solver = Lane(max(available_cores() // 2, 1), MAX_WAITING, tasks.warm_solver, NICENESS)
@@ -54,7 +55,7 @@ class Service:
         """Return a worker's answer about a finished plan."""
         plan = self.finished(id)
         return await self.ask(
-            function, lambda: (self.store.upload(plan), plan.settings, self.store.result(id), *more), slow
+            function, lambda: (self.store.uploads(plan), plan.settings, self.store.result(id), *more), slow
         )
 
     def finished(self, id: str) -> Plan:
@@ -74,7 +75,7 @@ class Service:
             earlier = self.store.plan(parent) if parent else None
             while earlier and earlier.figures.get("penalty") is None:
                 earlier = self.store.plan(earlier.parent) if earlier.parent else None
-            return self.store.upload(plan), settings, self.store.result(earlier.id) if earlier else None
+            return self.store.uploads(plan), settings, self.store.result(earlier.id) if earlier else None
 
         task = Task(tasks.solve, arguments)
         self._live[plan.id] = project.id, task

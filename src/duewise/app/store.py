@@ -12,11 +12,12 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from filelock import FileLock
 
 from duewise.app.claims import Claims
+from duewise.app.uploads import Upload, Uploads, title
 from duewise.model.errors import InputError
 
 FILE_NAME = "duewise.sqlite3"
@@ -35,8 +36,16 @@ STEPS = (
         state TEXT NOT NULL, summary TEXT NOT NULL DEFAULT '', figures TEXT NOT NULL DEFAULT '{}', result BLOB);
     CREATE INDEX plans_of_project ON plans (project);
     """,
+    """
+    CREATE TABLE members (
+        bundle TEXT NOT NULL REFERENCES files, place INTEGER NOT NULL, name TEXT NOT NULL,
+        file TEXT NOT NULL REFERENCES files, PRIMARY KEY (bundle, place));
+    """,
 )
-"""Step n takes the file from version n to n + 1. A step that has been released never changes."""
+"""Step n takes the file from version n to n + 1. A step that has been released never changes.
+
+Several files are a bundle: a row of `files` with no content of its own, which `members` lists.
+"""
 
 
 class NotFoundError(LookupError):
@@ -49,13 +58,6 @@ class StoreError(Exception):
     def __init__(self, path: Path, error: OSError | sqlite3.Error) -> None:
         self.cause = getattr(error, "strerror", None) or str(error)
         super().__init__(f"{path} cannot be read or written: {self.cause}. If the disk is full, make room on it")
-
-
-class Upload(NamedTuple):
-    """A file as it was sent. Its name is only a label."""
-
-    name: str
-    content: bytes
 
 
 @dataclass(frozen=True)
@@ -157,29 +159,45 @@ class Store:
         """Return a finished plan's JSON."""
         return bytes(self._one("plan", "SELECT result FROM plans WHERE id = ? AND state = 'done'", id)[0])
 
-    def upload(self, owner: Project | Plan) -> Upload:
-        """Return the file of a project or plan."""
-        return Upload(owner.name, self._one("file", "SELECT content FROM files WHERE digest = ?", owner.file)[0])
+    def uploads(self, owner: Project | Plan) -> Uploads:
+        """Return the files of a project or plan."""
+        return tuple(
+            Upload(name, self._one("file", "SELECT content FROM files WHERE digest = ?", digest)[0])
+            for name, digest in self._members(owner.name, owner.file)
+        )
+
+    def names(self, owner: Project | Plan) -> list[str]:
+        """Return the names of those files."""
+        return [name for name, _ in self._members(owner.name, owner.file)]
+
+    def _members(self, name: str, digest: str) -> list[tuple[str, str]]:
+        """Return the name and digest of each file of a bundle, or of the one file that is none."""
+        with self._open() as db:
+            members = db.execute("SELECT name, file FROM members WHERE bundle = ? ORDER BY place", [digest]).fetchall()
+        return members or [(name, digest)]
 
     def projects(self) -> list[dict[str, Any]]:
         """List the projects, the latest first."""
-        query = """SELECT projects.id, projects.name, touched, plan, coalesce(summary, ''), state FROM projects
-                   LEFT JOIN plans ON plans.id = plan ORDER BY touched DESC"""
+        query = """SELECT projects.id, projects.name, projects.file, touched, plan, coalesce(summary, ''), state
+                   FROM projects LEFT JOIN plans ON plans.id = plan ORDER BY touched DESC"""
         with self._open() as db:
             rows = db.execute(query).fetchall()
         listed = []
-        for id, name, touched, plan, summary, state in rows:
+        for id, name, file, touched, plan, summary, state in rows:
             with suppress(NotFoundError):  # It has been deleted meanwhile.
                 latest = self.plan(plan).summary if state == "queued" else summary
-                listed.append({"id": id, "name": name, "touched": touched, "plan": plan, "summary": latest})
+                files = [own for own, _ in self._members(name, file)]
+                listed.append(
+                    {"id": id, "name": name, "files": files, "touched": touched, "plan": plan, "summary": latest}
+                )
         return listed
 
-    def put(self, upload: Upload, settings: dict[str, Any], project: str | None = None) -> Project:
-        """Keep a file, as a new project or as the next file of an old one."""
-        id, digest = project or secrets.token_hex(8), sha256(upload.content).hexdigest()
-        row = {"id": id, "name": upload.name, "file": digest, "settings": json.dumps(settings), "now": time.time()}
+    def put(self, uploads: Uploads, settings: dict[str, Any], project: str | None = None) -> Project:
+        """Keep files, as a new project or as the next files of an old one."""
+        id = project or secrets.token_hex(8)
+        row = {"id": id, "name": title(uploads), "settings": json.dumps(settings), "now": time.time()}
         with self._open() as db:
-            db.execute("INSERT OR IGNORE INTO files VALUES (?, ?)", [digest, upload.content])
+            row["file"] = _keep_files(db, uploads)
             db.execute("INSERT OR IGNORE INTO projects VALUES (:id, :name, :file, :settings, NULL, :now)", row)
             db.execute(
                 "UPDATE projects SET name = :name, file = :file, settings = :settings, touched = :now WHERE id = :id",
@@ -237,9 +255,27 @@ class Store:
         """Delete a project with its files and plans, or all of them. Nothing of them stays in the file."""
         with self._open() as db:
             db.execute("DELETE FROM projects WHERE id = coalesce(?, id)", [project])
-            db.execute("DELETE FROM files WHERE digest NOT IN (SELECT file FROM projects UNION SELECT file FROM plans)")
+            in_use = "SELECT file FROM projects UNION SELECT file FROM plans"
+            db.execute(f"DELETE FROM members WHERE bundle NOT IN ({in_use})")
+            db.execute(f"DELETE FROM files WHERE digest NOT IN ({in_use} UNION SELECT file FROM members)")
         with self._open() as db:
             db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def _keep_files(db: sqlite3.Connection, uploads: Uploads) -> str:
+    """Keep each content once. Return the digest of the one file, or of the bundle of several."""
+    members = []
+    for upload in uploads:
+        digest = sha256(upload.content).hexdigest()
+        db.execute("INSERT OR IGNORE INTO files VALUES (?, ?)", [digest, upload.content])
+        members.append((upload.name, digest))
+    if len(members) == 1:
+        return digest
+    bundle = "bundle " + sha256(json.dumps(members).encode()).hexdigest()
+    db.execute("INSERT OR IGNORE INTO files VALUES (?, ?)", [bundle, b""])
+    for place, (name, digest) in enumerate(members):
+        db.execute("INSERT OR IGNORE INTO members VALUES (?, ?, ?, ?)", [bundle, place, name, digest])
+    return bundle
 
 
 def _make_latest(db: sqlite3.Connection, plan: str) -> None:

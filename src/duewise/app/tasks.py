@@ -11,7 +11,7 @@ from typing import Any
 import duewise
 from duewise.app.options import for_reading, for_solving
 from duewise.app.preview import preview
-from duewise.app.store import Upload
+from duewise.app.uploads import Uploads, title
 from duewise.app.workers import Line
 from duewise.checking.plan import as_planned
 from duewise.checking.restoring import restore
@@ -41,38 +41,41 @@ def warm_solver() -> None:
     cpsat.library(Clock())
 
 
-def _opened(upload: Upload) -> io.BytesIO:
-    stream = io.BytesIO(upload.content)
-    stream.name = upload.name
-    return stream
+def _opened(uploads: Uploads) -> list[io.BytesIO]:
+    streams = []
+    for name, content in uploads:
+        stream = io.BytesIO(content)
+        stream.name = name
+        streams.append(stream)
+    return streams
 
 
-def inspect(line: Line, upload: Upload, settings: Options) -> dict[str, Any]:
+def inspect(line: Line, uploads: Uploads, settings: Options) -> dict[str, Any]:
     """Return what `duewise inspect --json` prints."""
-    return duewise.inspect(_opened(upload), **for_reading(settings)).to_dict()
+    return duewise.inspect(_opened(uploads), **for_reading(settings)).to_dict()
 
 
-def look(line: Line, upload: Upload, settings: Options) -> dict[str, Any]:
+def look(line: Line, uploads: Uploads, settings: Options) -> dict[str, Any]:
     """Return the inspection, and the jobs and resources as they were read, if they could be."""
     try:
-        instance = duewise.read(_opened(upload), **for_reading(settings))
+        instance = duewise.read(_opened(uploads), **for_reading(settings))
     except InputError:
-        return {"inspection": inspect(line, upload, settings), "preview": None}
+        return {"inspection": inspect(line, uploads, settings), "preview": None}
     return {"inspection": instance.reading.to_dict(), "preview": preview(instance)}
 
 
-def settle(line: Line, upload: Upload, settings: Options) -> Options:
+def settle(line: Line, uploads: Uploads, settings: Options) -> Options:
     """Return settings that will mean the same tomorrow, or raise an `InputError` if they cannot be planned."""
     validate_options(0, settings.get("method", "auto"), settings.get("seed", 0), settings.get("gap", 0))
-    start = duewise.read(_opened(upload), **for_reading(settings)).context.settings.get("start")
+    start = duewise.read(_opened(uploads), **for_reading(settings)).context.settings.get("start")
     floating = not any(map(str.isdigit, settings.get("start", "")))
     return settings | ({"start": start} if start and floating else {})
 
 
-def carry(line: Line, upload: Upload, settings: Options) -> tuple[Options, list[str]]:
+def carry(line: Line, uploads: Uploads, settings: Options) -> tuple[Options, list[str]]:
     """Return an earlier file's settings with only the changes that apply to this one, and notes on the others."""
     notes: list[str] = []
-    kept = still_applying(snapshot(_opened(upload)), for_reading(settings), notes)
+    kept = still_applying(snapshot(_opened(uploads)), for_reading(settings), notes)
     return {name: own for name, own in settings.items() if name not in AMENDMENTS} | kept, list(map(str, notes))
 
 
@@ -85,13 +88,13 @@ class _Teller(logging.Handler):
         self._line.tell({"note": record.getMessage()})
 
 
-def solve(line: Line, upload: Upload, settings: Options, earlier: bytes | None) -> tuple[str, dict[str, Any], bytes]:
+def solve(line: Line, uploads: Uploads, settings: Options, earlier: bytes | None) -> tuple[str, dict[str, Any], bytes]:
     """Plan. Return the verdict, the cost and bound, and the result's JSON."""
     log, teller = logging.getLogger("duewise"), _Teller(line)
     log.addHandler(teller)
     try:
         result = duewise.solve(
-            duewise.read(_opened(upload), **for_reading(settings)),
+            duewise.read(_opened(uploads), **for_reading(settings)),
             **for_solving(settings),
             warm_start=json.loads(earlier) if earlier else None,
             on_progress=lambda step: line.tell(step._asdict() | {"gap": step.gap}),
@@ -100,22 +103,22 @@ def solve(line: Line, upload: Upload, settings: Options, earlier: bytes | None) 
     finally:
         log.removeHandler(teller)
     figures = {name: getattr(result, name) for name in ("seconds", "penalty", "lower_bound", "gap")}
-    return result.verdict, figures, write.content_of(result, Path("plan.json"), upload.name)
+    return result.verdict, figures, write.content_of(result, Path("plan.json"), title(uploads))
 
 
 @lru_cache(1)
-def _restored(upload: Upload, encoding: str | None, format: str | None, saved: bytes) -> duewise.Result:
+def _restored(uploads: Uploads, encoding: str | None, format: str | None, saved: bytes) -> duewise.Result:
     plan = json.loads(saved)
-    return restore(as_planned(duewise.read(_opened(upload), like=plan, encoding=encoding, format=format), plan), plan)
+    return restore(as_planned(duewise.read(_opened(uploads), like=plan, encoding=encoding, format=format), plan), plan)
 
 
-def _result(upload: Upload, settings: Options, saved: bytes) -> duewise.Result:
-    return _restored(upload, settings.get("encoding"), settings.get("format"), saved)
+def _result(uploads: Uploads, settings: Options, saved: bytes) -> duewise.Result:
+    return _restored(uploads, settings.get("encoding"), settings.get("format"), saved)
 
 
-def board(line: Line, upload: Upload, settings: Options, saved: bytes) -> bytes:
+def board(line: Line, uploads: Uploads, settings: Options, saved: bytes) -> bytes:
     """Return, as JSON, what the page shows of a plan."""
-    result = _result(upload, settings, saved)
+    result = _result(uploads, settings, saved)
     pictures = bool(importlib.util.find_spec("matplotlib"))
     suffixes = [
         suffix
@@ -129,18 +132,18 @@ def board(line: Line, upload: Upload, settings: Options, saved: bytes) -> bytes:
     return json.dumps(facts | {"formats": suffixes, "report": parts(result) if result.planned else None}).encode()
 
 
-def download(line: Line, upload: Upload, settings: Options, saved: bytes, suffix: str) -> bytes:
+def download(line: Line, uploads: Uploads, settings: Options, saved: bytes, suffix: str) -> bytes:
     """Return the plan in one of the formats of `write`."""
-    result, path = _result(upload, settings, saved), Path(f"plan{suffix}")
+    result, path = _result(uploads, settings, saved), Path(f"plan{suffix}")
     write.refuse_plan_output(path, result.instance)
-    return write.content_of(result, path, upload.name)
+    return write.content_of(result, path, title(uploads))
 
 
-def settings_file(line: Line, upload: Upload, settings: Options) -> bytes:
+def settings_file(line: Line, uploads: Uploads, settings: Options) -> bytes:
     """Return the reading as a file for `--settings`."""
-    return to_toml(inspect(line, upload, settings)["settings"]).encode(errors="replace")
+    return to_toml(inspect(line, uploads, settings)["settings"]).encode(errors="replace")
 
 
-def explain(line: Line, upload: Upload, settings: Options, saved: bytes, job: str) -> dict[str, Any]:
+def explain(line: Line, uploads: Uploads, settings: Options, saved: bytes, job: str) -> dict[str, Any]:
     """Return what `duewise explain --json` prints."""
-    return duewise.explain(_result(upload, settings, saved), job, EXPLAIN_SECONDS).to_dict()
+    return duewise.explain(_result(uploads, settings, saved), job, EXPLAIN_SECONDS).to_dict()

@@ -9,7 +9,10 @@ from duewise.cli.output import tell
 
 
 def app(
-    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="A job table to open at once.")] = None,
+    file: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="FILE...", help="A job table, or a plant's files or folder, to open at once."),
+    ] = None,
     port: Annotated[int | None, typer.Option(metavar="N", min=0, max=65_535, help="0 takes any free port.")] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     data: Annotated[
@@ -20,4 +23,4 @@ def app(
     """Plan in the browser. Everything stays on this machine."""
     from duewise.app.server import serve
 
-    serve(file, port, data, not no_browser, lambda: tell("duewise is running at that address. Ctrl-C ends it."))
+    serve(file or [], port, data, not no_browser, lambda: tell("duewise is running at that address. Ctrl-C ends it."))

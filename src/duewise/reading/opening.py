@@ -94,6 +94,14 @@ def _from_files(files: Files, settings: Settings, words: Vocabulary, notes: list
     return next(iter(books.values())) if len(books) == 1 else bound_together(files.name, books)
 
 
+def is_own_plan(name: str, content: bytes) -> bool:
+    """Say whether a file is a plan that duewise wrote, in any format that is also a table's."""
+    try:
+        return is_saved_plan(content) or _is_written_plan(open_book((name, content), Settings(), all_words(), []))
+    except InputError:
+        return False
+
+
 def _is_written_plan(book: Book) -> bool:
     """Say whether the first table has the headers of a plan that was written as CSV or as a workbook."""
     first_rows = [grid.rows[0] for grid in book.sheets.values() if grid.rows]

@@ -8,7 +8,7 @@ from importlib.resources import files
 from duewise.app.guard import MAX_UPLOAD, NO_SOURCES
 from duewise.writing.report.page import assets
 
-SCRIPTS = ("parts", "words", "home", "table", "calendar", "changes", "job", "plan", "main")
+SCRIPTS = ("parts", "words", "files", "home", "plant", "queries", "table", "calendar", "changes", "job", "plan", "main")
 
 
 def page() -> tuple[str, str]:

@@ -1,5 +1,5 @@
 // Which screen shows, and the actions that lead from one to another. The address holds the project and the screen.
-const state = { home: null, project: null, screen: "", calendar: null, resources: [], board: null, view: null, moreWays: false, drawing: false, leaving: new AbortController() };
+const state = { home: null, project: null, screen: "", calendar: null, resources: [], board: null, view: null, moreWays: false, openTables: new Map(), drawing: false, leaving: new AbortController() };
 const STEPS = { table: "1. Table", calendar: "2. Calendar and resources", plan: "3. Plan" };
 
 const notices = () => state.project.notices.map((text) => para("caveat", text));
@@ -64,7 +64,7 @@ function showField(name) {
 
 // While a setting is bad the table cannot be read, so its resources are those of the last good reading.
 function take(project) {
-  if (project.id !== state.project?.id) Object.assign(state, { calendar: null, resources: [], view: null, moreWays: false });
+  if (project.id !== state.project?.id) Object.assign(state, { calendar: null, resources: [], view: null, moreWays: false, openTables: new Map() });
   if (project.preview) Object.assign(state, { calendar: project.preview.calendar, resources: project.preview.resources });
   state.project = project;
 }
@@ -97,7 +97,7 @@ const act = (verb) => attempt(async () => { take(await api("POST", `projects/${s
 async function showHome() {
   Object.assign(state, { home: await api("GET", "projects"), project: null });
   show("home");
-  if (state.home.opening) takeFile(new File([await (await request("POST", "opening")).blob()], state.home.opening));
+  if (state.home.opening.length) takeFiles(await openingFiles(state.home.opening));
 }
 
 async function followAddress() {

@@ -48,7 +48,10 @@ function ask(title, verb, action, ...children) {
 
 async function request(method, path, fields, signal) {
   const body = fields && new FormData();
-  for (const [name, value] of Object.entries(fields ?? {})) body.append(name, name === "settings" ? JSON.stringify(value) : value);
+  for (const [name, value] of Object.entries(fields ?? {})) {
+    const parts = name === "settings" ? [JSON.stringify(value)] : [value].flat();
+    for (const part of parts) body.append(name, part);
+  }
   const answer = await fetch(`/api/${path}`, { method, body, signal, headers: { Authorization: `Bearer ${token}` } }).catch((error) => {
     throw signal?.aborted ? error : new Error("duewise is not running. Start it again with: duewise app. Your plans are kept.");
   });

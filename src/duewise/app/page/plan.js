@@ -45,7 +45,8 @@ function difference({ changes, penalty, report }) {
 }
 
 function askDownload({ formats }) {
-  const { id, name } = state.project.plan, stem = name.replace(/\.[^.]*$/, "");
+  const { id, files } = state.project.plan;
+  const stem = files.length > 1 ? "plant" : files[0].replace(/\.[^.]*$/, "");
   const get = (suffix) => () => { document.querySelector("dialog").close(); attempt(() => download(`plans/${id}/plan${suffix}`, `${stem}-plan${suffix}`)); };
   ask("Download the plan", null, () => {}, Object.entries(FORMATS).filter(([suffix]) => formats.includes(suffix)).map(([suffix, text]) => row(button(`${text} (${suffix})`, get(suffix)))));
 }
@@ -55,7 +56,7 @@ function toolbar(board) {
   return row(
     ready && [Object.assign(button("Machine down", askDown), needsDates), Object.assign(button("Add a shift", askShift), needsDates), button("Rush order", askRush)],
     ready && board.status !== "optimal" && board.status !== "infeasible" && button("Search on", () => attempt(() => replan((settings) => settings, "Searched on"))),
-    filePicker("Newer export", (file) => takeFile(file, true)),
+    filePicker("Newer export", (files) => takeFiles(files, true)),
     button("Download", () => askDownload(board), "button primary last"));
 }
 
@@ -63,7 +64,7 @@ function commandSection({ status, interrupted }) {
   const { id, command, needs_settings: needsSettings, parent } = state.project.plan, get = (name) => button(name, () => attempt(() => download(`plans/${id}/${name}`, name)), "link");
   const copy = button("Copy", () => navigator.clipboard.writeText(command).then(() => { copy.textContent = "Copied"; }, complain), "link");
   return el("section", "", { id: "command" }, heading(2, "The same plan on the command line"), make("pre", "", command),
-    para("soft", copy, ". Run it in the folder of your file", needsSettings && [", with ", get("settings.toml"), " beside it"], ".",
+    para("soft", copy, `. Run it in the folder of your ${state.project.plan.files.length > 1 ? "files" : "file"}`, needsSettings && [", with ", get("settings.toml"), " beside it"], ".",
       (parent || interrupted || status === "feasible") && [` A search from scratch may end at another plan${status === "optimal" ? " of the same cost" : ""}. For this very one, download `, get("plan.json"), " and add --warm-start plan.json --time-limit 0."]));
 }
 

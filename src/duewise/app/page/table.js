@@ -8,6 +8,7 @@ function choiceOf(answer, likeliest) {
     const given = () => ({ [name]: Object.fromEntries(controls.map(([word, each]) => [word, each.value])) });
     return form(() => take(given()), el("div", "fields", {}, controls.map(([word, each]) => field(word, each))), submit("Use these", className));
   }
+  if (name === "query") return el("div", "", {}, Object.values(value).map((sql) => make("pre", "", sql)), button("Use this query", () => take(answer), className));
   if (name === "point" || name === "default_duration") {
     const control = el("input", "control narrow", { value, required: true, ariaLabel: SETTINGS[name][1] });
     return form(() => take({ [name]: control.value }), row(SETTINGS[name][1], control, submit("Use this", className)));
@@ -25,7 +26,8 @@ function entriesOf(settings) {
 }
 
 // A message begins with its place in the file, which the page shows by where it stands.
-const withoutFile = (text) => (text.startsWith(state.project.name) ? text.slice(state.project.name.length).replace(/^[,:] */, "").replace(/^./, (first) => first.toUpperCase()) : text);
+// Of several files, it must still say which.
+const withoutFile = (text) => (state.project.files.length === 1 && text.startsWith(state.project.name) ? text.slice(state.project.name.length).replace(/^[,:] */, "").replace(/^./, (first) => first.toUpperCase()) : text);
 
 function questionBox({ text, answer, others }) {
   const choices = [answer, ...others].map((each, place) => choiceOf(each, place === 0));
@@ -46,7 +48,7 @@ function columnRow({ header, field: current, unit, samples }, place, columns) {
 }
 
 function answerChips() {
-  const given = entriesOf(state.project.settings).filter(([name]) => ["columns", "unused", "status", "priority"].includes(name) || own(SETTINGS, name)?.[0] === "table");
+  const given = entriesOf(state.project.settings).filter(([name]) => ["table", "columns", "unused", "status", "priority"].includes(name) || own(SETTINGS, name)?.[0] === "table");
   if (typeof state.project.settings.links === "string") given.push(["links", state.project.settings.links]);
   const remove = (name, value, key) => save((settings) => withSetting(settings, name, name === "unused" ? settings.unused.filter((each) => each !== value) : null, key));
   return given.length > 0 && row(make("span", "soft", "Your answers:"), given.map((entry) => chip(sayAnswer(...entry), () => remove(...entry))));
@@ -59,13 +61,16 @@ function moreWays({ statuses, settings: resolved }) {
     el("div", "fields", {},
       Object.keys(SETTINGS).filter((name) => SETTINGS[name][0] === "table").map((name) => settingField(name)),
       Object.entries(statuses).map(([word, own]) => field(`Status \u201c${word}\u201d`, entry("status", word, select(Object.entries(STATES), own.replace("dropped", "done"))))),
-      Object.entries(resolved.priority ?? {}).map(([word, value]) => field(`Cost of priority \u201c${word}\u201d`, entry("priority", word, el("input", "", { value }))))));
+      Object.entries(resolved.priority ?? {}).map(([word, value]) => field(`Cost of priority \u201c${word}\u201d`, entry("priority", word, el("input", "", { value }))))),
+    row(button("Make a table by a query", () => askQuery())));
   return details;
 }
 
 function tableScreen() {
   const { inspection, preview, name, plan } = state.project, { questions, errors, columns, jobs, notes, caveats } = inspection;
-  const headers = new Set(columns.map((each) => each.header).filter(Boolean));
+  const isPlant = inspection.tables.length > 0;
+  const showsColumns = columns.length > 0 && !isPlant;
+  const headers = new Set(showsColumns ? columns.map((each) => each.header).filter(Boolean) : []);
   const title = questions.length ? `${counted(questions.length, "question")} about ${name}` : errors.length ? `${name} cannot be planned yet` : `${name} has ${counted(jobs, "job")}`;
   const takeAll = () => save((settings) => questions.reduce((so, each) => withAnswer(so, each.answer), settings), true);
   const titles = preview?.jobs.length ? Object.keys(preview.jobs[0]).filter((key) => preview.jobs.some((job) => job[key])) : [];
@@ -74,21 +79,24 @@ function tableScreen() {
     notices(),
     errors.length > 0 && [
       fault(errors.map(withoutFile).join("\n")),
-      row("Mend the file and drop it here again, or change below how it is read.", filePicker("Choose the file again", takeFile)),
+      row("Mend the file and drop it here again, or change below how it is read.", filePicker("Choose the file again", takeFiles)),
       changeChips((change) => save(change)),
     ],
     questions.length > 0 && row("The table can be read in more than one way. Answer in the yellow boxes; the likeliest answer is blue.", button("Take every likeliest answer", takeAll)),
-    preview && row("Check that each column is read as you mean it.", el("span", "last", {}, button("Calendar and resources", () => go("calendar")), " ", planButton())),
+    preview && row(`Check that each ${isPlant ? "table and " : ""}column is read as you mean it.`, el("span", "last", {}, button("Calendar and resources", () => go("calendar")), " ", planButton())),
     !preview && plan?.outdated && row(button("Go back to the last plan", () => act("revert"))),
+    fileChips(),
     answerChips(),
     caveats.map((text) => para("caveat", plain(text))),
     questions.filter((each) => !headers.has(each.column)).map(questionBox),
-    columns.length > 0 && grid("columns", ["Column", "Read as", "Some of its cells"], columns.map(columnRow)),
+    querySection(),
+    isPlant && plantSection(inspection),
+    showsColumns && grid("columns", ["Column", "Read as", "Some of its cells"], columns.map(columnRow)),
     moreWays(inspection),
     titles.length > 0 && [
       heading(2, jobs > preview.jobs.length ? `The first ${preview.jobs.length} jobs, as they were read` : "The jobs, as they were read"),
       grid("", titles, preview.jobs.map((job) => titles.map((key) => job[key]))),
     ],
-    preview && [heading(2, "What was assumed"), notes.filter((text) => !caveats.includes(text) && !text.startsWith("Columns:")).map((text) => para("soft", plain(text)))],
+    preview && [heading(2, "What was assumed"), notes.filter((text) => !caveats.includes(text) && !text.startsWith("Columns:") && !inspection.joins.includes(text)).map((text) => para("soft", plain(text)))],
   ];
 }

@@ -8,8 +8,34 @@ const FIELDS = {
   remaining: "Time remaining", active: "Active", parent: "Parent", level: "Outline level", outline: "Outline number",
   constraint: "Constraint type", constraint_date: "Constraint date", done_quantity: "Pieces done", done_time: "Time done",
   kind: "Type of activity", key: "Other id, for links",
+  item: "Item", order_line: "Line of the order", operation: "Operation", component: "Component", per: "Components per piece",
+  on_hand: "On hand", arrives: "Arrives", skill: "Skill", tool: "Tool or mould", cycle_pieces: "Pieces per cycle",
+  base_quantity: "Pieces that the time is for", efficiency: "Efficiency", lead_time: "Lead time", vendor: "Outside vendor",
+  teardown: "Teardown time", wait: "Wait after it", version: "Version of the routing",
 };
-const fieldName = (name) => own(FIELDS, name) ?? name;
+const ROLES = {
+  jobs: "Jobs",
+  orders: "Orders",
+  routings: "Routings",
+  resources: "Machines and people",
+  shifts: "Shifts",
+  away: "Days off",
+  setups: "Set-ups",
+  rates: "Speeds on each machine",
+  skills: "Skills",
+  bom: "Bill of materials",
+  stock: "Stock and receipts",
+  links: "Links",
+  assignments: "Assignments",
+};
+const roleName = (role) => own(ROLES, role) ?? role;
+
+// A field may come with its table's role, as in "orders.due".
+function fieldName(name) {
+  const [role, field] = name.split(".");
+  if (field) return `${fieldName(field)}, in ${roleName(role)}`;
+  return own(FIELDS, name) ?? name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
+}
 
 // Each setting that has a field: its screen, its title, and its choices or a hint.
 const SETTINGS = {
@@ -28,6 +54,7 @@ const SETTINGS = {
   link_by: ["table", "Numbers among the links", { id: "They are ids", row: "They are row numbers", row0: "They are row numbers, from 0", step: "They are steps of the same order" }],
   starts: ["table", "Planned starts", { hold: "No job begins before its own", free: "Jobs may begin sooner" }],
   outline: ["table", "Parents are told by", { parent: "A column of parents", level: "A level", number: "Numbers like 1.2", indent: "Spaces before the name", sections: "Headings and dates", none: "Nothing: every row is work" }],
+  equal_steps: ["table", "Two rows with one step number", { both: "Both are done, side by side", either: "Either one is done" }],
   calendars: ["calendar", "A Project file's own calendars", { read: "Use them", ignore: "Leave them unread" }],
   default_duration: ["table", "Duration where there is none", "Such as 4h or 1d"],
   point: ["table", "One story point takes", "Such as 3h"],
@@ -35,11 +62,11 @@ const SETTINGS = {
   encoding: ["table", "Text encoding", "Such as cp1250"],
 };
 const STATES = { open: "Not begun", underway: "Under way", done: "Done" };
-const OTHER_FLAGS = { unused: "\u201cNot used\u201d in the \u201cRead as\u201d list", column: "the \u201cRead as\u201d list", priority: "the costs under \u201cMore ways to read it\u201d", count: "Units", shifts: "Own hours", away: "Days away", pin: "Pin", add: "Rush order", importance: "Priority" };
+const OTHER_FLAGS = { table: "the list beside a table's name", query: "a query", unused: "\u201cNot used\u201d in the \u201cRead as\u201d list", column: "the \u201cRead as\u201d list", priority: "the costs under \u201cMore ways to read it\u201d", count: "Units", shifts: "Own hours", away: "Days away", pin: "Pin", add: "Rush order", importance: "Priority" };
 
 // The library's messages name flags. Here each becomes the title of its field, and leads to it.
 function plain(text) {
-  const flag = /(?<![^\s(])--([a-z-]+)(?: [\w]*=(?:"[^"]*"|\w*)| [A-Z]{3,}\b)?/g, parts = [];
+  const flag = /(?<![^\s(])--([a-z-]+)(?: [\w.]*=(?:"[^"]*"|\w*)| [A-Z]{3,}\b)?/g, parts = [];
   let from = 0;
   for (const match of text.matchAll(flag)) {
     const name = match[1].replaceAll("-", "_"), setting = own(SETTINGS, name);
@@ -54,12 +81,21 @@ function plain(text) {
 // Words one setting, or one name's entry in it.
 function sayAnswer(name, value, key) {
   if (name === "columns") return value ? `\u201c${value}\u201d is: ${fieldName(key)}` : `No column is: ${fieldName(key)}`;
+  if (name === "table") return sayRole(key, [value].flat().filter(Boolean));
+  if (name === "query") return `${roleName(key)} by a query`;
   if (name === "unused") return `Leave \u201c${value}\u201d unread`;
   if (name === "status") return `\u201c${key}\u201d is: ${STATES[value]}`;
   if (name === "priority") return `\u201c${key}\u201d costs ${value}`;
   if (name === "links") return value ? `\u201c${value}\u201d lists links` : "No other sheet lists links";
   const [, title, choices] = own(SETTINGS, name) ?? [null, name];
   return `${title}: ${(typeof choices === "object" && own(choices, value)) || value}`;
+}
+
+function sayRole(role, titles) {
+  if (!titles.length) return `No table is: ${roleName(role)}`;
+  const quoted = titles.slice(0, 3).map((title) => `\u201c${title}\u201d`).join(", ");
+  const more = titles.length > 3 ? ` and ${titles.length - 3} more` : "";
+  return `${quoted}${more} ${titles.length > 1 ? "are" : "is"}: ${roleName(role)}`;
 }
 
 function settingField(name, placeholder = "") {
