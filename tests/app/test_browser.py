@@ -113,6 +113,24 @@ def test_several_files_are_dropped_and_each_is_brought_up_to_date(page):
     says(page, "at a penalty of 19.")
 
 
+def test_a_query_is_typed_shown_as_text_and_removed(page):
+    drop(page, "work.csv", "id,machine,duration,due\na,Saw,2,2\nb,Saw,2,2\n")
+    says(page, "at a penalty of 1.")
+    page.get_by_role("link", name="Table").click()
+    page.get_by_text("More ways to read it").click()
+    click(page, "Make a table by a query")
+    page.get_by_label("The table of").select_option("resources")
+    page.get_by_label("SQL").fill(f"SELECT machine, count(*) AS count FROM work WHERE id <> '{NASTY}' GROUP BY 1")
+    click(page, "Use this query")
+    says(page, NASTY, "pre")
+    click(page, "Plan again")
+    says(page, "No job is late")
+    page.get_by_role("link", name="Table").click()
+    click(page, "Remove the query for resources")
+    click(page, "Plan again")
+    says(page, "at a penalty of 1.")
+
+
 def test_each_what_if_shows_its_difference_and_is_undone(page):
     open_factory(page)
     before = saved_plan(page)

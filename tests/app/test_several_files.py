@@ -74,6 +74,14 @@ def test_a_saved_reading_with_roles_is_taken_as_settings(server):
     assert answer.json()["jobs"] == 3
 
 
+def test_a_query_runs_on_the_files_that_were_sent(server):
+    query = {"resources": 'SELECT machine, count + 1 AS count FROM "my machines"'}
+    plan = server.plan([JOBS, MACHINES], query=query)
+    assert server.wait(plan)["result"]["penalty"] == 0
+    assert server.http.get(f"/api/plans/{plan}/board").json()["penalty"] == 0
+    assert "count + 1" in server.http.get(f"/api/plans/{plan}/settings.toml").text
+
+
 def test_the_command_line_opens_a_folder_without_its_plans(duewise, tmp_path):
     Path(MACHINES[0]).write_bytes(MACHINES[1])
     assert duewise("solve jobs.csv -o plan.json -o plan.csv -o plan.xlsx").status == 0

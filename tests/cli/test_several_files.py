@@ -1,13 +1,14 @@
 """Commands on several files, or on their folder."""
 
 import shlex
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import duewise as library
 from duewise.cli.plant_tables import print_tables
-from duewise.cli.sources import without_password
 from duewise.reading.questions import ask
 
 FILES = "shop/jobs.csv shop/machines.csv"
@@ -50,7 +51,7 @@ def test_suggested_commands_name_all_the_files(duewise, shop):
         ("solve shop -o shop/more.json", "never overwritten"),
         ("solve shop -o shop/plan.csv", "another folder"),
         ("solve shop -o shop/../shop/plan.xlsx", "another folder"),
-        ("check plan.json", "FILE is missing before PLAN"),
+        ("check jobs.csv", "FILE is missing before PLAN"),
         ("explain shop", "FILE is missing before JOB"),
         ("solve shop/jobs.csv shop/gone.csv", "gone.csv: cannot read it"),
         ("template shop/new.csv --plant", "must end in"),
@@ -97,9 +98,16 @@ def test_a_suggested_command_holds_no_password(duewise, monkeypatch, flag, addre
     assert "secret" not in ran.err + duewise(f"solve {shlex.quote(address)}").err
 
 
-def test_an_address_without_a_password_stays():
-    arguments = ["solve", "--database", "sqlite:///erp.db", "--only", "Line=A"]
-    assert without_password(arguments) == arguments
+def test_a_database_needs_no_file_and_its_plan_says_what_it_needs(duewise):
+    with closing(sqlite3.connect("erp.json")) as db:
+        db.executescript("CREATE TABLE work (id, duration, due); INSERT INTO work VALUES ('a', 2, 2), ('b', 2, 2);")
+    database = "--database sqlite:///erp.json"
+    solve = f"solve {database} --query 'jobs=SELECT * FROM work'"
+    assert "at a penalty of 1." in duewise(f"{solve} -o plan.json").out
+    assert duewise(f"check plan.json {database}").status == 0
+    assert duewise(f"explain a --plan plan.json {database}").status == 0
+    assert "are for a database" in duewise("check plan.json").err
+    assert "never overwritten" in duewise(f"{solve} -o erp.json").err
 
 
 def test_fifty_sheets_are_printed_in_a_few_lines(capsys):

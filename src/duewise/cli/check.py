@@ -17,7 +17,7 @@ from duewise.model.errors import InputError, printable
 from duewise.model.numbers import pretty
 from duewise.reading.adopted import adopted_settings
 from duewise.reading.carrying import AMENDMENTS
-from duewise.reading.mapping import ReadOptions
+from duewise.reading.mapping import ReadOptions, Settings
 from duewise.reading.opening import snapshot
 from duewise.reading.questions import as_flags
 from duewise.reading.read import path_of, read_like
@@ -36,10 +36,12 @@ def check(
     reading: ReadOptions,
 ) -> None:
     """Verify a plan and prove its bound again, or price your own order."""
-    named = source_of(file, reading, then="PLAN")
     saved = duewise.read_plan(plan)
-    source = snapshot(named)
     like = saved if isinstance(saved, Mapping) else {}
+    named = None
+    if file or not Settings.of({}, like.get("settings")).needs_database:  # Else reading says what the plan needs.
+        named = source_of(file, reading, then="PLAN")
+    source = snapshot(named)
     try:
         instance = read_like(source, path_of(named), {**like, "settings": {}} if table_only else like, reading)
     except InputError:

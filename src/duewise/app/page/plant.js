@@ -46,7 +46,7 @@ function plantTable(table, place, tables) {
   const control = select([["", "Not used"], ...Object.entries(ROLES)], role ?? "", {
     id: `role-${place}`,
     ariaLabel: `Role of ${title}`,
-    disabled: Boolean(own(state.project.settings.query, role)),
+    disabled: title === `query ${role}`,
   });
   control.onchange = () => save((settings) => withRole(settings, tables, title, control.value));
 

@@ -12,7 +12,7 @@ function askQuery(role = "orders") {
 }
 
 function querySection() {
-  const queries = Object.entries(state.project.settings.query ?? {});
+  const queries = Object.entries(state.project.settings.query ?? {}).filter(([, sql]) => sql.trim());
   const remove = (role) => save((settings) => withSetting(settings, "query", null, role));
   const shown = ([role, sql]) => [
     row(

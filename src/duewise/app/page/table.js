@@ -71,7 +71,7 @@ function tableScreen() {
   const isPlant = inspection.tables.length > 0;
   const showsColumns = columns.length > 0 && !isPlant;
   const headers = new Set(showsColumns ? columns.map((each) => each.header).filter(Boolean) : []);
-  const title = questions.length ? `${counted(questions.length, "question")} about ${name}` : errors.length ? `${name} cannot be planned yet` : `${name} has ${counted(jobs, "job")}`;
+  const title = questions.length ? `${counted(questions.length, "question")} about ${name}` : errors.length ? `${name} cannot be planned yet` : `${name} ${state.project.files.length > 1 ? "have" : "has"} ${counted(jobs, "job")}`;
   const takeAll = () => save((settings) => questions.reduce((so, each) => withAnswer(so, each.answer), settings), true);
   const titles = preview?.jobs.length ? Object.keys(preview.jobs[0]).filter((key) => preview.jobs.some((job) => job[key])) : [];
   return [
