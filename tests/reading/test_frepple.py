@@ -215,6 +215,39 @@ def test_an_order_in_stock_needs_no_step(workbook):
     assert any("3 sales orders x operations = 2 steps; 1 is met from stock" in note for note in instance.notes)
 
 
+def test_orders_with_no_location_draw_on_the_only_one(workbook):
+    assert jobs_of(workbook(buffer="item|location|onhand; stool|shop|3"))["A/Turn"].duration == 1.5
+
+
+def test_a_batch_that_is_made_to_order_takes_only_its_own_stock(workbook):
+    sheets = {
+        "item": "name|type; stool|make to order",
+        "buffer": "item|batch|onhand; stool|red|9; stool|blue|1",
+        "sales orders": "Name|Item|Batch|Due|Quantity; A|stool|blue|2027-01-20|4",
+    }
+    assert jobs_of(workbook(sheets))["A/Turn"].duration == 3.5
+
+
+def test_a_material_that_comes_too_late_gives_way_to_its_alternate(workbook):
+    sheets = {
+        "operation material": "operation|item|quantity|name|priority; Turn|oak|-1|wood|1; Turn|ash|-1|wood|2",
+        "item supplier": "item|supplier|lead time; oak|Mill|30 d; ash|Mill|3 d",
+    }
+    assert jobs_of(workbook(sheets))["A/Turn"].release == 3 * DAY
+
+
+def test_a_shipment_that_has_yet_to_leave_waits_for_its_goods(workbook):
+    sheets = {
+        "sales orders": "Name|Item|Location|Due|Quantity; A, B+2d|stool|store|2027-01-20|4",
+        "operation": "name|item|location|duration; Turn|stool|shop|3 d",
+        "distribution order": (
+            "reference|item|origin|destination|quantity|status|shipping date|receipt date;"
+            "D, 1|stool|shop|store|4|approved|2027-01-12|2027-01-14"
+        ),
+    }
+    assert finishes(workbook(sheets))["A, B+2d/delivery"] == datetime(2027, 1, 16)
+
+
 def test_an_open_manufacturing_order_is_work_and_supply(workbook):
     placed = "reference|operation|quantity|completed quantity|status; M1|Turn|6|2|confirmed; M2|Turn|6||proposed"
     jobs = jobs_of(workbook({"manufacturing order": placed}))
@@ -249,6 +282,15 @@ def test_too_many_lots_are_refused_before_they_are_made(workbook):
     operation = "name|item|duration|size maximum; Turn|stool|01:00:00|1"
     with pytest.raises(InputError, match=f"row 2.*limit of {expansion.MAX_SHOP_JOBS:,}"):
         read(workbook(orders("A|stool|2027-01-20|1000000000"), operation=operation))
+
+
+def test_materials_that_double_at_each_level_are_refused_before_any_step(workbook, monkeypatch):
+    monkeypatch.delattr(expansion.Expansion, "deliver")
+    sheets = chain(30, "wood")
+    header, *rows = sheets["operation material"].split(";")
+    sheets["operation material"] = ";".join([header, *rows, *rows])
+    with pytest.raises(InputError, match="more jobs than the limit"):
+        read(workbook(sheets))
 
 
 def test_set_up_rules_are_patterns_in_order_of_priority(workbook):

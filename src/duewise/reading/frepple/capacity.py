@@ -1,6 +1,7 @@
 """frePPLe's resources, and the crews that can do an operation."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -11,7 +12,7 @@ from duewise.model.errors import quoted
 from duewise.model.numbers import Exact
 from duewise.reading.building.crews import MAX_WAYS
 from duewise.reading.frepple.calendars import ALWAYS, Hours
-from duewise.reading.frepple.operations import Load, Operation
+from duewise.reading.frepple.operations import Load, Operation, divided
 from duewise.reading.frepple.plant import Plant
 from duewise.reading.frepple.sheets import Period, Row, shown
 
@@ -49,11 +50,21 @@ class Share:
 
 @dataclass(frozen=True)
 class Way:
-    """A crew for a step, the seconds that it takes, and the hours of the operation itself."""
+    """A crew for a step, its seconds for a lot and for each piece, and the hours of the operation itself."""
 
     shares: tuple[Share, ...]
-    seconds: int
+    fixed: Exact
+    each: Exact
     hours: Hours
+
+    @property
+    def takes_time(self) -> bool:
+        """Whether it is more than a milestone."""
+        return bool(self.fixed or self.each)
+
+    def seconds(self, pieces: Exact) -> int:
+        """Return how long a lot takes. Work of less than a second still takes its resources."""
+        return max(round(self.fixed + self.each * pieces), 1) if self.takes_time else 0
 
 
 class Capacity:
@@ -69,19 +80,27 @@ class Capacity:
                 self._members.setdefault(row.among("owner", self._rows, "resource"), []).append(name)
         self._machines: dict[str, Machine] = {}
         self._able: dict[tuple[str, str], list[tuple[Machine, list[Period]]]] = {}
+        self._has_piece_tools = any(row.text("subcategory").lower() == _PER_PIECE for row in self._rows.values())
+        periods = [load.period for operation in plant.operations.values() for load in operation.loads]
+        periods += [Period.of(row) for rows in self._skills.values() for row in rows]
+        self._changes = sorted({end for period in periods for end in (period.first, period.last)})
         read = ("type", "constrained", "maximum", "maximumcalendar", "efficiency", "efficiencycalendar", "available")
         plant.sheets.pass_over("resource", *read, "location", "setupmatrix", "setup")
         plant.sheets.pass_over("resourceskill", "skill", "priority", "effectivestart", "effectiveend")
 
     def fit_lots_to_tools(self) -> None:
         """Keep each lot that takes a tool for every piece to the most pieces that there are tools for."""
-        if not any(row.text("subcategory").lower() == _PER_PIECE for row in self._rows.values()):
+        if not self._has_piece_tools:
             return
         for operation in self._plant.operations.values():
             for load in (load for own in operation.family() for load in own.loads if load.quantity):
                 sizes = [own.size for own, _ in self._able_to(load) if own.tool == _PER_PIECE and own.size]
                 if most := max(sizes, default=0) // load.quantity:
                     operation.sizes = replace(operation.sizes, most=min(operation.sizes.most or most, most))
+
+    def circumstances(self, pieces: Exact, when: datetime) -> tuple[Exact, int]:
+        """Return all that an operation's ways depend on. Lots for which that is equal have the same."""
+        return pieces if self._has_piece_tools else 0, bisect(self._changes, when)
 
     def ways(self, operation: Operation, loads: Sequence[Load], pieces: Exact, when: datetime) -> list[Way]:
         """Return each crew that can do some pieces. The least efficient of a crew sets its pace."""
@@ -92,7 +111,7 @@ class Capacity:
         choices = [self._choices(group, pieces, when) for group in groups.values()]
         if math.prod(map(len, choices)) > MAX_WAYS:
             raise operation.row.fault("name", f"its resources give more than {MAX_WAYS:,} ways to do it")
-        work, hours = operation.fixed + operation.each * pieces, self._plant.hours_of(operation)
+        hours = self._plant.hours_of(operation)
         ways = []
         for parts in product(*choices):
             shares = _joined([share for part in parts for share in part])
@@ -101,8 +120,7 @@ class Capacity:
                 common &= share.machine.hours
             if any(common.week) and all(map(_fits, shares)):
                 speed = min((share.machine.speed for share in shares), default=1)
-                seconds = max(round(Fraction(work) / speed), 1) if work else 0
-                ways.append(Way(shares, seconds, hours))
+                ways.append(Way(shares, divided(operation.fixed, speed), divided(operation.each, speed), hours))
         if not ways:
             raise operation.row.fault("name", "its calendars and resources leave no time at which it can run")
         return ways

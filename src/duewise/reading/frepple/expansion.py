@@ -14,6 +14,7 @@ from duewise.model.numbers import Exact
 from duewise.reading.frepple.operations import Blocker, Flow, Load, Operation, divided
 from duewise.reading.frepple.plant import Demand, Material, Plant, Purchase
 from duewise.reading.frepple.sheets import Row, shown
+from duewise.reading.frepple.size import too_many_jobs
 from duewise.reading.frepple.stores import Lot, Stores
 
 
@@ -161,10 +162,7 @@ class Expansion:
 
     def _require_room(self, count: int, order: Order) -> None:
         if len(self.steps) + count > MAX_SHOP_JOBS:
-            raise order.row.fault(
-                "quantity",
-                f"with the steps of {quoted(order.name)}, there are more jobs than the limit of {MAX_SHOP_JOBS:,}",
-            )
+            raise too_many_jobs(order.name, order.row)
 
     def _supply(self, steps: list[Step], material: Material, quantity: Exact, run: Run, row: Row) -> None:
         """Have some steps wait for a material: from the stores, and the rest from its preferred source."""

@@ -56,8 +56,11 @@ class Plant:
         self._items = sheets.named("item")
         self._locations = sheets.named("location")
         self._suppliers = sheets.named("supplier")
-        places = {row.text("location") for model in ("demand", "operation") for row in sheets.rows(model)} - {""}
-        self._usual_location = places.pop() if len(places) == 1 else ""
+        self._places = _places(sheets, "demand", "operation") or _places(
+            sheets, "buffer", "purchaseorder", "itemsupplier"
+        )
+        self._places = self._places or set(self._locations)
+        self._usual_location = next(iter(self._places)) if len(self._places) == 1 else ""
         self.operations = read_operations(sheets, seconds, self._usual_location)
         demands = (self._demand(name, row) for name, row in sheets.named("demand").items())
         self.demands = sorted(filter(None, demands), key=lambda demand: (demand.due, demand.priority))
@@ -98,7 +101,7 @@ class Plant:
         return Demand(
             name=name,
             item=item,
-            location=self.location_of(row),
+            location=delivery.location if delivery else self.location_of(row),
             batch=row.text("batch"),
             quantity=row.amount("quantity"),
             due=due,
@@ -115,6 +118,8 @@ class Plant:
         """Return the location that a row names, or the only one."""
         if self._locations and row.text(name):
             return row.among(name, self._locations, "location")
+        if not row.text(name) and len(self._places) > 1:
+            raise row.fault(name, "it is empty, and there are several locations")
         return row.text(name) or self._usual_location
 
     def operation_of(self, row: Row) -> Operation:
@@ -183,6 +188,10 @@ class Plant:
             row=row,
             flows=[Flow(item, origin, each=-1, fixed=0, group="", priority=1, period=period, row=row)],
         )
+
+
+def _places(sheets: Sheets, *models: str) -> set[str]:
+    return {row.text("location") for model in models for row in sheets.rows(model)} - {""}
 
 
 def _lineage(name: str, rows: dict[str, Row]) -> Iterator[str]:

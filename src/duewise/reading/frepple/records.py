@@ -32,10 +32,11 @@ class Shop:
     """
 
     def __init__(self, steps: Collection[Step], capacity: Capacity) -> None:
+        self._capacity = capacity
         self._ways: dict[tuple[object, ...], list[Way]] = {}
         counts: Counter[tuple[object, ...]] = Counter()
         for step in steps:
-            key = _key(step)
+            key = self._key(step)
             counts[key] += 1
             if key not in self._ways:
                 found = (capacity.ways(own, step.loads, step.quantity, step.when) for own in step.operations)
@@ -46,7 +47,7 @@ class Shop:
         weeks: Counter[Hours] = Counter()
         for key, ways in self._ways.items():
             for way in ways:
-                if way.seconds:
+                if way.takes_time:
                     weeks[_common([way.hours, *(share.machine.hours for share in way.shares)])] += counts[key]
                 for share in way.shares:
                     self._quantities.setdefault(share.machine, set()).add(share.quantity)
@@ -56,28 +57,32 @@ class Shop:
         usual = max(weeks, key=weeks.__getitem__, default=ALWAYS)
         self.hours = replace(usual, days_off=usual.days_off.intersection(*(own.days_off for own in weeks)))
         self._calendars: dict[Hours, str] = {}
-        self._work = {key: self._work_of(ways) for key, ways in self._ways.items()}
+        self._crews = {key: list(map(self._crew, ways)) for key, ways in self._ways.items()}
+
+    def _key(self, step: Step) -> tuple[object, ...]:
+        return *step.operations, *map(id, step.loads), self._capacity.circumstances(step.quantity, step.when)
 
     def work(self, step: Step) -> Record:
         """Return the fields that say who does a step, and how long that takes."""
-        return self._work[_key(step)]
-
-    def _work_of(self, ways: list[Way]) -> Record:
-        crews: dict[tuple[str, ...], int] = {}
-        for way in ways:
-            crew = self._crew(way)
-            crews[crew] = min(way.seconds, crews.get(crew, way.seconds))
-        record: Record = {"duration": f"{min(crews.values(), default=0)}s"}
-        if any(crews):
-            record["options"] = [{"resource": crew, "duration": f"{seconds}s"} for crew, seconds in crews.items()]
-        if family := next((share.setup for way in ways for share in way.shares if share.setup), ""):
+        key = self._key(step)
+        times: dict[tuple[str, ...], int] = {}
+        for crew, way in zip(self._crews[key], self._ways[key], strict=True):
+            seconds = way.seconds(step.quantity)
+            times[crew] = min(seconds, times.get(crew, seconds))
+        record: Record = {"duration": f"{min(times.values(), default=0)}s"}
+        crews = list(times)
+        if len(crews) == 1 and len(crews[0]) == 1:
+            record["resource"] = crews[0][0]
+        elif any(times):
+            record["options"] = [{"resource": crew, "duration": f"{seconds}s"} for crew, seconds in times.items()]
+        if family := next((share.setup for way in self._ways[key] for share in way.shares if share.setup), ""):
             record["family"] = family
         return record
 
     def _crew(self, way: Way) -> tuple[str, ...]:
         names = tuple(share.machine.name for share in way.shares)
         imposed = _common(self._hours[share.machine] for share in way.shares) if names else self.hours
-        if not way.seconds or imposed == (imposed & way.hours if names else way.hours):
+        if not way.takes_time or imposed == (imposed & way.hours if names else way.hours):
             return names
         if way.hours not in self._calendars:
             taken = {*self._calendars.values(), *(machine.name for machine in self._hours)}
@@ -115,10 +120,6 @@ class Shop:
             "These tools are held for each step, and not from one to the next": [own for own in machines if own.tool],
         }
         return [Caveat(f"{text}: {listed((own.name for own in some), 4)}.") for text, some in kinds.items() if some]
-
-
-def _key(step: Step) -> tuple[object, ...]:
-    return *step.operations, *step.loads, step.quantity, step.when
 
 
 def _common(hours: Iterable[Hours]) -> Hours:

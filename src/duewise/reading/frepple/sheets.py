@@ -234,6 +234,7 @@ class Sheets:
 
     def __init__(self, book: Book, date_order: str | None) -> None:
         self.name = book.name
+        self._hidden = [title for title in book.titles if title not in book.sheets and _model_of(title) in _MODELS]
         self.replaced: dict[str, None] = {}
         self._models: dict[str, list[Sheet]] = {}
         for title, grid in book.sheets.items():
@@ -291,7 +292,7 @@ class Sheets:
 
     def unread(self) -> list[str]:
         """Return, in words, each sheet and field that holds something and was not read."""
-        found = []
+        found = [f"the hidden sheet {quoted(title)}" for title in self._hidden]
         for model, sheets in self._models.items():
             for sheet in sheets:
                 if model not in _MODELS and model not in _HARMLESS_SHEETS:

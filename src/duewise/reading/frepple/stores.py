@@ -89,6 +89,11 @@ class Stores:
         self._takers[material].add(order)
 
     @property
+    def items(self) -> set[str]:
+        """Those of which there is any, anywhere."""
+        return {material.item for material in self._lots} | {item for item, _ in self.unlimited} | self.tools
+
+    @property
     def contested(self) -> list[str]:
         """The items that several orders draw on, and that are not on hand for them all."""
         return list(dict.fromkeys(material.item for material in self._scarce if len(self._takers[material]) > 1))

@@ -20,10 +20,12 @@ from duewise.reading.frepple.plant import Plant
 from duewise.reading.frepple.records import Shop, job_records
 from duewise.reading.frepple.setups import setup_records
 from duewise.reading.frepple.sheets import Row, Sheets, may_be_frepples, shown
+from duewise.reading.frepple.size import require_room
 from duewise.reading.frepple.stores import Stores
 from duewise.reading.mapping import Settings
 
 MOST_NAMED = 5
+_ORDERS = ("purchaseorder", "distributionorder", "manufacturingorder")
 _NO_FENCE = 999
 """The days of frePPLe's usual plan.autoFenceOperations, with which open orders are always awaited."""
 
@@ -45,6 +47,7 @@ def from_frepple(book: Book, settings: Settings, notes: list[str]) -> tuple[Book
     expansion = Expansion(plant, stores)
     takes_material = _is_set(parameters, "WIP.consume_material", default=True)
     placed = place_open_orders(plant, stores, expansion, takes_material)
+    require_room(plant, stores)
     for demand in plant.demands:
         expansion.deliver(demand)
     if not expansion.steps:
@@ -134,6 +137,9 @@ def _of_the_rest(plant: Plant, parameters: dict[str, Row], placed: list[str]) ->
     sheets = plant.sheets
     kinds = {
         "Open manufacturing orders are planned anew, confirmed ones no earlier than their start": placed,
+        "Orders with no status count as proposed, and are left out, in": {
+            row.sheet.title: None for model in _ORDERS for row in sheets.rows(model) if not row.text("status")
+        },
         "Dates with hours of their own get their weekday's usual ones, in": plant.calendars.irregular,
         "Of rows with the same name the last counts, as in frePPLe": sheets.replaced,
         "The resources of a whole routing are held for each step, and not between": [
