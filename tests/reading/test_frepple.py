@@ -173,6 +173,10 @@ def test_the_locations_calendar_gives_breaks_and_days_off(workbook):
     assert finishes(workbook(WEEKDAYS)) == {"A/Turn": datetime(2027, 1, 13, 9, 30)}
 
 
+def test_a_calendar_that_nothing_names_is_a_caveat(workbook):
+    assert 'in use names: "Days"' in caveats(workbook(WEEKDAYS, location="name; shop"))
+
+
 def test_a_transport_runs_by_the_hours_of_its_destination(workbook):
     sheets = {
         "location": "name|available; shop|Days; store|",

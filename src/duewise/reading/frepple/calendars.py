@@ -110,6 +110,11 @@ class Calendars:
         sheets.pass_over("calendarbucket", "startdate", "enddate", "starttime", "endtime", "value", "priority")
         sheets.pass_over("calendarbucket", *_WEEKDAYS)
 
+    @property
+    def all_unused(self) -> list[str]:
+        """The calendars that have buckets, if none was ever asked for."""
+        return [] if self._read else list(self._buckets)
+
     def hours(self, row: Row | None, name: str = "available") -> Hours:
         """Return the working time of the calendar that a cell names; all the time if there is none."""
         return self.named(row, name).hours if row and row.text(name) else ALWAYS

@@ -140,6 +140,7 @@ def _of_the_rest(plant: Plant, parameters: dict[str, Row], placed: list[str]) ->
         "Orders with no status count as proposed, and are left out, in": {
             row.sheet.title: None for model in _ORDERS for row in sheets.rows(model) if not row.text("status")
         },
+        "Work runs at all hours, since no location, operation or resource in use names": plant.calendars.all_unused,
         "Dates with hours of their own get their weekday's usual ones, in": plant.calendars.irregular,
         "Of rows with the same name the last counts, as in frePPLe": sheets.replaced,
         "The resources of a whole routing are held for each step, and not between": [
