@@ -169,3 +169,10 @@ def test_batch_and_solve_many_on_a_dask_cluster(duewise):
         assert summary() == [("optimal", "12", "false")]
         good, bad = library.solve_many([library.read("jobs.csv"), None], client)
         assert (good.penalty, type(bad)) == (12, library.InputError)
+
+
+def test_a_caveat_is_printed_once(duewise):
+    Path("ticked.csv").write_text("Task,Hours,Klar\na,2,TRUE\nb,3,FALSE\n")
+    ran = duewise("solve ticked.csv --start 2027-01-11")
+    assert "could bear on the plan" in ran.out
+    assert "could bear on the plan" not in ran.err

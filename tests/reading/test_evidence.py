@@ -142,7 +142,7 @@ def test_many_caveats_make_at_most_three_lines():
 def test_a_plan_that_ends_decades_late_is_a_question():
     text = "Task,Duration,Due / a,28800,2027-01-15 / b,57600,2027-01-22"
     (question,) = questions(text)
-    assert question.answer == {"unit": "minutes"}
+    assert question.answer == {"unit": "seconds"}
     assert "years" in minds(dated(text, unit="hours"))
     assert dated(text, unit="seconds").caveats == ()
 
@@ -239,3 +239,36 @@ def test_dots_put_the_day_first_and_slashes_are_still_a_question():
 def test_a_word_that_is_no_time_is_not_planned_as_one():
     with pytest.raises(InputError, match="No column holds a time"):
         read(io.StringIO("Task,Work,Qty\na,sand it,2\nb,oil it,9\nc,pack it,4\n"))
+
+
+@pytest.mark.parametrize("header", ["Oper.Hours", "Oper.EstHours", "Step duration", "Order processing hours"])
+def test_the_time_of_a_step_or_an_order_is_a_duration(header):
+    assert fields(dated(f"Task,{header} / a,2 / b,7"), "duration") == [(2,), (7,)]
+
+
+def test_the_week_of_an_order_is_no_duration():
+    with pytest.raises(InputError, match="No column holds a time"):
+        dated("Task,Order week / a,2 / b,7")
+
+
+def test_a_job_number_that_repeats_beside_a_sequence_is_an_order():
+    assert dated("Job.Number,Oper.Seq,Oper.EstHours / J1,10,2 / J1,20,3").ids == ["J1/10", "J1/20"]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Task,Hours,Klar / a,2,TRUE / b,3,FALSE", "--column done=Klar"),
+        ("Task,Hours,Af / a,2,y / b,3,", "--column done=Af"),
+        ("Task,Hours,Due,Frozen until / a,1,2027-02-01, / b,1,2027-02-01,2027-01-20", '"Frozen until" (dates)'),
+        ("Task,Hours,State,Closed At / a,1,Open,2027-01-04 / b,1,Open,", 'their status is open: "a"'),
+        ("Task,Hours,Done,After / a,1,yes, / b,1,,a+5d", 'taken to be over for "b"'),
+        ("Task,Duration,Due / a,2400,2027-01-12 / b,2000,2027-01-22", "at least 2 years"),
+    ],
+)
+def test_what_could_change_the_plan_is_said(text, said):
+    assert said in minds(dated(text))
+
+
+def test_a_postcode_is_harmless():
+    assert not dated("Job,Hours,Zip / a,1,90210 / b,2,10115 / c,1,90210").caveats

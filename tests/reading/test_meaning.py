@@ -102,7 +102,7 @@ def test_inspect_and_read_give_the_same_account():
 def test_missing_durations_and_dates():
     instance = dated("Task,Start,End / a,2027-01-14,2027-01-18 / b,2027-01-11 13:00,2027-01-11 15:00")
     assert fields(instance, "duration", "due") == [(24, 48), (2, 6)]
-    assert "planned finish" in str(solve(instance))
+    assert "serves as the due date" in str(solve(instance))
     assert answers("id,duration,due / a,,5") == ["--default-duration", "1d"]
     assert fields(table("id,duration,after / a,, / b,1,a", default_duration="90m", due=4), "duration", "due") == [
         (1.5, None),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from duewise import check, read, solve
-from tests.reading.tables import MONDAY, dated, fields, minds, text_file
+from tests.reading.tables import MONDAY, dated, fields, minds, questions, text_file
 from tests.reading.test_exports import as_workbook
 
 WEEKS = {"Mon-Fri": "1111100", "Mon-Sat": "1111110", "Mon-Sun": "1111111"}
@@ -180,3 +180,49 @@ def test_dates_as_people_write_them(text):
     result = solve(dated(text, start="2026-12-21", timezone=None))
     assert [line.start for line in result.schedule] == [datetime(2026, 12, 28, 9), datetime(2027, 1, 4, 9)]
     assert result.finish - result.schedule[1].start == timedelta(days=11, hours=8)
+
+
+CAST = "Task,Hours,Who / a,1,Ann / b,1,Bo / c,1,Team / d,1,Supplier"
+
+
+def test_a_word_for_everyone_is_a_caveat_and_leaves_outsiders_out():
+    instance = dated(CAST)
+    assert instance.jobs[2].resource == ("Ann", "Bo")
+    assert '"Team" stands for "Ann", "Bo"' in minds(instance)
+    assert "Team" in [each.id for each in dated(CAST, count={"Team": 1}).resources]
+
+
+def test_a_saved_reading_says_whether_a_word_stands_for_everyone():
+    settings = dict(dated(CAST).reading.settings)
+    assert dated(CAST, settings=settings).fingerprint == dated(CAST).fingerprint
+    del settings["everyone"]
+    assert "Team" in [each.id for each in dated(CAST, settings=settings).resources]
+
+
+def test_of_parts_only_names_that_are_found_elsewhere():
+    text = "Task,Hours,Resource Names / a,1,Head of Sales / b,1,Sales / c,1,Jan / d,1,Piet / e,1,Jan of Piet"
+    assert [each.id for each in dated(text).resources] == ["Head of Sales", "Sales", "Jan", "Piet"]
+
+
+def test_starts_alone_show_tasks_side_by_side_only_if_one_begins_during_another():
+    assert dated("Task,Hours,Start / a,8,2027-01-11 / b,8,2027-01-11").resources == ()
+    staggered = dated("Task,Hours,Start / a,24,2027-01-11 / b,8,2027-01-12")
+    assert [each.count for each in staggered.resources] == [None]
+
+
+def test_a_task_on_a_day_off_is_named():
+    text = "Task,Start,End / a,2027-01-11,2027-01-12 / Meet,2027-01-17,2027-01-17"
+    assert 'no working hours: "Meet"' in minds(dated(text))
+    assert "no working hours" not in minds(dated(text, hours="Mon-Sun 09:00-17:00"))
+
+
+def test_an_end_before_its_start_is_told_by_the_columns_that_there_are():
+    (question,) = questions("Task,Start,End / a,2027-01-15,2027-01-11 / b,2027-01-11,2027-01-12")
+    assert 'row 2: "Start" and "End" give it no time' in question.text
+
+
+def test_a_start_decades_after_its_end_is_a_question():
+    text = "Task,Start,End,Hours / a,2027-01-11,2027-01-12,16 / b,2072-01-13,2027-01-14,16"
+    (question,) = questions(text)
+    assert question.answer == {"starts": "free"}
+    assert "45 years after" in minds(dated(text, starts="hold"))

@@ -106,3 +106,27 @@ def test_a_resource_keeps_its_own_calendar():
 def test_an_elapsed_duration_lasts_as_its_dates_do():
     dates = {"Start": "2027-01-15T09:00:00", "Finish": "2027-01-18T09:00:00"}
     assert project(task(1, 72, DurationFormat=8, **dates)).jobs[0].duration == 8
+
+
+def test_a_project_with_only_its_summary_has_no_jobs():
+    assert len(project(task(0, 8, level=0, Summary=1))) == 0
+
+
+def test_two_shifts_on_one_task_get_the_plans_hours():
+    evening = tags(DayWorking=1, WorkingTimes=tags(WorkingTime=tags(FromTime="18:00:00", ToTime="22:00:00")))
+    week = "".join(tags(WeekDay=tags(DayType=day) + evening) for day in range(2, 7))
+    more = tags(
+        CalendarUID=1,
+        Calendars=tags(Calendar=tags(UID=1)) + tags(Calendar=tags(UID=2, WeekDays=week)),
+        Resources="".join(tags(Resource=tags(UID=n, Name=f"R{n}", CalendarUID=n)) for n in (1, 2)),
+        Assignments="".join(tags(Assignment=tags(TaskUID=1, ResourceUID=n)) for n in (1, 2)),
+    )
+    instance = project(task(1, 8), more=more)
+    assert 'another shift: "R2"' in minds(instance)
+    assert solve(instance).finish.hour == 17
+
+
+def test_a_lag_after_a_finished_task_is_named_unless_starts_hold_it():
+    tasks = task(1, 8, PercentComplete=100), task(2, 8, link(1, 1, 24_000, 7), Start="2027-01-18T08:00:00")
+    assert 'taken to be over for "2"' in minds(project(*tasks, starts="free"))
+    assert "taken to be over" not in minds(project(*tasks))

@@ -16,7 +16,7 @@ import typer
 
 from duewise.cli.output import tell
 from duewise.cli.sources import without_password
-from duewise.model.errors import InputError
+from duewise.model.errors import Caveat, InputError
 from duewise.reading.questions import QuestionError, as_command
 from duewise.runtime.clock import SEARCH_THREAD
 from duewise.version import __version__
@@ -96,13 +96,20 @@ def _options(
 
 
 class _Notes(logging.Handler):
+    """Tells what reading assumed. Caveats stand beside a verdict in words, so they are told only `with_caveats`."""
+
+    def __init__(self, with_caveats: bool) -> None:
+        super().__init__()
+        self._with_caveats = with_caveats
+
     def emit(self, record: logging.LogRecord) -> None:
-        tell(f"note: {record.getMessage()}")
+        if self._with_caveats or not any(isinstance(part, Caveat) for part in record.args or ()):
+            tell(f"note: {record.getMessage()}")
 
 
 def run(arguments: list[str]) -> int:
     """Run one command, and return its exit status."""
-    log, handler = logging.getLogger("duewise"), _Notes()
+    log, handler = logging.getLogger("duewise"), _Notes(with_caveats="--json" in arguments)
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:

@@ -53,7 +53,8 @@ def check(
         verdict = _without_what_ifs(verdict, source, instance, like, reading)
     instance = as_planned(instance, saved)
     for note in instance.notes:
-        tell(f"note: {note}")
+        if as_json or note not in instance.caveats:
+            tell(f"note: {note}")
     adopted = {} if table_only else adopted_settings(source, instance, like, reading)
     beside: dict[str, Any] = {"adopted": adopted} if adopted else {}
     if not verdict.valid:

@@ -72,13 +72,14 @@ def _read(book: Book, settings: Settings, words: Vocabulary, notes: list[str], f
         error, distrusted = first.error, first.titles
     for _ in range(MAX_RETRIES):
         try:
-            _read_once(book, settings, words, list(notes), Inspection(), distrusted)
+            reading = _read_once(book, settings, words, list(notes), Inspection(), distrusted)
         except _GuessError as another:
             distrusted |= another.titles
         except InputError:
             break
         else:
-            return _read_once(book, settings, words, list(notes), found, distrusted)
+            found.look_at(reading.proposal)
+            return reading
     raise error
 
 

@@ -28,7 +28,7 @@ from duewise.reading.meaning.headers import scorer
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.statuses import TICKS, shares_of
 from duewise.reading.proposing.names import by_names, settle_ids
-from duewise.reading.proposing.rows import without_total
+from duewise.reading.proposing.released_total import without_total
 from duewise.reading.words.vocabulary import first_words, plain_words
 
 _YES = TICKS | {"yes", "y", "true", "x", "ja", "wahr", "oui"}

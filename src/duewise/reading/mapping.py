@@ -74,6 +74,7 @@ class Settings:
     Attributes:
         local_zone: The machine's zone when a plan was made without `timezone`. Only a plan sets it.
         headers: The field that each header was taken for, or none, when a plan or a settings file was saved.
+        everyone: The names, such as "All", that stand for the other resources. Only a saved reading sets it.
         roles: The role that each sheet or file was taken for then, or none.
         needs_database: Whether the saved queries ran on a database. Its address is never saved.
         now: The present, in seconds since 1970, where another machine's clock must not decide it.
@@ -123,6 +124,7 @@ class Settings:
     database: str | None = field(default=None, repr=False)
     needs_database: bool | None = None
     equal_steps: str | None = None
+    everyone: Sequence[str] | None = None
     roles: Mapping[str, str] | None = None
     headers: Mapping[str, str] | None = None
 
@@ -225,7 +227,7 @@ _CHOICES = {
     "equal_steps": ("both", "either"),
     "status": ("open", "underway", "done"),
 }
-_NEWER_OPTIONS = ("starts", "outline", "calendars", "table", "query", "equal_steps")
+_NEWER_OPTIONS = ("everyone", "starts", "outline", "calendars", "table", "query", "equal_steps")
 _NEWER_FIELDS = ("kind", "done_quantity", "done_time")
 BY_NAME = ("count", "priority", "pin", "status", "shifts", "away", "importance")
 """Settings that have a value for each name, and to which a later source adds."""
@@ -256,7 +258,7 @@ def _plain(name: str, value: Any) -> Any:
         return {role: [str(title) for title in own if title not in ("", None)] for role, own in lists.items()}
     if name == "query" and not _is_sound(name, value):
         raise InputError(f"query is a dict with a text of SQL for each role, not {quoted(value)}")
-    if name == "unused":
+    if name in ("unused", "everyone"):
         return [value] if isinstance(value, str) else list(value)
     return str(value) if name in ("default_duration", "point", "due") else value
 
@@ -270,7 +272,7 @@ def _is_sound(name: str, value: Any) -> bool:
         )
     if name == "database":  # An address is given anew each time, and never taken from a file.
         return False
-    if name in ("holidays", "unused", "add", *TABLES) and isinstance(value, list):
+    if name in ("holidays", "unused", "add", "everyone", *TABLES) and isinstance(value, list):
         rows = value if name in TABLES else [value]
         return all(isinstance(row, list) and all(isinstance(each, str) for each in row) for row in rows)
     kind = {"jobs": int, "instance": int, "now": int, "ignore": bool, "needs_database": bool}.get(name, str)

@@ -6,7 +6,7 @@ from typing import Any
 from duewise.reading.attempts import Reading
 from duewise.reading.meaning.layout import Layout
 
-_RESOLVED = ("several", "link_by", "date_order", "count", "calendars")
+_RESOLVED = ("several", "link_by", "date_order", "count", "calendars", "everyone")
 """Choices that are kept beside what was said. Which rows are parents, or totals, is decided anew for each table."""
 
 
@@ -24,6 +24,7 @@ def kept_settings(reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:
         "priority": jobs.priorities,
         "unassigned": chosen.unassigned if jobs.staff.unassigned else None,
         "starts": "hold" if chosen.starts == "hold" and jobs.starts_ahead else None,
+        "outline": "sections" if chosen.outline == "sections" else None,
         **{name: getattr(chosen, name) for name in _RESOLVED if name in proposal.evidence},
     }
     resolved["date_order"] = resolved.get("date_order") or jobs.values.order

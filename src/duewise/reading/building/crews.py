@@ -1,6 +1,7 @@
 """Who does each job: one resource, several at once, or any of a list."""
 
 import re
+import shlex
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import product
@@ -14,7 +15,7 @@ from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.questions import ask
-from duewise.reading.words.vocabulary import key_of
+from duewise.reading.words.vocabulary import key_of, plain_words
 
 Way: TypeAlias = tuple[tuple[str, ...], Exact | None]
 """A crew, and its own duration if it has one."""
@@ -48,7 +49,6 @@ class CrewReader:
 
     def _split(self, text: str, alone: Collection[str], listing: bool) -> tuple[list[str], str]:
         """Return the names in a cell, and `all` or `any` if the cell itself says which."""
-        words = self._layout.words.words
         if self._is_known(text) or (self._layout.table.grid.records and not listing):
             return [text], "all"
         if text.startswith("[") and text.count("[") > 1 and self._layout.words.current:  # As in "[Ann] & [Bo]".
@@ -62,18 +62,25 @@ class CrewReader:
             parts = re.split(r"\s*,(?![^()\[\]]*[)\]])\s*", text.strip(", "))
             if listing or len(parts) > 2 or ", " not in text or any(part.casefold() in alone for part in parts):
                 return parts, ""
-        current = self._layout.words.current
-        for kind, pattern in (
-            ("any", rf"\s+(?:{'|'.join(words['or'])})\s+"),
+        return self._split_at_word(text, alone, listing)
+
+    def _split_at_word(self, text: str, alone: Collection[str], listing: bool) -> tuple[list[str], str]:
+        """Split `Ann or Bo`. What may also stand inside a name parts only names that are all found elsewhere."""
+        layout, words = self._layout, self._layout.words.words
+        inner = words.get("in_names", frozenset())
+        clear = [
+            ("any", rf"\s+(?:{'|'.join(words['or'] - inner)})\s+"),
             ("all", rf"\s+(?:{'|'.join(['[+&]', *words['and']])})\s+"),
             ("", r"\s*/\s*"),
-            *([("all", r"\s*[-+&]\s*")] if current else []),
-        ):
+        ]
+        unclear = [("any", rf"\s+(?:{'|'.join(inner)})\s+"), ("all", r"\s*[-+&]\s*")] if layout.words.current else []
+        is_said = (listing or " or " in text or " + " in text) and not layout.tool  # Tools list with commas.
+        one_will_do = layout.words.current and not layout.tool
+        for kind, pattern in clear + unclear:
             parts = re.split(pattern, text)
-            is_said = (listing or " or " in text or " + " in text) and not self._layout.tool  # Tools list with commas.
             known = [part.casefold() in alone or self._is_known(part) for part in parts]
-            is_spaced = "-" not in pattern and current and not self._layout.tool
-            if len(parts) > 1 and (all(known) or (is_said and "-" not in pattern) or (is_spaced and any(known))):
+            is_likely = (kind, pattern) in clear and (is_said or (one_will_do and any(known)))
+            if len(parts) > 1 and (all(known) or is_likely):
                 return parts, kind
         return [text], "all"
 
@@ -101,22 +108,30 @@ class CrewReader:
                 )
                 faults.add(list(cells).index(cell), field, cause)
                 found[cell] = [((), 0)]
-        if self._layout.words.current and not self._layout.table.grid.records:
+        if self._settings.everyone:
             self._spell_out_everyone(found, field)
         if any(_SHARE.search(text_of(cell)) for cell in distinct):
             self._notes.append(Caveat("A share of a resource, such as [50%], is planned as one whole unit."))
         return [found[cell] for cell in cells]
 
     def _spell_out_everyone(self, found: dict[Any, list[Way]], field: str) -> None:
-        """Let "All" stand for all the others that the column names: together, or among options any of them."""
+        """Let "All" stand for the others that the column names: together, or among options any of them.
+
+        A name with a count or a row of its own is a resource like any other, and a supplier is not one of all.
+        """
         named = names_in(found.values())
-        everyone = {name for name in named if self._layout.words.says("everyone", name) and name not in self._known}
-        others = tuple(name for name in named if name not in everyone)
+        meant_so = set(map(self._key, self._settings.everyone or ()))
+        own = {*self._known_keys, *map(self._key, self._settings.count or ())}
+        everyone = {name for name in named if self._key(name) in meant_so - own}
+        outside = self._layout.words.words.get("outside", frozenset())
+        others = tuple(name for name in named if name not in everyone and outside.isdisjoint(plain_words(name)))
         if not everyone or not 1 < len(others) <= MAX_CREW:
             return
         meant: list[Way] = [((name,), None) for name in others] if field == "options" else [(others, None)]
         found |= {cell: meant for cell, ways in found.items() if any(everyone.intersection(crew) for crew, _ in ways)}
-        self._notes.append(f"{listed(sorted(everyone))} stands for {listed(others, MAX_CREW)}.")
+        flag = shlex.quote(f"{min(everyone)}=1")
+        text = f"{listed(sorted(everyone))} stands for {listed(others, MAX_CREW)}."
+        self._notes.append(Caveat(f"{text} If it is a resource of its own, use --count {flag}."))
 
     def _ways(self, cell: Any, field: str, said: str, alone: Collection[str]) -> list[Way]:
         if isinstance(cell, Nested) or (isinstance(cell, tuple) and any(isinstance(part, Nested) for part in cell)):

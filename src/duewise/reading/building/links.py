@@ -149,7 +149,7 @@ class LinkReader:
         id = self._meant(match[1]) if match else None
         # Without a link type, "A-1" is likelier a mistyped id than a job A with a lead of 1.
         if not match or not id or (not match[2] and match[3] == "-" and token[-1].isdigit()):
-            if self._layout.habits.get("partial"):
+            if self._layout.is_tracker:
                 self._outside.append(token)
                 return []
             return [token]

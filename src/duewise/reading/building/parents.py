@@ -15,7 +15,7 @@ def working_parents(rows: Rows, draft: Draft, by_column: bool, notes: list[str])
         under[line[0]] += durations[row] or 0
     estimated = [head for head in sorted(heads) if durations[head] and durations[head] != under[head]]
     working = set()
-    if rows.layout.habits.get("partial") and rows.layout.words.current:
+    if rows.layout.is_tracker and rows.layout.words.current:
         working = {head for head in estimated if rows.states[head] == "open"}
     if working:
         names = listed(rows.ids[head] for head in sorted(working))

@@ -1,5 +1,6 @@
 """The file's own starts and finishes, in the plan's working time."""
 
+import re
 from collections import defaultdict
 from contextlib import suppress
 from fractions import Fraction
@@ -14,8 +15,12 @@ from duewise.model.numbers import exact
 from duewise.reading.building.draft import Draft, Planned
 from duewise.reading.building.values import Values
 from duewise.reading.meaning.dates import Dates, Stamps
+from duewise.reading.meaning.durations import unit_seconds
+from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.layout import Layout
-from duewise.reading.meaning.profiles import Profile
+from duewise.reading.meaning.profiles import MOSTLY, Profile
+
+_ORDINAL = re.compile(r"[1-9]\d{0,2}")
 
 
 def has_dated_starts(layout: Layout) -> bool:
@@ -24,9 +29,19 @@ def has_dated_starts(layout: Layout) -> bool:
     return profile.date_share > 0.5 or profile.are_day_numbers
 
 
+def counts_periods(layout: Layout) -> bool:
+    """Say whether the starts number days or weeks from 1. Under a plain "Start", numbers are times from 0."""
+    if "start" not in layout.columns:
+        return False
+    named = meaning(layout.header("start"), layout.words)
+    profile = Profile(layout.table.columns[layout.columns["start"][0]])
+    are_ordinals = profile.share(_ORDINAL.fullmatch) >= MOSTLY and "0" not in profile.texts
+    return are_ordinals and (named.unit in ("days", "weeks") or named.field != "start")
+
+
 def is_schedule(layout: Layout) -> bool:
     """Say whether the rows say when they run. In a tracker, or beside only a due date, a start is the earliest."""
-    if layout.habits.get("partial") or not layout.has("start"):
+    if layout.is_tracker or not layout.has("start"):
         return False
     return layout.has("finish") or not (layout.has("due") or layout.has("deadline"))
 
@@ -72,14 +87,21 @@ def _worked(instants: Ints, calendar: Calendar) -> Floats:
 def _of_numbers(layout: Layout, draft: Draft, values: Values) -> Planned:
     """Read times from the plan's start. A task from period 1 to 3 that takes three begins at 0."""
 
-    def times(field: str) -> Floats:
+    def times(field: str, less: int) -> Floats:
         texts, read = layout.texts(field) or [""] * len(draft.ids), dict[str, float]()
+        unit = layout.unit(field)
+        scale = Fraction(1)
+        if unit and values.unit:
+            scale = Fraction(unit_seconds(unit, values.week), unit_seconds(values.unit, values.week))
         for text in set(texts):
             with suppress(ValueError):
-                read[text] = float(values.final(exact(text)))
+                read[text] = float(values.final((exact(text) - less) * scale))
         return np.array([read.get(text, np.nan) for text in texts], float)
 
-    starts, finishes = times("start"), times("finish")
+    starts = times("start", less=1 if counts_periods(layout) else 0)
+    finishes = times("finish", less=0)
+    if counts_periods(layout) and is_schedule(layout) and not layout.has("finish"):
+        finishes = starts + np.array([own or 0 for own in draft.whole], float)
     work = np.array([own or 0 for own in draft.whole], float)
     return Planned(np.where(finishes - work < starts, finishes - work, starts), finishes)
 

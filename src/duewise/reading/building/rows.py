@@ -1,12 +1,13 @@
 """Which rows are work to plan, and how they hang together."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import compress
 from typing import Any, NamedTuple
 
-from duewise.model.errors import Faults
+from duewise.model.errors import Caveat, Faults, listed
 from duewise.model.job import Link
 from duewise.model.numbers import counted
 from duewise.reading.building import outline, selection
@@ -21,6 +22,7 @@ from duewise.reading.meaning.statuses import read_progress
 
 OVER = ("done", "dropped")
 SPANNING = "spanning other work"
+_POSITIVE = re.compile(r"[^-]*[1-9]")
 
 
 class LeftOut(NamedTuple):
@@ -107,10 +109,25 @@ def choose_rows(tables: Tables, settings: Settings, notes: list[str]) -> Rows:
     for row in (row for row, stays in enumerate(kept) if not stays):
         reason = reasons.get(row) or (states[row] if over[row] else "not chosen by --only")
         rows.left_out.append(LeftOut(layout.table.numbers[row], rows.ids[row], reason))
+    if layout.words.current and settings.starts != "hold":
+        _say_lost_lags(rows, kept, notes)
     staying = rows.keeping(kept, [])
     ignore = bool(settings.ignore)
     staying.after = selection.links_within(rows.ids, rows.after, over, chosen, ignore, staying.faults, notes)
     return staying
+
+
+def _say_lost_lags(rows: Rows, kept: list[bool], notes: list[str]) -> None:
+    """Name the jobs that have not begun, and were to wait for some time after work that is now done."""
+    done = {id for id, state in zip(rows.ids, rows.states, strict=True) if state == "done"}
+
+    def is_lost(link: str | Link) -> bool:
+        return isinstance(link, Link) and link.id in done and bool(_POSITIVE.match(str(link.lag)))
+
+    jobs = compress(zip(rows.ids, rows.states, rows.after, strict=True), kept)
+    if waiting := [id for id, state, links in jobs if state != "underway" and any(map(is_lost, links))]:
+        way = "use --starts hold" if rows.layout.has("start") else "give the job a release date"
+        notes.append(Caveat(f"The lag after finished work is taken to be over for {listed(waiting)}. If not, {way}."))
 
 
 def _all_rows(tables: Tables, settings: Settings, notes: list[str]) -> Rows:
@@ -156,7 +173,7 @@ def _settle_parents(rows: Rows, chosen: list[bool], open_stays: bool) -> None:
     for row, line in lines.items():
         if any(states[head] == "dropped" for head in line):
             states[row] = "dropped"
-    open_states = ("open", "underway", "") if rows.layout.habits.get("partial") else ("open", "underway")
+    open_states = ("open", "underway", "") if rows.layout.is_tracker else ("open", "underway")
     own_work = {head for head in heads if open_stays and states[head] in open_states}
     work = [row for row in lines if row in own_work or (row not in heads and states[row] not in OVER)]
     alive = {head for row in work for head in lines[row]}

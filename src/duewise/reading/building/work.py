@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from fractions import Fraction
 from typing import Any
 
-from duewise.model.errors import Caveat, Faults, listed
+from duewise.model.errors import Caveat, Faults, listed, quoted
 from duewise.model.numbers import Exact, counted
 from duewise.reading.building.draft import Draft
 from duewise.reading.building.values import ValueReader
@@ -34,7 +34,7 @@ def whole_work(layout: Layout, values: ValueReader, settings: Settings, faults: 
                 f'piece, use --column piece_time="{header}".'
             )
         )
-    if layout.habits.get("partial") and layout.words.current:
+    if layout.is_tracker and layout.words.current:
         _forget_zeros(layout, durations, settings, notes)
     if layout.has("points") and None in durations:
         points = values.numbers("points")
@@ -79,9 +79,7 @@ def work_left(
                 durations[row] = max(draft.whole[row] - done, 0)
     if layout.has("remaining"):
         # In a tracker, nothing is left of an estimate that was never made.
-        estimates = (
-            values.durations() if layout.habits.get("partial") and layout.words.current else [1] * len(durations)
-        )
+        estimates = values.durations() if layout.is_tracker and layout.words.current else [1] * len(durations)
         for row, left in enumerate(values.spans("remaining")):
             if left or (left == 0 and estimates[row] != 0):
                 durations[row] = left
@@ -154,8 +152,20 @@ def fill_in(
         blank = [row for row in empty if durations[row] is None and (cells is None or is_nothing(cells[row]))]
         if blank:
             more = f", as are {len(blank) - 1:,} more" * (len(blank) > 1)
+            if cells is None:
+                raise ask(_no_time(layout, blank), {"default_duration": "1d"})
             text = (
                 f"{layout.table.place(blank[0], layout.header('duration'))}: it is "
                 f"empty{more}. Give the job's working time, or 0, or a default."
             )
             raise ask(text, {"default_duration": "1d"}, column=layout.header("duration"))
+
+
+def _no_time(layout: Layout, rows: list[int]) -> str:
+    """Word the question on rows that have no time, in a table with no column of durations."""
+    cause = "it has no estimate"
+    if layout.has("start") and layout.has("finish"):
+        ends = f"{quoted(layout.header('start'))} and {quoted(layout.header('finish'))}"
+        cause = f"{ends} give it no time, as one is no date or it ends before it begins"
+    more = f", and so for {len(rows) - 1:,} more" if len(rows) > 1 else ""
+    return f"{layout.table.place(rows[0])}: {cause}{more}. Mend that, or give a default."

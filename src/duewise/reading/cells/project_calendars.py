@@ -1,13 +1,15 @@
 """The calendars of Microsoft Project's XML, as hours and days off."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from itertools import groupby, islice
 from statistics import mode
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
+
+from duewise.model.hours import DAY, parse_hours
 
 _DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _STANDARD_DAY = "08:00-12:00,13:00-17:00"
@@ -47,6 +49,18 @@ class Calendars:
 
     project: WorkTime
     resources: Mapping[str, WorkTime]
+
+
+def overlap(weeks: Iterable[str]) -> bool:
+    """Say whether some weeks, as `--hours` writes them, have a working minute in common."""
+    return bool(frozenset.intersection(*map(_minutes, weeks)))
+
+
+@lru_cache(maxsize=64)
+def _minutes(hours: str) -> frozenset[int]:
+    days = enumerate(parse_hours(hours).shifts)
+    seconds = (day * DAY + second for day, shifts in days for begin, end in shifts for second in range(begin, end, 60))
+    return frozenset(second % (7 * DAY) // 60 for second in seconds)
 
 
 class _Rules(NamedTuple):

@@ -1,6 +1,9 @@
 """Microsoft Project's XML, as the tables that JSON would hold for the same jobs."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -9,7 +12,7 @@ from duewise.model.errors import Caveat, InputError, listed
 from duewise.reading.cells.book import Book
 from duewise.reading.cells.grid import from_records
 from duewise.reading.cells.markup import parse_xml
-from duewise.reading.cells.project_calendars import Calendars, WorkTime, read_calendars
+from duewise.reading.cells.project_calendars import Calendars, WorkTime, overlap, read_calendars
 from duewise.reading.words.vocabulary import Vocabulary
 
 _LINK_TYPES = {"0": "FF", "1": "FS", "2": "SF", "3": "SS"}
@@ -25,6 +28,7 @@ _FIELDS = {
 _ELAPSED, _SHARES, _ESTIMATED = (4, 6, 8, 10, 12, 20), (19, 20), 32
 """Among the formats of a duration or lag: those in elapsed time, those in percent, and what a question mark adds."""
 _USUAL_PRIORITY = "500"
+_SHARE = re.compile(r"\[-?\d+%\]$")
 
 
 def from_project(name: str, text: str, words: Vocabulary, notes: list[str]) -> Book:
@@ -50,6 +54,8 @@ def _project(name: str, root: Element, words: Vocabulary, notes: list[str]) -> B
     }
     crews = _crews(root, workers)
     tasks = [task for task in root.iterfind("Tasks/Task") if task.findtext("IsNull") != "1"]
+    if words.current and [task.findtext("UID") for task in tasks] == ["0"] and _is_whole_project(tasks[0]):
+        tasks = []
     jobs = [_job(task, crews) for task in tasks]
     if all(job.get("priority", _USUAL_PRIORITY) == _USUAL_PRIORITY for job in jobs):
         for job in jobs:
@@ -57,6 +63,8 @@ def _project(name: str, root: Element, words: Vocabulary, notes: list[str]) -> B
     calendars = None
     if words.current:
         of_tasks, calendars = _calendars(root, tasks, list(workers.values()))
+        if calendars:
+            calendars = _with_common_hours(calendars, crews.values(), notes)
         _time_by_dates(tasks, jobs, of_tasks, calendars, notes)
     sheets = {"jobs": from_records(name, jobs)}
     if crews:
@@ -64,6 +72,10 @@ def _project(name: str, root: Element, words: Vocabulary, notes: list[str]) -> B
         resources = [{"id": worker, "count": count} for worker, count in units.items()]
         sheets["resources"] = from_records(f'{name}, "resources"', resources)
     return Book(name, sheets, tool="Microsoft Project", calendars=calendars)
+
+
+def _is_whole_project(task: Element) -> bool:
+    return task.findtext("Summary") == "1" or task.findtext("OutlineLevel") == "0"
 
 
 def _crews(root: Element, workers: dict[str | None, Element]) -> dict[str | None, list[str]]:
@@ -106,6 +118,26 @@ def _calendars(
     project = max(in_use, key=in_use.__getitem__, default=usual)
     of_workers = {each.findtext("Name", ""): known.get(each.findtext("CalendarUID", ""), project) for each in workers}
     return of_tasks, Calendars(project, {name: own for name, own in of_workers.items() if own != project})
+
+
+def _with_common_hours(calendars: Calendars, crews: Iterable[list[str]], notes: list[str]) -> Calendars:
+    """Give the project's week to those who share a task and never work at the same time.
+
+    Project lets them take turns at it, while a job here needs its whole crew at once.
+    """
+    project, own = calendars.project, dict(calendars.resources)
+    teams = {frozenset(_SHARE.sub("", name) for name in crew) for crew in crews if len(crew) > 1}
+    moved: set[str] = set()
+    while apart := [team for team in teams if not overlap({own.get(name, project).hours for name in team})]:
+        names = {name for team in apart for name in team if own.get(name, project).week != project.week}
+        if not names:
+            break
+        own |= {name: replace(own[name], week=project.week) for name in names}
+        moved |= names
+    if moved:
+        names_said = listed(sorted(moved), len(moved))
+        notes.append(Caveat(f"These get the plan's hours, as they share a task with another shift: {names_said}."))
+    return Calendars(project, own)
 
 
 def _time_by_dates(

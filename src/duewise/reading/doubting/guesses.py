@@ -1,14 +1,19 @@
 """What was guessed or assumed that could change the plan."""
 
 import re
+import shlex
 from collections.abc import Iterator
 from unicodedata import combining, normalize
+
+import numpy as np
 
 from duewise.model.errors import Caveat, listed, quoted
 from duewise.model.numbers import counted
 from duewise.reading.building.build import Jobs
 from duewise.reading.building.crews import names_in
 from duewise.reading.building.rows import OVER
+from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.dates import looks_like_date
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.proposing.proposal import Proposal
 
@@ -33,6 +38,8 @@ def say_guesses(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     yield from _own_dates(proposal, jobs)
     yield from _unassigned(proposal, jobs)
     yield from _no_work(proposal, jobs)
+    yield from _on_days_off(jobs)
+    yield from _reopened(proposal, jobs)
     yield from _alike(jobs)
 
 
@@ -54,9 +61,7 @@ def _own_dates(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     layout, sentences = proposal.layout, []
     is_finish = "due" in layout.columns and layout.columns["due"] == layout.columns.get("finish")
     if is_finish and meaning(layout.header("due"), layout.words).field not in ("due", "deadline"):
-        sentences.append(
-            f"There is no due date, so the planned finish under {quoted(layout.header('finish'))} serves as one."
-        )
+        sentences.append(f"{quoted(layout.header('finish'))} serves as the due date.")
     if jobs.starts_ahead and not proposal.given.starts:
         header = quoted(layout.header("start"))
         if proposal.settings.starts == "hold":
@@ -93,7 +98,7 @@ def _no_work(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
         yield Caveat(
             f"No job takes any time by {quoted(layout.header('duration'))}. Name another with --column duration=HEADER."
         )
-    if layout.habits.get("partial"):
+    if layout.is_tracker:
         numbers = layout.table.numbers
         heads = {numbers[parent] for row, parent in proposal.parents.items() if numbers[row] not in over}
         rows = zip(draft.ids, draft.durations, jobs.layout.table.numbers, strict=True)
@@ -101,6 +106,45 @@ def _no_work(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
             yield Caveat(
                 f"No time is planned for {counted(len(idle), 'open issue')} with none left or an estimate of 0: "
                 f"{listed(idle)}."
+            )
+
+
+def _on_days_off(jobs: Jobs) -> Iterator[Caveat]:
+    """Name the jobs that take their time from their dates, and get none."""
+    draft, layout, planned = jobs.draft, jobs.layout, jobs.draft.planned
+    if planned.instants is None or 0 not in draft.whole:
+        return
+    estimates, starts, finishes = (layout.cells(field) for field in ("duration", "start", "finish"))
+
+    def is_outside(row: int) -> bool:
+        is_instant = planned.timed and starts[row] == finishes[row]
+        return draft.whole[row] == 0 and is_nothing(estimates[row]) and not is_nothing(starts[row]) and not is_instant
+
+    rows = np.flatnonzero(planned.starts == planned.finishes).tolist()
+    if idle := [draft.ids[row] for row in rows if is_outside(row)]:
+        yield Caveat(f"These get no time, as their dates hold no working hours: {listed(idle)}. See --hours.")
+
+
+def _reopened(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
+    """Name the rows that one column marks as done, while their status says that they are open."""
+    layout, table = proposal.layout, proposal.layout.table
+    columns = layout.columns.get("status", ())
+    statuses = [table.texts(own) for own in columns if meaning(table.headers[own], layout.words).field == "status"]
+    if not statuses or not layout.has("done"):
+        return
+    done = {each.row: each.id for each in jobs.left_out if each.reason == "done"}
+    open_words = {word for word, state in jobs.statuses.items() if state not in OVER}
+    rows = [row for row, number in enumerate(table.numbers) if number in done and statuses[0][row] in open_words]
+    for column in layout.columns["done"] if rows else ():
+        marks = table.columns[column]
+        marked = (
+            row for row in rows if looks_like_date(marks[row]) and all(own[row] in open_words for own in statuses)
+        )
+        if ids := [done[table.numbers[row]] for row in marked]:
+            title = table.titles[column]
+            yield Caveat(
+                f"Left out as done by {quoted(title)}, though their status is open: {listed(ids)}. "
+                f"To plan them, use --unused {shlex.quote(title)}."
             )
 
 
@@ -117,7 +161,7 @@ def _alike(jobs: Jobs) -> Iterator[Caveat]:
         for name in dict.fromkeys(names):
             spellings.setdefault(_outline_of(name), []).append(name)
         if pairs := [own for key, own in spellings.items() if key and len(own) > 1]:
-            alike = "; ".join(map(listed, pairs[:8])) + ("; and more" if len(pairs) > 8 else "")
+            alike = "; ".join(listed(own, len(own)) for own in pairs)
             yield Caveat(
                 f"These {kind} are planned apart, though spelled alike: {alike}. If they are one, write them so."
             )

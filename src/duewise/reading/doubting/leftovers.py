@@ -9,7 +9,9 @@ from duewise.model.errors import Caveat, listed, quoted
 from duewise.reading.building.labels import labels_of
 from duewise.reading.cells.grid import HEADER_ROWS, Grid
 from duewise.reading.meaning.headers import meaning
+from duewise.reading.meaning.layout import STAFF
 from duewise.reading.meaning.profiles import MOSTLY, SAMPLE, Profile
+from duewise.reading.meaning.statuses import TICKS
 from duewise.reading.proposing.columns import field_by_words
 from duewise.reading.proposing.proposal import Proposal
 from duewise.reading.words.vocabulary import key_of, plain_words
@@ -19,7 +21,6 @@ SHORTEST_TIMELINE = 5
 _BEARING = ("due", "deadline", "penalty", "after", "release", "resource", "person", "options", "duration")
 _PERIOD = re.compile(r"[\d\W]+|\w{1,3}\.?|\D{0,10}\d[\d\W]*(?:\w{3,9}\W*\d*)?|.*\d{4}-\d\d-\d\d.*")
 _KINDS = frozenset(["dates", "numbers", "names", "text"])
-_STAFF = ("resource", "person", "options")
 
 
 def unused_columns(proposal: Proposal) -> dict[int, str]:
@@ -61,21 +62,34 @@ def _might_be(proposal: Proposal, column: int) -> str | None:
     if "actual" in terms and "finish" in terms and profile.are_dates and proposal.lacks("done", "status", "progress"):
         return "done"
     if field := field_by_words(terms, profile):
-        is_beside = ("group" in terms and any(map(layout.has, _STAFF))) or ("actual" in terms and layout.has(field))
-        return None if is_beside or field in layout.settled else field
+        is_beside = ("group" in terms and any(map(layout.has, STAFF))) or ("actual" in terms and layout.has(field))
+        if is_beside or field in layout.settled:
+            return None
+        return "dates" if field == "finish" and not layout.has("start") else field
     if terms - {"name", "id", "step"} == {"after"}:
         return "after"
     if profile.date_share > 0.5:
         return "dates"
+    if named is None and terms <= {"done"} and _ticks_some_rows(proposal, column):
+        return "done" if proposal.lacks("done", "status", "progress") else None
     if (profile.are_amounts or profile.are_money or profile.are_percentages) and profile.vary:
         return None if profile.are_serial or ("id" in terms and "unit" not in terms) else "numbers"
     return "names" if _may_be_resources(proposal, column) else None
 
 
+def _ticks_some_rows(proposal: Proposal, column: int) -> bool:
+    """Say whether a column says yes of some rows, and no or nothing of the others."""
+    layout, profile = proposal.layout, proposal.profile(column)
+    ticked = profile.share(lambda text: layout.words.says("yes", text) or (text in TICKS and not text.isdecimal()))
+    unticked = profile.share(lambda text: layout.words.says("no", text))
+    has_others = unticked > 0 or "" in layout.table.columns[column]
+    return ticked > 0 and ticked + unticked >= MOSTLY and has_others
+
+
 def _may_be_resources(proposal: Proposal, column: int) -> bool:
     """Say whether a column has a few names, while no other says who does the work."""
     layout, profile, terms = proposal.layout, proposal.profile(column), proposal.terms(column)
-    if not proposal.lacks(*_STAFF) or "assignments" in proposal.sides or terms & {"kind", "id", "priority"}:
+    if not proposal.lacks(*STAFF) or "assignments" in proposal.sides or terms & {"kind", "id", "priority"}:
         return False
     words = layout.words
     is_section = any(words.says("heading", word) for word in plain_words(layout.table.headers[column]))
@@ -100,7 +114,7 @@ def unused_sheets(proposal: Proposal) -> list[str]:
         return []
     layout = proposal.layout
     keys = {*labels_of(layout).ids}
-    for field in ("name", "order", "family", *_STAFF):
+    for field in ("name", "order", "family", *STAFF):
         keys.update(layout.texts(field))
     keys = {key for key in keys if not key.isdecimal()}
     return [title for title, grid in proposal.unused_sheets.items() if _could_bear(grid, keys)]
@@ -109,7 +123,7 @@ def unused_sheets(proposal: Proposal) -> list[str]:
 def _could_bear(grid: Grid, keys: set[str]) -> bool:
     for cells in zip_longest(*grid.rows[: HEADER_ROWS + SAMPLE], fillvalue=""):
         profile = Profile([cell for cell in cells if cell != ""][1:])
-        is_value = len(profile.cells) > 0 and (profile.date_share > 0.5 or profile.amount_share > 0.5)
+        is_value = profile.date_share > 0.5 or profile.amount_share > 0.5 or profile.are_percentages
         if (is_value and not profile.are_serial) or profile.share(keys.__contains__) >= MOSTLY / 2:
             return True
     return False

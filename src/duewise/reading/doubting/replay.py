@@ -17,6 +17,8 @@ from duewise.reading.proposing.proposal import Proposal
 
 SLIP = 60
 """Working seconds by which two times may differ and still agree."""
+NAMED = 3
+"""So many jobs or resources are named as examples."""
 MAX_REPLAYED_LINKS = 10_000
 """The links of so many jobs are held against their dates."""
 
@@ -32,7 +34,7 @@ def say_differences(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
 
 def _some(jobs: Jobs, chosen: Bools) -> str:
     """Count some jobs, and name the first."""
-    names = listed((jobs.draft.ids[row] for row in np.flatnonzero(chosen)), 3)
+    names = listed((jobs.draft.ids[row] for row in np.flatnonzero(chosen)), NAMED)
     return f"{counted(int(chosen.sum()), 'job')} ({names})"
 
 
@@ -76,7 +78,8 @@ def _double_booked(jobs: Jobs) -> Iterator[str]:
     who = quoted(worst) if worst else "the one who does it all"
     text = f"{who} has {'two tasks' if count == 1 else f'over {count} tasks'} at once on {counted(days[worst], 'day')}"
     if others:
-        text += f", and so at times {'has' if len(others) == 1 else 'have'} {listed(others, len(others))}"
+        more = f" and {len(others) - NAMED:,} more" if len(others) > NAMED else ""
+        text += f", and so at times {'has' if len(others) == 1 else 'have'} {listed(others[:NAMED])}{more}"
     flag = shlex.quote(f"{worst}=unlimited") if worst and not others else "unlimited"
     yield f"{text} (to allow that, use --count {flag})"
 

@@ -1,5 +1,6 @@
 """A table, and which of its columns is which."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,6 +9,9 @@ from duewise.reading.cells.table import Table
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.words.vocabulary import Vocabulary
+
+STAFF = ("resource", "person", "options")
+"""The fields that say who does a job."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,11 @@ class Layout:
         cells = (cell for column in self.columns.get(field, ()) for cell in self.table.columns[column])
         return any(cell != "" and not is_nothing(cell) for cell in cells)
 
+    def linked_labels(self) -> set[str]:
+        """Return the labels that stand among the links."""
+        cells = {text for field in ("after", "before") for text in self.texts(field)}
+        return {part.strip() for text in cells for part in re.split("[;,]", text)}
+
     def keeping(self, kept: list[bool]) -> "Layout":
         """Return the layout of some rows alone."""
         return replace(self, table=self.table.keeping(kept))
@@ -60,6 +69,11 @@ class Layout:
     def habits(self) -> Mapping[str, Any]:
         """What `words/tools.toml` says of the table's tool."""
         return self.words.tools.get(self.tool, {})
+
+    @property
+    def is_tracker(self) -> bool:
+        """Whether it is an issue tracker's export, which may hold only a part of the issues."""
+        return bool(self.habits.get("partial"))
 
     @property
     def own_format(self) -> bool:

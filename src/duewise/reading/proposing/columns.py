@@ -20,7 +20,7 @@ WORK = ("duration", "remaining", "piece_time", "speed", "points", "options")
 HARDLY = 0.2
 """A known name is withdrawn if no more than this share of its cells agree."""
 _NEVER_PLANNED = frozenset(["past", "slack", "aside", "size"])
-_NO_DURATION = frozenset(["start", "finish", "due", "done", "remaining", "progress", "order", "step", "points"])
+_NO_DURATION = frozenset(["start", "finish", "due", "done", "remaining", "progress", "points"])
 _VALUE = re.compile(r"\d|^#")
 """A cell with a digit, or a spreadsheet's error."""
 _BY_WORDS = "a word of its header says so, and its cells agree"
@@ -129,14 +129,34 @@ def _by_words(proposal: Proposal) -> None:
         field = field_by_words(terms, proposal.profile(column))
         if field is None or not proposal.lacks(*_RIVALS.get(field, (field,))):
             continue
-        if layout.habits.get("partial") and field in ("resource", "person", "options", "progress", "duration"):
+        if layout.is_tracker and field in ("resource", "person", "options", "progress", "duration"):
             continue  # A tracker has its own names for these, and many custom fields that only sound like them.
         if layout.tool and "group" in terms:
             continue
         if "actual" in terms and field in ("start", "finish", "due", "duration") and _has_times(proposal):
             continue
+        if field == "duration" and _names_a_period(proposal, column):
+            continue
         proposal.take(field, column, _BY_WORDS)
+    _drop_idle_finish(proposal)
     _guess_labels(proposal)
+
+
+def _names_a_period(proposal: Proposal, column: int) -> bool:
+    """Say whether a header is like "Order week", which says when and not how long."""
+    terms = proposal.terms(column)
+    unit = meaning(proposal.layout.table.headers[column], proposal.layout.words).unit
+    return bool(terms & {"order", "step"}) and "duration" not in terms and unit in ("days", "weeks")
+
+
+def _drop_idle_finish(proposal: Proposal) -> None:
+    """Give up a guessed finish that would do nothing, beside a due date and no start. It is then named as unused."""
+    layout = proposal.layout
+    finish = layout.columns.get("finish", [-1])[0]
+    is_idle = not layout.has("start") and (layout.has("due") or layout.has("deadline"))
+    if finish in proposal.guesses and is_idle and not layout.tool:
+        del layout.columns["finish"]
+        del proposal.guesses[finish]
 
 
 def _has_times(proposal: Proposal) -> bool:
@@ -159,10 +179,12 @@ def _guess_labels(proposal: Proposal) -> None:
                 proposal.take(field, column, _BY_WORDS)
 
     def naming(term: str) -> list[int]:
-        told = (column for column in plain if proposal.terms(column) - {"id", "name"} == {term} - {"id", "name"})
-        return [column for column in told if term in proposal.terms(column) and not proposal.profile(column).are_dates]
+        """Return the columns whose header has a term, and beside it only a word such as "No." or "Name"."""
+        allowed = {term, "id", "name"}
+        told = (column for column in plain if term in proposal.terms(column) and proposal.terms(column) <= allowed)
+        return [column for column in told if not proposal.profile(column).are_dates]
 
-    if layout.has("order") or naming("order"):
+    if layout.has("order") or naming("order") or _ids_are_orders(proposal):
         first("step", (column for column in naming("step") if proposal.profile(column).numbers))
     if layout.has("step"):
         first("order", naming("order"))
@@ -172,6 +194,14 @@ def _guess_labels(proposal: Proposal) -> None:
             first("id", (column for column in keys if proposal.profile(column).are_unique))
     names = [column for column in naming("name") if proposal.profile(column).are_words]
     first("name", sorted(names, key=lambda column: -len(set(proposal.profile(column).texts))))
+
+
+def _ids_are_orders(proposal: Proposal) -> bool:
+    """Say whether the ids stand under a header like "Job number", and repeat."""
+    if "id" not in proposal.layout.columns:
+        return False
+    column = proposal.layout.columns["id"][0]
+    return "order" in proposal.terms(column) and not proposal.profile(column).are_unique
 
 
 def _by_cells(proposal: Proposal) -> None:
@@ -215,7 +245,7 @@ def _find_names(proposal: Proposal) -> None:
 
 def _find_outline_numbers(proposal: Proposal) -> None:
     """Take a column like 1, 1.1, 1.2, 2 for the outline."""
-    if not proposal.lacks("outline", "level", "parent") or proposal.layout.habits.get("partial"):
+    if not proposal.lacks("outline", "level", "parent") or proposal.layout.is_tracker:
         return
     for column in proposal.candidates():
         numbers = proposal.profile(column).texts
@@ -300,7 +330,9 @@ def _repeated_label_is_order(proposal: Proposal) -> None:
     if "step" in columns and field in columns and field not in layout.settled and "order" not in layout.settled:
         labels = layout.texts(field)
         is_schedule = layout.words.current and layout.has("finish") and not proposal.profile(columns["step"][0]).numbers
-        if len(set(labels)) < len(labels) and (field == "id" or "order" not in columns) and not is_schedule:
+        is_sparse = layout.words.current and layout.texts("step").count("") > len(labels) / 2
+        repeats = len(set(labels)) < len(labels)
+        if repeats and (field == "id" or "order" not in columns) and not is_schedule and not is_sparse:
             columns.setdefault("order", columns[field])
             del columns[field]
 

@@ -13,6 +13,7 @@ from duewise.reading.building.draft import id_of
 from duewise.reading.building.labels import Labels, labels_of
 from duewise.reading.building.links import LinkReader, id_columns
 from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.dates import looks_like_date
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.profiles import MOSTLY
 from duewise.reading.meaning.schedule import Schedule
@@ -70,7 +71,8 @@ def _is_explained(proposal: Proposal, column: int) -> bool:
         return bool(layout.tool) and "issue link" in layout.table.headers[column]
     profile = proposal.profile(column)
     is_count = len(profile.numbers) == len(layout.table.numbers[: len(profile.cells) + 1])
-    return bool(layout.tool or is_count or proposal.terms(column) - {"name", "id", "before"})
+    is_day = looks_like_date(layout.table.headers[column])
+    return bool(layout.tool or is_count or is_day or proposal.terms(column) - {"name", "id", "before"})
 
 
 def _ask_about_ids(proposal: Proposal, column: int, named: dict[str, list[str]]) -> None:
@@ -195,7 +197,7 @@ def propose_numbering(proposal: Proposal, schedule: Schedule | None) -> None:
 def require_links_to_match(proposal: Proposal) -> None:
     """Ask once about a column of links of which none names a row, instead of finding fault with each."""
     layout = proposal.layout
-    if layout.table.grid.records or layout.habits.get("partial") or proposal.settings.link_by == "step":
+    if layout.table.grid.records or layout.is_tracker or proposal.settings.link_by == "step":
         return
     columns = [*layout.columns.get("after", ()), *layout.columns.get("before", ())]
     if _name_ids(layout, columns):

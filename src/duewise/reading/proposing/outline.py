@@ -12,6 +12,7 @@ from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.schedule import Schedule
 from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
 from duewise.reading.proposing.sections import HEADING, by_sections
+from duewise.reading.proposing.totals import TOTAL
 from duewise.reading.questions import ask
 
 _DOTTED = re.compile(r"(\w+(?:\.\w+)*)\.\d+")
@@ -34,9 +35,9 @@ def propose_outline(proposal: Proposal, schedule: Schedule | None) -> None:
     for way in [said] if said else ways:
         parents = ways[way]()
         if parents is not None:
-            proposal.parents = parents
+            proposal.parents = {row: head for row, head in parents.items() if proposal.skipped.get(row) != TOTAL}
             proposal.choose(f"the rows are grouped by {way}", outline=way)
-            if not said:
+            if not said or (way == "sections" and proposal.given.is_saved):
                 _doubt(proposal, way, schedule)
             return
 
@@ -107,7 +108,8 @@ def _doubt(proposal: Proposal, way: str, schedule: Schedule | None) -> None:
     labels = labels_of(layout)
     if way == "sections":
         bare = (row for row, reason in proposal.skipped.items() if reason == HEADING)
-        heads = listed((labels.name_of(row) for row in sorted({*proposal.parents.values(), *bare})), 12)
+        rows = sorted({*proposal.parents.values(), *bare})
+        heads = listed(map(labels.name_of, rows), len(rows))
         proposal.notes.append(
             Caveat(f"Read as headings, and not as work: {heads}. If they are work, use --outline none.")
         )

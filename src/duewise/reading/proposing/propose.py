@@ -12,9 +12,11 @@ from duewise.reading.proposing.header_row import find_table
 from duewise.reading.proposing.loose_dates import tidy_dates
 from duewise.reading.proposing.names import by_names
 from duewise.reading.proposing.outline import propose_outline
+from duewise.reading.proposing.periods import propose_periods
 from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
 from duewise.reading.proposing.sheets import choose_sheets, with_orders
 from duewise.reading.proposing.tools import as_exported, tool_of
+from duewise.reading.proposing.totals import skip_totals
 from duewise.reading.words.vocabulary import Vocabulary
 
 
@@ -46,11 +48,12 @@ def complete(proposal: Proposal) -> None:
     proposal.layout = by_names(table, tool, proposal.given, words, proposal.notes)
     columns.settle_columns(proposal)
     links.find_link_columns(proposal)
+    propose_periods(proposal)
     columns.require_times(proposal)
     _describe(proposal)
 
-    proposal.layout = rows.without_total(proposal.layout, proposal.settings, proposal.notes)
     rows.fill_names(proposal)
+    skip_totals(proposal)
     rows.blank_placeholders(proposal)
     spelling.spell_alike(proposal)
     rows.skip_rows(proposal)

@@ -1,27 +1,23 @@
-"""Rows that are no jobs, such as totals; and labels for rows that have none of their own."""
+"""Rows that are no jobs; and labels for rows that have none of their own."""
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, time
-from itertools import accumulate
 from typing import Any
 
 from duewise.model.errors import Caveat, listed, quoted
-from duewise.model.numbers import Exact, counted
-from duewise.reading.building.rows import faults_of
-from duewise.reading.building.values import ValueReader
+from duewise.model.numbers import counted
+from duewise.reading.building.labels import labels_of
 from duewise.reading.cells.grid import text_of
-from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.proposing.columns import WORK
 from duewise.reading.proposing.proposal import Proposal
-from duewise.reading.words.vocabulary import plain_words
+from duewise.reading.proposing.totals import LABELS, unlabelled_rows
 
-_TOTAL = re.compile(r"(grand ?|sub-? ?)?(totals?|sum|summe|gesamt)\b[^\d]{0,20}", re.IGNORECASE)
-_LABELS = ("id", "name", "order", "outline")
+FEWEST_SPARE_ROWS = 3
 _SUBSTANCE = (
     "duration",
     "remaining",
@@ -36,105 +32,48 @@ _SUBSTANCE = (
 )
 
 
-def without_total(layout: Layout, settings: Settings, notes: list[str]) -> Layout:
-    """Leave out a last row that is a total."""
-    if _is_total(layout, ValueReader(layout, settings, faults_of(layout), []).duration):
-        notes.append(f"Row {layout.table.numbers[-1]} is taken for a total, and left out.")
-        return layout.head(len(layout.table.numbers) - 1)
-    return layout
-
-
-def _is_total(layout: Layout, duration: Callable[[Any], Exact]) -> bool:
-    """Say whether the last row is a total: no job's id, and a duration that is empty or the sum of the others."""
-    table = layout.table
-    if table.grid.records or not table.numbers:
-        return False
-    last = [text_of(column[-1]) for column in table.columns]
-    label = last[layout.columns.get("id", layout.columns.get("order", [0]))[0]]
-    linked = any(last[column] and not _TOTAL.fullmatch(last[column]) for column in layout.columns.get("after", ()))
-    if (label and not _TOTAL.fullmatch(label)) or linked:
-        return False
-    if "duration" not in layout.columns:
-        when = (
-            column for name in ("step", "start", "finish", "due", "status") for column in layout.columns.get(name, ())
-        )
-        bare = any(
-            found and found.end(2) == len(text.rstrip(": ")) for text in last for found in [_TOTAL.fullmatch(text)]
-        )
-        return bare and not any(last[column] for column in when)
-    *cells, own = table.columns[layout.columns["duration"][0]]
-    if (own == "" or not label) and any(map(_TOTAL.fullmatch, last)):
-        return True
-    try:
-        total: Exact = sum(duration(cell) * count for cell, count in Counter(cells).items() if not is_nothing(cell))
-        return len(cells) > 1 and total * 199 <= duration(own) * 200 <= total * 201
-    except ValueError:
-        return not label.islower() and any(map(_TOTAL.fullmatch, last))
-
-
 def skip_rows(proposal: Proposal) -> None:
-    """Mark the totals anywhere in the table, and the rows that have nothing in any column that a job needs."""
+    """Mark the rows that have nothing that a job needs, a template's spare rows, and the rest of a header."""
     layout = proposal.layout
-    if layout.table.grid.records or not layout.words.current:
+    if layout.table.grid.records or not layout.words.current or not layout.table.numbers:
         return
-    labels = [layout.texts(field) for field in _LABELS if field in layout.columns]
-    unlabelled = [row for row, label in enumerate(labels[0]) if not label and not any(own[row] for own in labels)]
     substance = [layout.table.columns[layout.columns[field][0]] for field in _SUBSTANCE if field in layout.columns]
-    for row in unlabelled:
-        if not any(re.search("[1-9]", text_of(cells[row])) for cells in substance):
-            proposal.skipped[row] = "empty"
-    if len(proposal.skipped) > len(labels[0]) - len(proposal.skipped) and layout.spare:
+    unlabelled = [row for row in unlabelled_rows(layout) if row not in proposal.skipped]
+    empty = [row for row in unlabelled if not any(re.search("[1-9]", text_of(cells[row])) for cells in substance)]
+    proposal.skipped |= dict.fromkeys(empty, "empty")
+    if 2 * len(empty) > len(layout.table.numbers) and layout.spare:
         proposal.notes.append(
-            Caveat(
-                f"Left out, with no label and no time: {counted(len(proposal.skipped), 'row')}. See duewise inspect."
-            )
+            Caveat(f"Left out, with no label and no time: {counted(len(empty), 'row')}. See duewise inspect.")
         )
-    if any(own[:1] and " " in own[0] and meaning(own[0], layout.words)[:2] == ("name", 0) for own in labels):
+    if spare := _spare_rows(layout, [row for row in unlabelled if row not in proposal.skipped]):
+        proposal.skipped |= dict.fromkeys(spare, "empty")
+        count = counted(len(spare), "row")
+        first = layout.table.numbers[spare[0]]
+        proposal.notes.append(Caveat(f"Left out, with no label and all alike: {count}, from row {first} on."))
+    if label := _rest_of_header(layout):
         proposal.skipped[0] = "part of the header"
-    totals = _totals(proposal, labels, unlabelled)
-    proposal.skipped |= dict.fromkeys(totals, "a total")
-    if totals:
-        numbers = ", ".join(str(layout.table.numbers[row]) for row in totals)
-        proposal.notes.append(f"Taken for totals, and left out: {counted(len(totals), 'row')}: {numbers}.")
+        text = f"Row {layout.table.numbers[0]}, {quoted(label)}, is left out as a part of the header."
+        has_dates = any(re.search("[1-9]", text_of(cells[0])) for cells in substance)
+        proposal.notes.append(Caveat(text) if has_dates else text)
 
 
-def _totals(proposal: Proposal, labels: list[list[str]], unlabelled: list[int]) -> list[int]:
-    """Return the rows that are called a total and have no other label or date, or that add up the rows above."""
-    layout = proposal.layout
-    called = {row for own in labels for row in _called_total(own, layout)}
-    for cells in layout.table.columns if unlabelled else ():
-        called |= {unlabelled[place] for place in _called_total([text_of(cells[row]) for row in unlabelled], layout)}
-    if not called:
-        return []
-    links, dues, starts = layout.cells("after"), layout.cells("due"), layout.cells("start")
-    sums = [_running_sums(layout.texts(field), called) for field in ("duration", "points", "step") if layout.has(field)]
-    totals: list[int] = []
-    for row in sorted(called):
-        has_label = any(own[row] and not layout.words.says("total", own[row]) for own in labels)
-        is_bare = row > 1 and not has_label and dues[row] == starts[row] == ""
-        firsts = [first for first in (0, totals[-1] + 1 if totals else 0) if row - first > 1]
-        adds_up = any(
-            own[row] and abs(above[row] - above[first] - own[row]) < 0.01 for own, above in sums for first in firsts
-        )
-        if is_nothing(links[row]) and (is_bare or adds_up):
-            totals.append(row)
-    return totals
+def _spare_rows(layout: Layout, unlabelled: list[int]) -> list[int]:
+    """Return the rows with no label that only repeat each other, as a template's do until they are filled in."""
+    contents = {row: tuple(text_of(cells[row]) for cells in layout.table.columns) for row in unlabelled}
+    counts = Counter(contents.values())
+    return [row for row in unlabelled if counts[contents[row]] >= FEWEST_SPARE_ROWS]
 
 
-def _called_total(texts: list[str], layout: Layout) -> list[int]:
-    """Return the places of the labels that begin with a word for a total."""
-    words = layout.words.words["total"]
-    joined = "\n".join(texts).lower()
-    if joined.isascii() and not any(word[:4] in joined for word in words):
-        return []
-    beginnings = ((place, plain_words(text[:30])[:2]) for place, text in enumerate(texts))
-    return [place for place, parts in beginnings if parts and (parts[0] in words or "".join(parts) in words)]
-
-
-def _running_sums(texts: list[str], totals: set[int]) -> tuple[list[float], list[float]]:
-    """Return a column's numbers, and before each row the sum of those that are no totals."""
-    numbers = [float(text.replace(",", ".")) if re.fullmatch(r"\d{1,15}([.,]\d+)?", text) else 0 for text in texts]
-    return numbers, [0, *accumulate(0 if row in totals else number for row, number in enumerate(numbers))]
+def _rest_of_header(layout: Layout) -> str | None:
+    """Return the first row's label if it is itself a header such as "Task name", and the row has no estimate."""
+    first = layout.head(1)
+    if any(re.search("[1-9]", text) for field in WORK for text in first.texts(field)):
+        return None
+    for label in (label for field in LABELS for label in first.texts(field) if " " in label):
+        meant = meaning(label, layout.words)
+        if meant.field == "name" and meant.rank == 0:  # "Job description" is a weaker name, and may be a task.
+            return label
+    return None
 
 
 def blank_placeholders(proposal: Proposal) -> None:
@@ -181,20 +120,31 @@ def skip_summaries(proposal: Proposal) -> None:
     if not proposal.parents or not layout.words.current or not layout.has("finish") or layout.table.grid.records:
         return
     heads = set(proposal.parents.values())
-    rows = list(zip(layout.texts("id"), layout.texts("start") or layout.texts("id"), strict=True))
-    of_heads = {rows[head] for head in heads}
-    for row, own in enumerate(rows):
-        if own[0] and own in of_heads and row not in heads and row not in proposal.parents:
-            proposal.skipped[row] = "a summary"
+    labels = labels_of(layout)
+    keys = list(zip(labels.ids, layout.cells("start"), strict=True))
+    finishes = layout.cells("finish")
+    head_of = {keys[head]: head for head in sorted(heads) if labels.ids[head]}
+
+    def is_repeat(row: int) -> bool:
+        head = head_of.get(keys[row])
+        return head is not None and (row < head or finishes[row] == finishes[head])
+
+    loose = (row for row in range(len(keys)) if row not in heads and row not in proposal.parents)
+    if repeats := list(filter(is_repeat, loose)):
+        proposal.skipped |= dict.fromkeys(repeats, "a summary")
+        names = listed(map(labels.name_of, repeats), len(repeats))
+        proposal.notes.append(Caveat(f"Left out, as they repeat a heading and its start: {names}."))
 
 
 def tell_rows_apart(proposal: Proposal) -> None:
     """In a schedule or a tracker, add the row's number to a label that is repeated or empty, if no link names it."""
     layout = proposal.layout
-    is_list = (layout.has("start") and layout.has("finish")) or layout.habits.get("partial")
+    is_list = (layout.has("start") and layout.has("finish")) or layout.is_tracker
     if "id" not in layout.columns or not is_list or not layout.words.current or layout.table.grid.records:
         return
     ids = layout.texts("id")
+    if "" not in ids and len(set(ids)) == len(ids):
+        return
     counts = Counter(id for row, id in enumerate(ids) if row not in proposal.skipped)
     unclear = {id for id, count in counts.items() if count > 1 or not id}
     names = layout.texts("name")
@@ -207,10 +157,7 @@ def tell_rows_apart(proposal: Proposal) -> None:
         and layout.tool
     ):
         return  # The same task twice is a fault of the export.
-    linked = {
-        part.strip() for field in ("after", "before") for text in layout.texts(field) for part in re.split("[;,]", text)
-    }
-    if (unclear - {""}) & linked and proposal.settings.link_by not in ("row", "row0"):
+    if (unclear - {""}) & layout.linked_labels() and proposal.settings.link_by not in ("row", "row0"):
         return
     apart = [
         f"{id} (row {number})" if id else f"row {number}" for id, number in zip(ids, layout.table.numbers, strict=True)

@@ -1,28 +1,37 @@
 """Headings among the rows, in a table that has no outline of its own."""
 
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
+from duewise.model.errors import Caveat, Faults, listed
 from duewise.reading.building.labels import labels_of
+from duewise.reading.building.values import ValueReader
 from duewise.reading.meaning.amounts import is_nothing
-from duewise.reading.meaning.layout import Layout
-from duewise.reading.meaning.schedule import Schedule
-from duewise.reading.proposing.proposal import Proposal
+from duewise.reading.meaning.layout import STAFF, Layout
+from duewise.reading.meaning.schedule import Schedule, read_schedule
+from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
 from duewise.reading.words.vocabulary import key_of, plain_words
 
 HEADING = "a heading"
-MAX_ROWS = 20_000
-"""A longer table is no sheet that someone has laid out by hand."""
+GLANCE = 200
+"""So many rows of a long table show whether it has headings."""
+BY_CHANCE = 1
+"""So many of them may span the next rows without being one."""
+FAR_LESS = 0.7
+"""A heading's time is the sum or the span of its rows, so never under this share of one. Weekends make it up to 5/7."""
 _TIMES = ("duration", "remaining", "points", "piece_time", "speed", "start", "finish", "due", "deadline", "release")
-_DOING = ("resource", "person", "options", "after", "before")
+_DOING = (*STAFF, "after", "before")
 
 
 class Block(NamedTuple):
-    """A row, or a heading with all the rows under it."""
+    """A row, or a heading with all the rows under it. `work` is its own estimate, or 0."""
 
     row: int
     start: float
     finish: float
+    work: float = 0
     is_heading: bool = False
 
 
@@ -32,44 +41,75 @@ def by_sections(proposal: Proposal, schedule: Schedule | None) -> dict[int, int]
     A heading has dates that just span the rows after it. Or it has only a label, among rows that have times.
     """
     layout = proposal.layout
-    count = len(layout.table.numbers)
-    if not layout.words.current or layout.table.grid.records or layout.habits.get("partial") or count > MAX_ROWS:
+    if not layout.words.current or layout.table.grid.records or layout.is_tracker:
         return None
-    labels = labels_of(layout)
-    names = [labels.name_of(row) for row in range(count)]
-    looks = [_looks_like_heading(name, layout) for name in names]
-    if sum(looks) > count / 2:
-        looks = [False] * count
-    parents = _by_dates(layout, schedule, looks) if schedule and len(schedule.starts) == count else {}
-    linked = {
-        part.strip() for field in ("after", "before") for text in layout.texts(field) for part in re.split("[;,]", text)
-    }
-    is_sheet = schedule is not None and not proposal.given.default_duration
-    timed, doing = _filled(layout, _TIMES), _filled(layout, _DOING)
+    is_said = proposal.given.outline == "sections"
+    parents = {}
+    if schedule and layout.has("finish") and "step" not in layout.columns:
+        if is_said or len(layout.table.numbers) <= SAMPLE_ROWS:
+            parents = _by_dates(proposal, layout)
+        else:
+            seen = set(_by_dates(proposal, layout.head(GLANCE)).values())
+            _say_unread(proposal, seen if len(seen) > BY_CHANCE else (), "the table is too long to search for headings")
+    bare = _bare_headings(proposal, is_sheet=schedule is not None and not proposal.given.default_duration)
+    if proposal.given.is_saved and not is_said:
+        _say_unread(proposal, [*parents.values(), *bare], "the saved reading has no headings")
+        return None
     heading = None
-    for row in range(count):
-        if row in proposal.skipped:
-            continue
-        is_named = labels.ids[row] != "" and labels.ids[row] in linked
-        if (
-            not timed[row]
-            and not is_named
-            and ((looks[row] and (is_sheet or not doing[row])) or (is_sheet and not doing[row]))
-        ):
+    for row in range(len(layout.table.numbers)) if bare else ():
+        if row in bare:
             proposal.skipped[row] = HEADING  # Until a row comes under it.
             heading = row
-        elif heading is not None and row not in parents:
+        elif heading is not None and row not in parents and row not in proposal.skipped:
             parents[row] = heading
             proposal.skipped.pop(heading, None)
-    return parents if parents or heading is not None else None
+    return parents if parents or bare else None
 
 
-def _filled(layout: Layout, fields: tuple[str, ...]) -> list[bool]:
-    """Return which rows have something under any of some fields. A formula's 0 beside no dates is nothing."""
-    columns = [layout.table.texts(column) for field in fields for column in layout.columns.get(field, ())]
-    empty = ("0", "00:00:00") if layout.has("start") else ()
-    rows = zip(*columns, strict=True) if columns else [()] * len(layout.table.numbers)
-    return [any(not is_nothing(text) and text not in empty for text in row) for row in rows]
+def _say_unread(proposal: Proposal, headings: Iterable[int], cause: str) -> None:
+    if rows := sorted(set(headings)):
+        names = listed(map(labels_of(proposal.layout).name_of, rows), len(rows))
+        proposal.notes.append(
+            Caveat(f"Planned as work, since {cause}: {names}. If they are headings, use --outline sections.")
+        )
+
+
+def _bare_headings(proposal: Proposal, is_sheet: bool) -> set[int]:
+    """Return the rows with no time that no link names, if they look like headings or nobody does them.
+
+    Among dated rows, which `is_sheet` says, either is enough. Elsewhere it takes both.
+    """
+    layout = proposal.layout
+    rows = _blank(layout, _TIMES, range(len(layout.table.numbers)))
+    rows = [row for row in rows if row not in proposal.skipped]
+    if not rows:
+        return set()
+    labels = labels_of(layout)
+    linked = layout.linked_labels() - {""}
+    rows = [row for row in rows if labels.ids[row] not in linked]
+    idle = set(_blank(layout, _DOING, rows))
+    looking = _looking_like_headings(layout, rows)
+    return idle | looking if is_sheet else idle & looking
+
+
+def _blank(layout: Layout, fields: tuple[str, ...], rows: Iterable[int]) -> list[int]:
+    """Return those of some rows that have nothing under some fields. A formula's 0 beside no dates is nothing."""
+    zeros = ("0", "00:00:00") if layout.has("start") else ()
+    left = list(rows)
+    for column in (column for field in fields for column in layout.columns.get(field, ())):
+        texts = layout.table.texts(column) if left else []
+        empty = {text for text in set(texts) if is_nothing(text) or text in zeros}
+        left = [row for row in left if texts[row] in empty] if empty else []
+    return left
+
+
+def _looking_like_headings(layout: Layout, rows: Iterable[int]) -> set[int]:
+    """Return those of some rows whose labels have a heading's look, unless most labels have it."""
+    labels = labels_of(layout)
+    sample = range(min(len(labels.ids), SAMPLE_ROWS))
+    if sum(_looks_like_heading(labels.name_of(row), layout) for row in sample) > len(sample) / 2:
+        return set()
+    return {row for row in rows if _looks_like_heading(labels.name_of(row), layout)}
 
 
 def _looks_like_heading(name: str, layout: Layout) -> bool:
@@ -88,13 +128,17 @@ def _looks_like_heading(name: str, layout: Layout) -> bool:
     )
 
 
-def _by_dates(layout: Layout, schedule: Schedule, looks: list[bool]) -> dict[int, int]:
-    """Go up the table, and let each row gather the blocks after it that its dates span."""
-    staffed = _filled(layout, ("resource", "person"))
-    is_staffed_sheet = sum(staffed) > len(staffed) / 2
+def _by_dates(proposal: Proposal, layout: Layout) -> dict[int, int]:
+    """Go up some first rows, and let each gather the blocks after it that its dates span."""
+    rows = range(len(layout.table.numbers))
+    schedule = read_schedule(layout.cells("start"), layout.cells("finish"), proposal.settings.date_order)
+    estimates = _estimates(proposal, layout)
+    looking = _looking_like_headings(layout, rows)
+    unstaffed = set(_blank(layout, ("resource", "person"), rows))
+    is_staffed_sheet = len(unstaffed) < len(rows) / 2
     parents: dict[int, int] = {}
     blocks: list[Block] = []  # The nearest is last.
-    for row in reversed(range(len(looks))):
+    for row in reversed(rows):
         finish = schedule.finishes[row]
         if not schedule.known[row]:
             if finish > 0:  # An event, with only its day.
@@ -102,15 +146,24 @@ def _by_dates(layout: Layout, schedule: Schedule, looks: list[bool]) -> dict[int
             else:
                 blocks.clear()
             continue
-        own = Block(row, schedule.starts[row], finish)
-        inside = _inside(own, blocks)
-        leads_staff = is_staffed_sheet and not staffed[row] and inside and inside[0].start == own.start
-        if inside and _is_heading(own, inside, looks[row] or bool(leads_staff), staffed[row]):
-            parents |= {block.row: row for block in inside}
-            del blocks[-len(inside) :]
-            own = own._replace(is_heading=True)
+        own = Block(row, schedule.starts[row], finish, estimates[row])
+        if inside := _inside(own, blocks):
+            leads_staff = is_staffed_sheet and row in unstaffed and inside[0].start == own.start
+            is_own_work = row not in looking and 0 < own.work < FAR_LESS * max(block.work for block in inside)
+            if not is_own_work and _is_heading(own, inside, row in looking or leads_staff, row not in unstaffed):
+                parents |= {block.row: row for block in inside}
+                del blocks[-len(inside) :]
+                own = own._replace(is_heading=True)
         blocks.append(own)
     return parents
+
+
+def _estimates(proposal: Proposal, layout: Layout) -> list[float]:
+    """Return each row's duration, or 0."""
+    with suppress(ValueError):
+        durations = ValueReader(layout, proposal.settings, Faults(lambda row, field: ""), []).durations()
+        return [float(own or 0) for own in durations]
+    return [0] * len(layout.table.numbers)
 
 
 def _inside(own: Block, blocks: list[Block]) -> list[Block]:

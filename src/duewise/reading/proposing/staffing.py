@@ -11,23 +11,25 @@ import numpy as np
 from duewise.model.errors import Caveat, InputError, listed
 from duewise.reading.building.build import draft_jobs
 from duewise.reading.building.draft import Draft
-from duewise.reading.building.planned import crowding, is_schedule, rows_by_resource
+from duewise.reading.building.planned import crowding, has_dated_starts, is_schedule, rows_by_resource
+from duewise.reading.meaning.layout import STAFF, Layout
 from duewise.reading.meaning.terms import terms_of
 from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
 from duewise.reading.words.vocabulary import plain_words
 
 _SHARES = re.compile(r"([^,;\[\]]+)\[(\d{1,3}(?:,\d{3})*|\d+)%\]")
-_STAFF = ("resource", "person", "options")
+_BETWEEN_NAMES = re.compile(r"[;,|/+&\[\]\n\u3001\uff0c\uff1b]")
 
 
 def propose_crews(proposal: Proposal) -> None:
     """Choose what an empty cell, and a list of names, mean among the resources."""
     layout, given = proposal.layout, proposal.given
-    has = {field for field in _STAFF if layout.has(field)}
+    has = {field for field in STAFF if layout.has(field)}
     if not has and "assignments" in proposal.sides:
         has = {"person"}
     if not has:
         return
+    _find_everyone(proposal)
     has_schedule = proposal.may_replay and is_schedule(layout)
     is_guessed = any(layout.columns[field][0] in proposal.guesses for field in has if field in layout.columns)
     if not given.several and (has_schedule or (is_guessed and has == {"person"})):
@@ -48,13 +50,24 @@ def propose_crews(proposal: Proposal) -> None:
         proposal.choose("the resources are people" if are_people else "the resources are machines", unassigned=whom)
 
 
+def _find_everyone(proposal: Proposal) -> None:
+    """Take a name such as "All" to stand for the others."""
+    layout = proposal.layout
+    if not proposal.may_replay or layout.table.grid.records:
+        return
+    cells = {text for field in STAFF for text in layout.texts(field)}
+    names = {name.strip() for text in cells for name in _BETWEEN_NAMES.split(text)}
+    if everyone := sorted(name for name in names if layout.words.says("everyone", name)):
+        proposal.choose("it is a word for all the others", everyone=everyone)
+
+
 def replay_counts(proposal: Proposal) -> None:
     """Give the one assumed worker, and each team, as many units as the file's own schedule shows."""
     layout, given = proposal.layout, proposal.given
     has_schedule = is_schedule(layout)
     if not proposal.may_replay or not (has_schedule or layout.habits.get("schedules")):
         return
-    is_staffed = any(map(layout.has, _STAFF)) or "assignments" in proposal.sides
+    is_staffed = any(map(layout.has, STAFF)) or "assignments" in proposal.sides
     if given.count or (not is_staffed and ("resource" in layout.settled or proposal.sides.get("resources"))):
         return
     draft = _trial(proposal)
@@ -63,10 +76,23 @@ def replay_counts(proposal: Proposal) -> None:
     if any(draft.ways):
         if len(draft.planned.starts):
             _count_teams(proposal, draft)
-    elif has_schedule and (crowding(draft, rows_by_resource(draft)[""], 1).most > 1 or not _one_can_do(draft)):
+    elif has_schedule and _shows_overlap(proposal.layout, draft):
         _free_count(proposal, "the file's own dates have tasks side by side")
-    elif not has_schedule and len(draft.ids) > 1:
+    elif layout.habits.get("schedules") and not (has_schedule and layout.has("finish")) and len(draft.ids) > 1:
         _free_count(proposal, f"{layout.tool} plans them so")
+
+
+def _shows_overlap(layout: Layout, draft: Draft) -> bool:
+    """Say whether the file has tasks side by side.
+
+    With no ends, one date on several tasks may be only their earliest. A task must then begin during another.
+    """
+    rows = rows_by_resource(draft)[""]
+    if layout.has("finish") or not has_dated_starts(layout):
+        return crowding(draft, rows, 1).most > 1 or not _one_can_do(draft)
+    longest_last = sorted(rows, key=lambda row: draft.whole[row] or 0)
+    of_starts = {draft.planned.starts[row]: row for row in longest_last}
+    return crowding(draft, list(of_starts.values()), 1).most > 1
 
 
 def _trial(proposal: Proposal) -> Draft | None:
@@ -122,9 +148,9 @@ def _count_teams(proposal: Proposal, draft: Draft) -> None:
     def name_a_group(texts: Iterable[str]) -> bool:
         return any("group" in terms_of(text, layout.words) or layout.words.says("everyone", text) for text in texts)
 
-    headers = [layout.header(field) for field in _STAFF if layout.has(field)]
+    headers = [layout.header(field) for field in STAFF if layout.has(field)]
     all_are_teams = all(terms_of(header, layout.words) - {"name"} == {"group"} for header in headers) and bool(headers)
-    cells = {text for field in _STAFF for text in layout.head(SAMPLE_ROWS).texts(field)}
+    cells = {text for field in STAFF for text in layout.head(SAMPLE_ROWS).texts(field)}
     several = {
         name.strip() for text in cells for name, share in _SHARES.findall(text) if float(share.replace(",", "")) > 100
     }

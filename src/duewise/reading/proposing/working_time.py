@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from operator import attrgetter
 from statistics import mode
 from typing import Any, NamedTuple
 
@@ -128,7 +129,15 @@ def _shifts(*spans: tuple[int, int]) -> str:
 
 
 def _best_fit(cells: Sequence[Any], schedule: Schedule, weeks: list[str], said_unit: str | None) -> Fit | None:
-    """Return the first reading under which the most rows fit exactly; failing that, to within a day."""
+    """Return the reading under which the most rows fit exactly; failing that, to within a third."""
+    exact, rough, timed_rows = _fits(cells, schedule, weeks, said_unit)
+    return _convincing(exact, weeks[0], timed_rows, fewest=2) or _convincing(rough, weeks[0], timed_rows, FEW_ROWS)
+
+
+def _fits(
+    cells: Sequence[Any], schedule: Schedule, weeks: list[str], said_unit: str | None
+) -> tuple[list[Fit], list[Fit], int]:
+    """Return how many rows fit each week and unit exactly, how many roughly, and how many could."""
     count = len(cells)
     starts, finishes, known = schedule.starts[:count], schedule.finishes[:count], schedule.known[:count]
     exact, rough, timed_rows = [], [], 0
@@ -138,24 +147,28 @@ def _best_fit(cells: Sequence[Any], schedule: Schedule, weeks: list[str], said_u
         # Some sheets count the last day, and some take the end less the start.
         spans = [worked_by(finishes - less, week) - begun for less in ((0,) if schedule.timed else (0, DAY))]
         seconds, numbers = _amounts(cells, week)
-        timed_rows = int((known & (seconds + numbers > 0)).sum())
+        timed = known & (seconds + numbers > 0)
+        timed_rows = int(timed.sum())
         for unit in [said_unit] if said_unit else _UNITS:
             durations = seconds + numbers * unit_seconds(unit, week)
-            misses = [np.abs(span - durations)[known & (durations > 0)] for span in spans]
+            misses = [np.abs(span - durations)[timed] for span in spans]
             exact.append(Fit(max(int((miss < 60).sum()) for miss in misses), hours, unit))
             if unit == "days" or (unit == "weeks" and not said_unit):
-                allowed = (durations / 3)[known & (durations > 0)]
-                rough.append(Fit(max(int((miss <= allowed).sum()) for miss in misses), hours, unit))
-    for fits in (exact, rough):
-        sound = (
-            fit for fit in fits if fit.hours == weeks[0] or (fits is exact and fit.rows > 1) or fit.rows >= FEW_ROWS
-        )
-        best = max(sound, key=lambda fit: fit.rows, default=None)
-        if best and best.rows and best.rows >= AGREEMENT * timed_rows:
-            usual = max((fit for fit in fits if fit.hours == weeks[0]), key=lambda fit: fit.rows)
-            is_slip = usual.rows >= AGREEMENT * timed_rows and best.rows - usual.rows < max(2, timed_rows / 20)
-            return usual if is_slip and best.hours.split()[0] != usual.hours.split()[0] else best
-    return None
+                rough.append(Fit(max(int((miss <= durations[timed] / 3).sum()) for miss in misses), hours, unit))
+    return exact, rough, timed_rows
+
+
+def _convincing(fits: list[Fit], usual_week: str, timed_rows: int, fewest: int) -> Fit | None:
+    """Return the first fit of the most rows, if they are enough. Another week than the usual needs `fewest`."""
+    enough = max(AGREEMENT * timed_rows, 1)
+    sound = [fit for fit in fits if fit.rows >= enough and (fit.hours == usual_week or fit.rows >= fewest)]
+    best = max(sound, key=attrgetter("rows"), default=None)
+    usual = max((fit for fit in sound if fit.hours == usual_week), key=attrgetter("rows"), default=None)
+    if best is None or usual is None:
+        return best
+    has_other_days = best.hours.split()[0] != usual_week.split()[0]
+    is_slip = best.rows - usual.rows < max(2, timed_rows / 20)  # A few rows with a wrong date prove no other week.
+    return usual if has_other_days and is_slip else best
 
 
 def _amounts(cells: Sequence[Any], week: WorkWeek) -> tuple[Floats, Floats]:
