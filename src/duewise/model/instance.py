@@ -33,6 +33,7 @@ class Context:
         settings: The arguments of `read` that give this instance again on another day.
         path: The file that was read, which is never written over.
         orders: The order or parent that each job belongs to, or nothing.
+        materials: By id, what a job's release stands for, such as "40 Tube".
         outdated: Whether this is an earlier release's reading of a table that is now read differently.
         reading: How the table was understood.
         resolved: The rest of the reading, as it was resolved. A plan of format 2 keeps it with the settings.
@@ -51,6 +52,7 @@ class Context:
     settings: Mapping[str, Any] = field(default_factory=dict)
     path: str | None = None
     orders: Sequence[str] = ()
+    materials: Mapping[str, str] = field(default_factory=dict)
     outdated: bool = False
     reading: Any = None
     resolved: Mapping[str, Any] = field(default_factory=dict)

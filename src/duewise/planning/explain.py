@@ -14,7 +14,7 @@ from duewise.planning.latest import latest_of
 from duewise.planning.racing import Race, race
 from duewise.planning.solving import earliest_finish, plan_for, say_frozen, solved
 from duewise.planning.variants import bound_by
-from duewise.planning.waits import Stories, Wait, say_wait
+from duewise.planning.waits import Stories, Wait, say_material, say_wait
 from duewise.single.problem.reduction import inherited
 
 TOLD_WAITS = 6
@@ -107,6 +107,8 @@ def _explained(result: Result, row: int, limit: float | None, seed: int) -> Expl
         opening += _story(instance, facts["waits"])
     if not line.late:
         holder, text = _holder(result, row, line)
+        materials = (say_material(instance, wait.job) for wait in facts["waits"] if wait.cause == "material")
+        text += "".join(f" {own}." for own in materials if own)
         return Explanation(**facts, extra_penalty=0, extra_penalty_range=(0, 0), held_by=holder, text=opening + text)
 
     needed = arrays.precedence.closure([row])
@@ -132,9 +134,13 @@ def _story(instance: Instance, waits: list[Wait]) -> str:
     longest = sorted((wait for wait in waits if wait.cause != "work"), key=lambda wait: -wait.time)[:TOLD_WAITS]
     steps = [wait for wait in waits if wait.cause == "work"]
     work = say_span(instance, sum(wait.time for wait in steps))
-    lines = [say_wait(instance, wait) for wait in waits if wait in longest]
+    lines = [say_wait(instance, wait) for wait in waits if wait in longest or _is_for_material(instance, wait)]
     lines.append(f"it and the steps before it take {work}" if len(steps) > 1 else f"it takes {work}")
     return "".join(f"\n- {line}" for line in lines) + "\n"
+
+
+def _is_for_material(instance: Instance, wait: Wait) -> bool:
+    return wait.cause == "material" and wait.job in instance.context.materials
 
 
 def _in_shop(

@@ -6,11 +6,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from duewise.model.arrays import NEVER, offsets
-from duewise.model.errors import listed, quoted
+from duewise.model.calendar import local_time
+from duewise.model.errors import listed, printable, quoted
 from duewise.model.instance import Instance
-from duewise.model.schedule import Timing, say_span
+from duewise.model.schedule import Timing, moment, say_moment, say_span
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
+from duewise.planning.variants import table_dates
 
 MOST_NAMED = 20
 """Of the jobs that one waited behind."""
@@ -111,12 +113,28 @@ class Stories:
         return resource or None, tuple(behind[::-1])
 
 
+def say_material(instance: Instance, id: str) -> str:
+    """Say what material a job's release stands for, and when that is due in; nothing if it stands for none."""
+    material = instance.context.materials.get(id)
+    if not material:
+        return ""
+    row, shop, calendar = instance.row_of(id), instance.arrays.shop, instance.context.calendar
+    if shop.pins[row] != NEVER:
+        return ""
+    if calendar:
+        day = local_time(int(table_dates(instance).releases[row]), calendar.zone)
+        when = f"on {day:%A} {day.day} {day:%B}" + (f" at {day:%H:%M}" if day.hour or day.minute else "")
+    else:
+        when = f"at {say_moment(moment(instance, int(shop.releases[row])))}"
+    return f"{quoted(id)} waits for {printable(material)}, due in {when}"
+
+
 def say_wait(instance: Instance, wait: Wait, named: int = 3) -> str:
     """Put one stretch in words."""
     job, span, resource = quoted(wait.job), say_span(instance, wait.time), wait.resource and quoted(wait.resource)
     behind = f", behind {listed(wait.behind, named)}" if wait.behind and named else ""
     return {
-        "material": f"{job} waits {span} for its release or pin",
+        "material": say_material(instance, wait.job) or f"{job} waits {span} for its release or pin",
         "work": f"{job} takes {span}",
         "break": f"{job} waits {span} while {resource or 'its resource'} is not working",
         "lag": f"a lag of {span} follows {job}",

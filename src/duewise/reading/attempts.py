@@ -13,6 +13,7 @@ from duewise.reading.frepple.translate import from_frepple
 from duewise.reading.inspection import Inspection
 from duewise.reading.mapping import Settings
 from duewise.reading.opening import open_book
+from duewise.reading.proposing.plant.survey import survey_book
 from duewise.reading.proposing.proposal import Proposal
 from duewise.reading.proposing.propose import complete, find_tables
 from duewise.reading.questions import QuestionError
@@ -86,7 +87,9 @@ def _read(book: Book, settings: Settings, words: Vocabulary, notes: list[str], f
 def _read_once(
     book: Book, given: Settings, words: Vocabulary, notes: list[str], found: Inspection, distrusted: frozenset[str]
 ) -> Reading:
-    proposal = find_tables(book, given, words, distrusted, notes)
+    survey = survey_book(book, given, words, distrusted)
+    found.look_at_tables(survey)
+    proposal = find_tables(book, given, words, distrusted, notes, survey)
     try:
         complete(proposal)
         jobs = draft_jobs(proposal.tables, proposal.settings, notes)

@@ -10,6 +10,10 @@ from duewise.reading.building.build import Jobs
 from duewise.reading.building.rows import LeftOut
 from duewise.reading.cells.grid import text_of
 from duewise.reading.meaning.headers import meaning
+from duewise.reading.proposing.plant.hours import BY_TABLES
+from duewise.reading.proposing.plant.rules import fields_of
+from duewise.reading.proposing.plant.sheet import MAX_WIDTH, Sheet
+from duewise.reading.proposing.plant.survey import Survey
 from duewise.reading.proposing.proposal import Proposal
 from duewise.reading.questions import Question
 
@@ -72,10 +76,21 @@ class Inspection:
         self.notes = list(map(str, instance.notes))
         self.caveats = list(map(str, instance.caveats))
         kept = {**context.settings, **context.resolved}
-        self.settings = {name: value for name, value in kept.items() if name not in ("start", "local_zone")}
+        daily = ["start", "local_zone", *(name for name, why in self.evidence["settings"].items() if why == BY_TABLES)]
+        self.settings = {name: value for name, value in kept.items() if name not in daily}
+
+    def look_at_tables(self, survey: Survey) -> None:
+        """Take in the tables with the roles that they seem to have, in case no more is found out."""
+        self.tables = [_described(sheet, survey.role_of(title), None) for title, sheet in survey.sheets.items()]
 
     def look_at(self, proposal: Proposal) -> None:
-        """Take in the columns as they now stand."""
+        """Take in the tables and columns as they now stand."""
+        sides = {side.title: (role, side) for role, own in proposal.sides.items() for side in own}
+        self.joins, self.tables = list(proposal.joins), []
+        for title, sheet in proposal.survey.sheets.items():
+            role, side = sides.get(title) or (proposal.roles.get(title), None)
+            used = None if side is None else {side.table.titles[at]: name for name, at in side.columns.items()}
+            self.tables.append(_described(sheet, role, _fields_of_jobs(proposal) if role == "jobs" else used))
         layout = proposal.layout
         guesses = {layout.table.titles[column]: evidence for column, evidence in proposal.guesses.items()}
         self.evidence = {"columns": guesses, "settings": dict(proposal.evidence)}
@@ -87,6 +102,31 @@ class Inspection:
         }
         self.tool, self.columns = layout.tool or None, []
         for column, (header, cells) in enumerate(zip(layout.table.headers, layout.table.columns, strict=True)):
-            samples = list(islice(dict.fromkeys(filter(None, map(text_of, cells[:200]))), SAMPLES))
-            unit = meaning(header, layout.words).unit if column in fields else None
+            samples = _samples(cells)
+            unit = (
+                (layout.units.get(fields[column]) or meaning(header, layout.words).unit) if column in fields else None
+            )
             self.columns += [Column(header, fields.get(column), unit, samples)] * bool(header or samples)
+
+
+def _samples(cells: Sequence[Any]) -> list[str]:
+    return list(islice(dict.fromkeys(filter(None, map(text_of, cells[:200]))), SAMPLES))
+
+
+def _fields_of_jobs(proposal: Proposal) -> dict[str, str]:
+    layout = proposal.layout
+    used = ((name, own) for name, own in reversed(layout.columns.items()) if name not in ("other", "hinted"))
+    return {layout.table.titles[column]: name for name, own in used for column in own}
+
+
+def _described(sheet: Sheet, role: str | None, fields: Mapping[str, str] | None) -> dict[str, Any]:
+    """Return a table as `Inspection.tables` has it. Without `fields` by header, they are those of its role."""
+    table = sheet.table
+    if fields is None:
+        fields = {table.titles[at]: name for name, at in sheet.side(role).columns.items()} if role else {}
+    columns = []
+    for column, title in enumerate(table.titles[:MAX_WIDTH]):
+        unit = sheet.heading(column).unit if title in fields else None
+        columns += [Column(title, fields.get(title), unit, _samples(table.columns[column]))._asdict()] if title else []
+    choices = fields_of(role) if role else []
+    return {"title": sheet.title, "role": role, "rows": len(table.numbers), "columns": columns, "fields": choices}

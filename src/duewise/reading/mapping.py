@@ -181,8 +181,11 @@ class Settings:
         """Whether the second release had every option, choice and field that is set."""
         return (
             not any(name in self.to_dict() for name in _NEWER_OPTIONS)
+            and not self.roles
             and self.link_by in (None, "id", "row")
-            and not any(name in _NEWER_FIELDS or name in PLANT_FIELDS or "." in name for name in self.columns or ())
+            and not any(
+                name in _NEWER_FIELDS or name in (*PLANT_FIELDS, "steps") or "." in name for name in self.columns or ()
+            )
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from typing import Any
 
 from duewise.model.instance import Instance
 from duewise.reading.attempts import Reading, attempt
+from duewise.reading.bytes.files import Files
 from duewise.reading.first_release import as_first_release
 from duewise.reading.inspection import Inspection
 from duewise.reading.mapping import Settings
@@ -16,6 +17,8 @@ _PLAIN = frozenset(["id", "name", "duration", "due", "deadline", "penalty", "aft
 def as_released(source: Any, settings: Settings, path: str | None, release: int) -> Instance | None:
     """Return the instance that the release of a plan format made of a snapshot; None if it refused that."""
     if settings.query or settings.database:
+        return None
+    if isinstance(source, Files):
         return None
     if release == 1:
         return as_first_release(source, settings, path)

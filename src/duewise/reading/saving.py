@@ -5,8 +5,9 @@ from typing import Any
 
 from duewise.reading.attempts import Reading
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.proposing.proposal import Proposal
 
-_RESOLVED = ("several", "link_by", "date_order", "count", "calendars", "everyone")
+_RESOLVED = ("several", "link_by", "date_order", "count", "calendars", "everyone", "equal_steps")
 """Choices that are kept beside what was said. Which rows are parents, or totals, is decided anew for each table."""
 
 
@@ -19,7 +20,8 @@ def kept_settings(reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:
     )
     states = {word: state for word, state in jobs.statuses.items() if state != "dropped"}
     resolved = {
-        "headers": _headers(proposal.layout),
+        "headers": _headers(proposal.layout) | (_headers_by_role(proposal) if _is_a_plant(proposal) else {}),
+        "roles": proposal.roles if _is_a_plant(proposal) else None,
         "status": states,
         "priority": jobs.priorities,
         "unassigned": chosen.unassigned if jobs.staff.unassigned else None,
@@ -29,6 +31,24 @@ def kept_settings(reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:
     }
     resolved["date_order"] = resolved.get("date_order") or jobs.values.order
     return said.to_dict(), {name: value for name, value in resolved.items() if value}
+
+
+def _is_a_plant(proposal: Proposal) -> bool:
+    """Say whether the tables have roles that plans of format 2 did not know."""
+    is_by_item = "routings" in proposal.roles.values() and "item" in proposal.layout.columns
+    return is_by_item or not {"rates", "skills", "bom", "stock", "shifts", "away"}.isdisjoint(proposal.roles.values())
+
+
+def _headers_by_role(proposal: Proposal) -> dict[str, str]:
+    """Return the field of each column that a plant's tables use, as `ROLE.HEADER`.
+
+    A plain time is left open, since it may be asked about once an order is for more than one piece.
+    """
+    sheets = ((proposal.survey.sheets[title], role) for title, role in proposal.roles.items() if role != "jobs")
+    fields = (
+        (role, sheet.table.titles[at], name) for sheet, role in sheets for name, at in sheet.side(role).columns.items()
+    )
+    return {f"{role}.{title}": name for role, title, name in fields if name != "duration"}
 
 
 def _headers(layout: Layout) -> dict[str, str]:

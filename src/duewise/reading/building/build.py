@@ -6,7 +6,7 @@ from unicodedata import normalize
 from duewise.model.columns import validate
 from duewise.model.errors import Faults, listed, quoted
 from duewise.model.instance import Instance
-from duewise.reading.building import amendments, lags, outline, planned, work
+from duewise.reading.building import amendments, closing, lags, materials, outline, planned, steps, work
 from duewise.reading.building.costs import rate_unit, read_costs
 from duewise.reading.building.dating import date_cells
 from duewise.reading.building.draft import Draft
@@ -14,6 +14,7 @@ from duewise.reading.building.finishing import columns_of, finish
 from duewise.reading.building.parents import working_parents
 from duewise.reading.building.rows import OVER, LeftOut, Rows, choose_rows, faults_of, inherited
 from duewise.reading.building.staffing import Staff, staff_jobs
+from duewise.reading.building.stock import has_dated_receipts
 from duewise.reading.building.tables import Tables
 from duewise.reading.building.underway import start_first
 from duewise.reading.building.values import ValueReader, Values
@@ -57,23 +58,26 @@ def draft_jobs(tables: Tables, settings: Settings, notes: list[str]) -> Jobs:
         orders=[normalize("NFC", order) for order in layout.texts("order")],
         underway=[state == "underway" for state in rows.states] if "underway" in rows.states else [],
         families=layout.texts("family"),
+        components=layout.texts("component"),
     )
     draft.whole = work.whole_work(layout, reader, settings, rows.faults, notes)
     draft.durations = work.work_left(layout, reader, draft, rows.shares, notes)
     working = working_parents(rows, draft, settings.outline == "parent", notes)
-    idle = rows.parents - working
+    idle = (rows.parents - working) | work.send_outside(layout, reader, draft, notes)
     priorities = inherited(layout.texts("priority"), rows.lines)
     scale, ranks = read_costs(draft, layout, reader, priorities, settings, notes)
     staff = staff_jobs(tables, rows, draft, idle, reader, settings, notes)
-    values = _time_jobs(rows, draft, reader, staff, settings, notes)
+    values = _time_jobs(tables, rows, draft, reader, staff, settings, notes)
 
     draft.planned = planned.read_planned(layout, draft, values)
     ahead = planned.rows_to_hold(draft, rows.lines)
     if ahead and settings.starts == "hold" and not settings.ignore:
         planned.hold(draft, ahead, values)
+    faults = rows.faults
+    if layout.words.current and not rows.lines:
+        draft, layout, faults = _as_a_plant(tables, rows, draft, values, settings, notes)
     if draft.orders:
         outline.count_once(draft, notes)
-    faults = rows.faults
     if rows.lines:
         kept = _fold(rows, draft, working, notes)
         draft, layout = draft.keeping(kept), layout.keeping(kept)
@@ -81,8 +85,29 @@ def draft_jobs(tables: Tables, settings: Settings, notes: list[str]) -> Jobs:
     return Jobs(draft, layout, faults, values, staff, scale, ranks, rows.statuses, rows.left_out, len(ahead))
 
 
+def _as_a_plant(
+    tables: Tables, rows: Rows, draft: Draft, values: Values, settings: Settings, notes: list[str]
+) -> tuple[Draft, Layout, Faults]:
+    """Make one job of a step's rows, have each wait for its materials, and give each order one end."""
+    layout, faults = rows.layout, rows.faults
+    has_steps = "step" in layout.columns
+    if has_steps and not all(kept := steps.merge_repeats(draft, layout, settings.equal_steps == "either", notes)):
+        draft, layout = draft.keeping(kept), layout.keeping(kept)
+        faults = faults.keeping(kept, faults_of(layout).locate)
+    if tables.sides.get("bom"):
+        faults.raise_any()
+        materials.give_out(draft, layout, tables, rows.left_out, values, notes)
+    if has_steps:
+        draft, sources = closing.close_orders(draft)
+        if sources:
+            layout = layout.with_blanks_for(sources)
+            faults.locate = faults_of(layout).locate
+    closing.add_waits(draft, by_the_clock=bool(values.calendar))
+    return draft, layout, faults
+
+
 def _time_jobs(
-    rows: Rows, draft: Draft, reader: ValueReader, staff: Staff, settings: Settings, notes: list[str]
+    tables: Tables, rows: Rows, draft: Draft, reader: ValueReader, staff: Staff, settings: Settings, notes: list[str]
 ) -> Values:
     """Read the dates, and count every duration, rate and lag as they count time."""
     layout = rows.layout
@@ -100,7 +125,12 @@ def _time_jobs(
     is_held = settings.starts == "hold" and planned.has_dated_starts(layout)
     unit = rate_unit(layout, settings) if draft.rates else None
 
-    values = reader.read(draft.durations, lacking, has_own_hours or is_held, unit)
+    waits = reader.waits() if layout.has("wait") else []
+    is_dated = has_own_hours or is_held or bool(tables.rota) or has_dated_receipts(tables.sides.get("stock", ()))
+
+    draft.typed = draft.durations
+    values = reader.read(draft.durations, lacking, is_dated, unit)
+    draft.waits = [own and values.final(own) for own in waits]
     if draft.whole == draft.durations:
         draft.whole = list(values.durations)
     else:
@@ -142,7 +172,9 @@ def build_instance(jobs: Jobs, settings: Settings, notes: list[str]) -> Instance
         amendments.weigh(draft, settings.importance, jobs.scale, finished)
     start_first(draft, jobs.staff.resources, notes)
     arrays = validate(columns_of(draft, values, jobs.staff, jobs.scale, layout.table.grid.records), jobs.faults)
-    return finish(layout, draft, arrays, values, finished, notes, orders=draft.orders if any(draft.orders) else ())
+    orders = draft.orders if any(draft.orders) else ()
+    awaited = {id: text for id, text in zip(jobs.draft.ids, jobs.draft.components, strict=False) if text}
+    return finish(layout, draft, arrays, values, finished, notes, orders=orders, materials=awaited)
 
 
 def _with_added_rows(layout: Layout, faults: Faults, ids: list[str], count: int) -> Layout:

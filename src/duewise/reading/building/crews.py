@@ -53,6 +53,8 @@ class CrewReader:
             return [text], "all"
         if text.startswith("[") and text.count("[") > 1 and self._layout.words.current:  # As in "[Ann] & [Bo]".
             return re.findall(r"\[\s*([^\[\]]*?)\s*\]", text) or [text], ""
+        if re.fullmatch(r"\[[\d ]+\]", text) and self._layout.words.current:  # As NumPy prints a list.
+            return text[1:-1].split(), ""
         if bracketed := re.fullmatch(r"\[(.*)\]", text):
             return [part for part in re.split(r"\s*,\s*", re.sub("['\"]", "", bracketed[1]).strip()) if part], ""
         marks = "[;|\n\u3001\uff0c\uff1b]+" if self._layout.words.current else "[;|\n]"
@@ -110,7 +112,7 @@ class CrewReader:
                 found[cell] = [((), 0)]
         if self._settings.everyone:
             self._spell_out_everyone(found, field)
-        if any(_SHARE.search(text_of(cell)) for cell in distinct):
+        if any(_SHARE.search(text_of(cell), 1) for cell in distinct):
             self._notes.append(Caveat("A share of a resource, such as [50%], is planned as one whole unit."))
         return [found[cell] for cell in cells]
 
@@ -192,18 +194,19 @@ def combine(
     ways: list[list[Way]] = []
     for row, (machine, choice, person) in enumerate(zip(machines, choices, people, strict=True)):
         if both_bind:
-            first = _together(machine, choice)
+            first = together(machine, choice)
         elif machine and choice and fixed and fixed[row]:
             first = [way for way in choice if way[0] == machine[0][0]] or machine
         else:
             first = choice or machine
         if len(first) * len(person) > MAX_WAYS:
             faults.add(row, "options", f"it gives more than {MAX_WAYS:,} ways to do the job")
-        ways.append(_together(first, person))
+        ways.append(together(first, person))
     return ways
 
 
-def _together(ones: list[Way], others: list[Way]) -> list[Way]:
+def together(ones: list[Way], others: list[Way]) -> list[Way]:
+    """Return each of some ways joined with each of some others."""
     if not ones or not others:
         return ones or others
     return [

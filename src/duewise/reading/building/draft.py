@@ -34,12 +34,12 @@ class Planned:
     timed: bool = True
     fault: str = ""
 
-    def keeping(self, kept: list[bool]) -> "Planned":
+    def taking(self, rows: list[int]) -> "Planned":
         """Return those of some rows alone."""
         if not len(self.starts):
             return self
-        instants = None if self.instants is None else self.instants[kept]
-        return replace(self, starts=self.starts[kept], finishes=self.finishes[kept], instants=instants)
+        instants = None if self.instants is None else self.instants[rows]
+        return replace(self, starts=self.starts[rows], finishes=self.finishes[rows], instants=instants)
 
 
 @dataclass
@@ -51,6 +51,9 @@ class Draft:
         ways: Each job's crews, with a duration for any that has its own.
         priced: Whether a row gives a penalty or rate itself.
         whole: Each duration before what is done came off it.
+        typed: Each duration in the table's unit, as a way has its own.
+        waits: The time that must pass after each job, before any that waits for it.
+        components: The material that each job's release stands for, in words.
     """
 
     ids: list[str]
@@ -68,18 +71,64 @@ class Draft:
     instants: dict[str, Any] = field(default_factory=dict)
     whole: list[Any] = field(default_factory=list)
     planned: Planned = field(default_factory=Planned)
+    typed: list[Any] = field(default_factory=list)
+    waits: list[Any] = field(default_factory=list)
+    components: list[str] = field(default_factory=list)
 
     def keeping(self, kept: list[bool]) -> "Draft":
         """Return the draft of some rows alone."""
-        own: dict[str, Any] = {each.name: getattr(self, each.name) for each in fields(self)}
-        lists: dict[str, Any] = {
-            name: list(compress(values, kept)) for name, values in own.items() if isinstance(values, list)
-        }
-        times = {name: list(compress(values, kept)) for name, values in self.times.items()}
-        instants = {name: values[kept] for name, values in self.instants.items()}
-        return replace(self, **lists, times=times, instants=instants, planned=self.planned.keeping(kept))
+        return self.taking(list(compress(range(len(kept)), kept)))
 
-    def _date(self, name: str, row: int) -> Any:
+    def taking(self, rows: list[int]) -> "Draft":
+        """Return the draft of some rows, in that order and as often as they are given."""
+
+        def taken(values: list[Any]) -> list[Any]:
+            return list(map(values.__getitem__, rows)) if values else []
+
+        own: dict[str, Any] = {each.name: getattr(self, each.name) for each in fields(self)}
+        lists: dict[str, Any] = {name: taken(values) for name, values in own.items() if isinstance(values, list)}
+        times = {name: taken(values) for name, values in self.times.items()}
+        instants = {name: values[rows] for name, values in self.instants.items()}
+        return replace(self, **lists, times=times, instants=instants, planned=self.planned.taking(rows))
+
+    def make_milestone(self, row: int, id: str, after: list[str]) -> None:
+        """Make a row a job of no length that follows some others. It keeps its due date and its cost."""
+        self.ids[row], self.after[row] = id, list(after)
+        blanks: list[tuple[list[Any], Any]] = [
+            (self.durations, 0),
+            (self.whole, 0),
+            (self.waits, None),
+            (self.ways, []),
+        ]
+        blanks += [(self.names, ""), (self.families, ""), (self.components, ""), (self.underway, False)]
+        for values, blank in blanks:
+            if values:
+                values[row] = blank
+        for name in self.times.keys() - {"due"}:
+            self._copy_date(name, None, row)
+
+    def release(self, row: int, time: Any, instant: int | None) -> bool:
+        """Hold a job back until a working time, which may be an instant too. Say whether nothing held it as long."""
+        if "release" not in self.times:
+            self.times["release"] = [None] * len(self.ids)
+            self.instants |= {} if instant is None else {"release": np.full(len(self.ids), NEVER)}
+        is_dated = instant is not None and "release" in self.instants
+        if (own := self.date("release", row)) is not None and own >= (instant if is_dated else time):
+            return False
+        self.times["release"][row] = time
+        if "release" in self.instants:
+            self.instants["release"][row] = NEVER if instant is None else instant
+        return True
+
+    def take_later_release(self, source: int, target: int) -> bool:
+        """Give a job another's release, if that is later. Say whether it was."""
+        date, own = self.date("release", source), self.date("release", target)
+        if date is None or (own is not None and own >= date):
+            return False
+        self._copy_date("release", source, target)
+        return True
+
+    def date(self, name: str, row: int) -> Any:
         """Return a row's date in a form that can be compared; None if it has none."""
         if name not in self.times or self.times[name][row] is None:
             return None
@@ -93,16 +142,16 @@ class Draft:
     def hand_down(self, parent: int, leaves: list[int], keeping_pin: bool = False) -> None:
         """Give the work under a parent its release and deadline, where those are the stricter."""
         for name, sign in (("release", 1), ("deadline", -1)):
-            if (date := self._date(name, parent)) is not None:
+            if (date := self.date(name, parent)) is not None:
                 for leaf in leaves:
-                    if (own := self._date(name, leaf)) is None or sign * own < sign * date:
+                    if (own := self.date(name, leaf)) is None or sign * own < sign * date:
                         self._copy_date(name, parent, leaf)
         if "pin" in self.times and not keeping_pin:
             self._copy_date("pin", None, parent)
 
     def hand_due(self, parent: int, finals: list[int]) -> bool:
         """Give a parent's due date and penalty to the work that ends it. Say whether nothing is then left of them."""
-        date, own = self._date("due", parent), [self._date("due", leaf) for leaf in finals]
+        date, own = self.date("due", parent), [self.date("due", leaf) for leaf in finals]
         if date is None or (not self.priced[parent] and all(due is not None and due <= date for due in own)):
             return True
         if len(finals) > 1 or own[0] not in (None, date):
@@ -118,7 +167,7 @@ class Draft:
     def drop_if_repeated(self, row: int, last: int) -> bool:
         """Take a step's due date and cost away if they are those of its order's last step. Say whether they were."""
         costs = [own for own in (self.penalties, self.rates) if own]
-        same = self._date("due", row) is not None and self._date("due", row) == self._date("due", last)
+        same = self.date("due", row) is not None and self.date("due", row) == self.date("due", last)
         if same and self.priced[row] and not self.priced[last]:  # The order's cost stands on its first row alone.
             for own in costs:
                 own[last] = own[row]

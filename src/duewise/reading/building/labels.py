@@ -1,6 +1,7 @@
 """What each row is called, and which row a label means."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -53,10 +54,24 @@ def _loosely(label: str) -> str:
     return whole[1] if whole else " ".join(normalize("NFKC", label).casefold().split())
 
 
+def _told_apart(ids: list[str]) -> list[str]:
+    """Call the second row of one order and step `ORDER/STEP#2`."""
+    if len(set(ids)) == len(ids):
+        return ids
+    seen: Counter[str] = Counter()
+    apart = []
+    for id in ids:
+        seen[id] += 1
+        apart.append(id if seen[id] == 1 else f"{id}#{seen[id]}")
+    return apart
+
+
 def labels_of(layout: Layout) -> Labels:
     """Return a table's labels. Without ids, a row is called by its order and its step."""
     if "id" in layout.columns:
         ids = layout.texts("id")
     else:
-        ids = [f"{order}/{step}" for order, step in zip(layout.texts("order"), layout.texts("step"), strict=True)]
+        parts = [layout.texts(field) for field in ("order", "order_line", "step") if field in layout.columns]
+        ids = list(map("/".join, zip(*parts, strict=True)))
+        ids = _told_apart(ids) if layout.words.current else ids
     return Labels(ids, layout.texts("name"), [layout.table.texts(column) for column in layout.columns.get("key", ())])

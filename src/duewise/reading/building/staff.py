@@ -17,12 +17,15 @@ from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.dates import Dates
 from duewise.reading.meaning.headers import meaning
+from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.sides import Side
 from duewise.reading.words.vocabulary import all_words, key_of
 
 MAX_DAYS_AWAY = 3_660
 _UNLIMITED = ("unlimited", "inf", "infinite", "any", "\u221e")
 _OPENING = ("", "start", "first", "initial", "none", "empty", "idle", "null")
+_NO_SETUP = ("x", "-1")
+"""In a matrix, these mark a change that never happens."""
 _RANGE = re.compile(r"\s*(?:\.\.+|\s[-\u2013]\s|\u2013|\sto\s)\s*")
 
 
@@ -108,9 +111,10 @@ def _days(cell: Any, order: str | None) -> list[str]:
 
 
 def settle_resources(
-    listed_apart: list[Resource], named: Sequence[str], settings: Settings, strict: bool, notes: list[str]
-) -> list[Resource] | None:
-    """Return all resources, as the flags amend them; None if there is just the one without a name."""
+    listed_apart: list[Resource], named: Sequence[str], settings: Settings, strict: bool, notes: list[str],
+    on_rota: Callable[[list[Resource]], list[Resource]] | None = None,
+) -> list[Resource] | None:  # fmt: skip
+    """Return all resources, as `on_rota` and then the flags amend them; None for just the one without a name."""
     resources = {resource.id: resource for resource in listed_apart} if named else {}
     if not named and len(listed_apart) == 1 and not strict:
         resources = {"": replace(listed_apart[0], id="")}
@@ -124,6 +128,9 @@ def settle_resources(
             Caveat(f"Not in the table of resources, and so planned as one unit on the usual hours: {listed(new)}.")
         )
     resources |= {name: Resource(name) for name in ([] if strict and listed_apart else new)}
+    if on_rota:
+        timed = on_rota(list(resources.values()) or [Resource("")])
+        resources = {each.id: each for each in timed if resources or each != Resource("")}
     spellings = {name.casefold(): name for name in resources} | {name: name for name in resources}
     changes = [
         (flag, *pair) for flag in ("count", "shifts", "away") for pair in (getattr(settings, flag) or {}).items()
@@ -169,7 +176,7 @@ def read_setups(
             header = side.header("duration", "setup")
             parts = zip(side.cells("from"), side.cells("to"), side.cells("duration", "setup"), strict=True)
             cells = [(row, header, *own) for row, own in enumerate(parts)]
-            unit = meaning(header, words).unit
+            unit = side.units.get("duration") or meaning(header, words).unit
         else:
             own = side.columns.get("resource")
             lead = (
@@ -183,9 +190,10 @@ def read_setups(
                 for row, before in enumerate(table.columns[lead])
                 for c in rest
             ]
-            cells = [own for own in cells if not is_nothing(own[-1]) and key_of(text_of(own[-1])) != "x"]
+            cells = [own for own in cells if not is_nothing(own[-1]) and text_of(own[-1]).lower() not in _NO_SETUP]
             unit = (
                 meaning(table.headers[lead], words).unit
+                or heading(side.title, words).unit
                 or meaning(table.grid.name.rpartition('sheet "')[2], words).unit
             )
         for row, header, before, after, amount in cells:

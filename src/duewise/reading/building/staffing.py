@@ -1,19 +1,23 @@
 """Who does each job, and the resources and set-ups that this needs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain
 
 from duewise.model.errors import Caveat, Faults, listed
 from duewise.model.job import Resource, Setup
 from duewise.model.staffing import MAX_RESOURCES
-from duewise.reading.building import staff
+from duewise.reading.building import machines, staff
 from duewise.reading.building.crews import CrewReader, Way, combine, names_in
 from duewise.reading.building.draft import Draft
+from duewise.reading.building.rates import Rates
 from duewise.reading.building.rows import Rows, inherited
 from duewise.reading.building.tables import Tables
 from duewise.reading.building.values import ValueReader
 from duewise.reading.cells.project_calendars import Calendars
 from duewise.reading.mapping import Settings
+from duewise.reading.meaning.plant_terms import heading
 
 _FIELDS = ("resource", "options", "person")
 
@@ -31,16 +35,26 @@ def staff_jobs(
     tables: Tables, rows: Rows, draft: Draft, idle: Collection[int], values: ValueReader, settings: Settings,
     notes: list[str],
 ) -> Staff:  # fmt: skip
-    """Fill in the draft's ways. The `idle` rows are parents that need nobody."""
+    """Fill in the draft's ways. The `idle` rows need nobody: they are parents, or done outside."""
     layout = rows.layout
     alone = "resource" in layout.settled and "resource" not in layout.columns and "person" not in layout.columns
     listed_apart = [] if alone else staff.read_resources(tables.sides.get("resources", ()), settings.date_order)
     known = [each.id for each in listed_apart]
-    reader = CrewReader(layout, known, values.duration, settings, notes)
+    groups = machines.Groups(() if alone else tables.sides.get("resources", ()), layout.words)
+    rates = Rates({} if alone else tables.sides, layout, groups, settings, notes)
+    reader = CrewReader(layout, [*groups.names.values(), *known], values.duration, settings, notes)
     columns = _read_columns(rows, reader)
-    blank: list[int] = []
+    if groups:
+        columns = {name: machines.for_each_row(own, groups.spelled_out, rows.faults) for name, own in columns.items()}
+    if rated := rates.machines(columns.get("resource")):
+        columns["resource"] = rated
     if columns:
         draft.ways = combine(columns, draft.underway, layout.words.current and _are_apart(columns), rows.faults)
+    helpers = {} if alone else _tools_and_people(tables, rows, notes)
+    for name, others in helpers.items():
+        draft.ways = machines.with_others(draft.ways, others, name, rows.faults) if draft.ways else others
+    blank: list[int] = []
+    if draft.ways:
         for row in idle:
             draft.ways[row] = []
         blank = [
@@ -50,7 +64,11 @@ def staff_jobs(
         anyone: list[Way] = [((name,), None) for name in _team(tables, columns, known, values, settings)]
         for row in blank:
             draft.ways[row] = anyone
-    named = names_in(draft.ways)
+    named = names_in({id(own): own for own in draft.ways}.values())
+    if listed_apart:  # They have tables of their own.
+        listed_apart += [Resource(name) for name in names_in(chain(*helpers.values())) if name not in known]
+    if rates and draft.ways:
+        rates.time_ways(draft, layout, values, rows.shares, rows.faults)
     if (
         len(listed_apart) > MAX_RESOURCES and layout.words.current
     ):  # A firm's whole pool, of which this project uses a few.
@@ -59,12 +77,17 @@ def staff_jobs(
     if tables.calendars and settings.calendars == "read":
         listed_apart = [_on_own_calendar(each, tables.calendars) for each in listed_apart]
     strict = layout.table.grid.records and "person" not in columns and settings.resources is None
-    resources = staff.settle_resources(listed_apart, named, settings, strict, notes)
+    on_rota = None
+    if tables.rota:
+        on_rota = partial(machines.on_rota, rota=tables.rota, groups=groups, settings=settings, notes=notes)
+    resources = staff.settle_resources(listed_apart, named, settings, strict, notes, on_rota)
     if len(named) > 1 and not layout.table.grid.records and "resource" not in layout.settled:
         notes.append(f"Resources: {listed(named)}. To plan all the work on one, use --column resource=.")
 
     ids = [each.id for each in resources or ()]
     setups = staff.read_setups(tables.sides.get("setups", ()), values.span, ids, layout.words.spelling)
+    if groups:
+        setups = [replace(each, resource=own) for each in setups for own in _members(groups, each.resource)]
     if alone or not strict:
         setups = _of_known_resources(setups, ids, notes)
     if not strict:
@@ -79,7 +102,25 @@ def _read_columns(rows: Rows, reader: CrewReader) -> dict[str, list[list[Way]]]:
     if any(rows.assignments):
         cells["person"] = rows.assignments
     lines = {} if layout.habits.get("schedules") else rows.lines
-    return {name: reader.column(name, inherited(own, lines), rows.faults) for name, own in cells.items()}
+    columns = {name: reader.column(name, inherited(own, lines), rows.faults) for name, own in cells.items()}
+    if {"resource", "options"} <= columns.keys() and "other" in heading(layout.header("options"), layout.words).terms:
+        pairs = zip(columns["resource"], columns["options"], strict=True)
+        columns["options"] = [list(dict.fromkeys(own + others)) for own, others in pairs]  # They add to the machine.
+    return columns
+
+
+def _tools_and_people(tables: Tables, rows: Rows, notes: list[str]) -> dict[str, list[list[Way]]]:
+    """Return what the rows need beside their machines, by field."""
+    layout, found = rows.layout, {}
+    if layout.has("tool"):
+        found["tool"] = machines.tool_ways(layout)
+    if layout.has("skill"):
+        found["skill"] = machines.skilled_ways(layout, tables.sides, rows.faults, notes)
+    return found
+
+
+def _members(groups: machines.Groups, name: str | None) -> Sequence[str | None]:
+    return groups.members(name) if name else [None]
 
 
 def _are_apart(columns: dict[str, list[list[Way]]]) -> bool:

@@ -1,38 +1,34 @@
-"""The links that the steps of an order have by their sequence."""
+"""The links that the steps of an order have by their sequence, and the rows that are one step."""
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
-from unicodedata import normalize
 
-from duewise.model.errors import Faults, quoted
+from duewise.model.errors import Caveat, Faults, listed, quoted
+from duewise.reading.building.draft import Draft, id_of
 from duewise.reading.cells.grid import text_of
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.meaning.stages import stages_of, step_names
 
-_STEP = re.compile(r"(\D{0,10}?)(\d{1,15}(?:[.,]\d{1,15})?)(\D*)")
+MAX_STAGE = 300
+"""The most rows of one order with one step number, since each is linked to all those of the next."""
 
 
 def chained_steps(layout: Layout, faults: Faults) -> list[tuple[int, int]]:
-    """Return each row that is a step with the next of its order: by step number, or in row order if steps are words."""
-    orders: dict[str, list[int]] = {}
-    steps = layout.texts("step")
-    for row, order in enumerate(layout.texts("order")):
-        if bool(order) != bool(steps[row]):
+    """Return each row that is a step with each of its order's next stage."""
+    orders, steps = layout.texts("order"), layout.texts("step")
+    for row, (order, step) in enumerate(zip(orders, steps, strict=True)):
+        if bool(order) != bool(step):
             faults.add(row, "step" if order else "order", "it is empty. A step needs both its order and its number")
-        elif order:
-            orders.setdefault(order if layout.words.first_release else normalize("NFC", order), []).append(row)
-    parsed = {step: _STEP.fullmatch(step[:100]) for step in set(steps)}
+    most = MAX_STAGE if layout.words.current else 1
     arcs: list[tuple[int, int]] = []
-    for order, rows in orders.items():
-        numbers = [parsed[steps[row]] for row in rows]
-        keys = {row: (float(n[2].replace(",", ".")), n[3]) for row, n in zip(rows, numbers, strict=True) if n}
-        if len(keys) == len(rows) and len({n[1].strip().lower() for n in numbers if n}) == 1:
-            rows.sort(key=keys.__getitem__)
-        for before, row in pairwise(rows):
-            if steps[before] == steps[row]:
-                faults.add(row, "step", f"order {quoted(order)} has step {quoted(steps[row])} twice")
-            arcs.append((before, row))
+    for stages in stages_of(layout):
+        for row in (stage[most] for stage in stages if len(stage) > most):
+            times = "twice" if most == 1 else f"more than {most} times"
+            faults.add(row, "step", f"order {quoted(orders[row])} has step {quoted(steps[row])} {times}")
+        for before, after in pairwise(stages):
+            arcs += product(before[:most], after[:most])
     return arcs
 
 
@@ -44,3 +40,44 @@ def with_step_ids(layout: Layout, ids: list[str], cells: Sequence[Any]) -> list[
         tuple(known.get((order, label), label) for label in re.split(r"\s*[;,|\n]\s*", text_of(cell)))
         for order, cell in zip(orders, cells, strict=True)
     ]
+
+
+def merge_repeats(draft: Draft, layout: Layout, are_choices: bool, notes: list[str]) -> list[bool]:
+    """Make one job of the rows that repeat a step: for each of its materials, or if `are_choices` for each machine.
+
+    Return which rows stay.
+    """
+    kept = [True] * len(draft.ids)
+    shared = [stage for stages in stages_of(layout) for stage in stages if len(stage) > 1]
+    names = step_names(layout) if shared else []
+    new_ids, repeated = {}, []
+    for stage in shared:
+        firsts: dict[Any, int] = {}
+        for row in stage:
+            ways = tuple(draft.ways[row]) if draft.ways else ()
+            first = firsts.setdefault(names[row] if are_choices else (names[row], ways, draft.durations[row]), row)
+            if first != row:
+                repeated += [draft.ids[first]] if not draft.ways or ways == tuple(draft.ways[first]) else []
+                _merge(draft, row, first)
+                kept[row] = False
+                new_ids[draft.ids[row]] = draft.ids[first]
+    if new_ids:
+        draft.after = [list(dict.fromkeys(own for own in links if id_of(own) not in new_ids)) for links in draft.after]
+    if repeated and layout.has("component"):
+        notes.append("A step that has a row for each material is one job, and waits for the last of them.")
+    elif repeated:
+        notes.append(
+            Caveat(f"These steps stand on several rows alike, and are done once: {listed(dict.fromkeys(repeated))}.")
+        )
+    return kept
+
+
+def _merge(draft: Draft, row: int, first: int) -> None:
+    if draft.ways and (draft.ways[row], draft.durations[row]) != (draft.ways[first], draft.durations[first]):
+        timed = [
+            (crew, draft.typed[own] if time is None else time) for own in (first, row) for crew, time in draft.ways[own]
+        ]
+        draft.ways[first] = list(dict.fromkeys(timed))
+    draft.after[first] = [*draft.after[first], *draft.after[row]]
+    if draft.take_later_release(row, first) and draft.components:
+        draft.components[first] = draft.components[row]

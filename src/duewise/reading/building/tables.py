@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from duewise.reading.cells.project_calendars import Calendars
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.meaning.rota import Rota
 from duewise.reading.meaning.sides import Side
 
 
@@ -18,6 +19,7 @@ class Tables:
         parents: The parent of each row that has one.
         skipped: The rows that are no jobs, each with what it is instead.
         calendars: The file's own.
+        rota: What tables of shifts and days off say.
     """
 
     layout: Layout
@@ -25,3 +27,4 @@ class Tables:
     parents: Mapping[int, int] = field(default_factory=dict)
     skipped: Mapping[int, str] = field(default_factory=dict)
     calendars: Calendars | None = None
+    rota: Rota | None = None

@@ -40,6 +40,11 @@ _NUMBERS = (
     "speed",
     "points",
     "done_time",
+    "teardown",
+    "lead_time",
+    "wait",
+    "cycle_pieces",
+    "base_quantity",
 )
 _CLOCK_WEEK = parse_hours("24/7")
 
@@ -103,6 +108,8 @@ class ValueReader:
         source = next((name for name in ("duration", "piece_time", "remaining") if name in layout.columns), "duration")
         self._unit = unit_named(settings.unit) if settings.unit else layout.unit(source)
         self._saw_units = self._saw_plain = False
+        self._unit_length = unit_seconds(self._unit or "hours", self._week)
+        self._of_seconds: dict[int, Exact] = {}
         header = layout.header(source)
         if not settings.unit and (odd := _ODD_UNIT.search(header)):
             raise InputError(
@@ -139,6 +146,30 @@ class ValueReader:
         """Return an amount in the table's unit, to the nearest second."""
         per_unit = unit_seconds(self._unit or "hours", self._week)
         return Fraction(round(amount * per_unit), per_unit)
+
+    def in_seconds(self, amount: Exact | None) -> float | None:
+        """Return an amount in the table's unit as working seconds."""
+        return None if amount is None else float(amount) * self._unit_length
+
+    def of_seconds(self, seconds: float | Exact) -> Exact:
+        """Return working seconds, rounded, in the table's unit."""
+        self._saw_units = True
+        whole = round(seconds)
+        if whole not in self._of_seconds:
+            self._of_seconds[whole] = whole_if_possible(Fraction(whole, self._unit_length))
+        return self._of_seconds[whole]
+
+    def waits(self) -> list[Any]:
+        """Return the column of waits after each job, whose days are those of the clock."""
+        unit = self._layout.unit("wait")
+
+        def parse(cell: Any) -> Exact:
+            is_plain = span_seconds(cell, _CLOCK_WEEK, self._numbers["wait"]) is None
+            if is_plain and unit:
+                return self.of_seconds(self._numbers["wait"](cell) * unit_seconds(unit, _CLOCK_WEEK))
+            return self.lag(cell, elapsed=True)[0]
+
+        return list(self._column("wait", parse, whole=False))
 
     def lag(self, cell: Any, elapsed: bool) -> tuple[Exact, bool, bool]:
         """Return a lag in the table's unit, whether it is elapsed time, and whether it is a share of a job instead."""

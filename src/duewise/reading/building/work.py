@@ -11,7 +11,10 @@ from duewise.reading.building.values import ValueReader
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.profiles import Profile
+from duewise.reading.meaning.side_values import efficiencies
+from duewise.reading.meaning.sides import Side
 from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import plain_words
 
@@ -21,12 +24,20 @@ def whole_work(layout: Layout, values: ValueReader, settings: Settings, faults: 
     durations: list[Any] = list(values.durations())
     if layout.has("piece_time") or layout.has("speed"):
         _by_quantity(layout, values, durations, faults)
-    elif layout.has("quantity") and set(plain_words(layout.header("duration"))) & {
-        "run",
-        "processing",
-        "process",
-        "standard",
-    }:
+    elif layout.has("base_quantity") and layout.has("quantity"):
+        rows = zip(durations, values.numbers("quantity"), values.numbers("base_quantity"), strict=True)
+        durations = [own * Fraction(count) / base if own and count and base else own for own, count, base in rows]
+    elif (
+        set(layout.texts("quantity")) - {"", "1"}
+        and set(plain_words(layout.header("duration")))
+        & {
+            "run",
+            "processing",
+            "process",
+            "standard",
+        }
+        and not any(name.endswith(".duration") for name in settings.columns or ())
+    ):
         header = layout.header("duration")
         notes.append(
             Caveat(
@@ -34,6 +45,10 @@ def whole_work(layout: Layout, values: ValueReader, settings: Settings, faults: 
                 f'piece, use --column piece_time="{header}".'
             )
         )
+    if layout.has("efficiency"):
+        shares = efficiencies(Side(layout.table, {"efficiency": layout.columns["efficiency"][0]}), settings)
+        pairs = zip(durations, shares, strict=True)
+        durations = [values.rounded(Fraction(own) / share) if own and share else own for own, share in pairs]
     if layout.is_tracker and layout.words.current:
         _forget_zeros(layout, durations, settings, notes)
     if layout.has("points") and None in durations:
@@ -85,11 +100,39 @@ def work_left(
                 durations[row] = left
     if shares or layout.has("remaining") or layout.has("done_time"):
         notes.append("Work that is partly done is planned at what remains.")
-    if layout.has("setup"):
-        for row, setup in enumerate(values.spans("setup")):
+    if layout.has("setup") or layout.has("teardown"):
+        for row, (setup, teardown) in enumerate(zip(*extra_times(layout, values), strict=True)):
             if setup and durations[row] is not None and not (draft.underway and draft.underway[row]):
                 durations[row] += setup
+            if teardown and durations[row] is not None:
+                durations[row] += teardown
     return durations
+
+
+def extra_times(layout: Layout, values: ValueReader) -> tuple[list[Any], list[Any]]:
+    """Return the time for which each job holds its resources before its work, and after."""
+    return values.spans("setup"), values.spans("teardown")
+
+
+def send_outside(layout: Layout, values: ValueReader, draft: Draft, notes: list[str]) -> set[int]:
+    """Give its lead time to each step that has a vendor, or no work of its own. Return those; they need nobody."""
+    if not layout.has("lead_time"):
+        return set()
+    leads = {row: lead for row, lead in enumerate(values.spans("lead_time")) if lead}
+    vendors = layout.cells("vendor")
+    outside = {row for row in leads if not draft.whole[row] or not is_nothing(vendors[row])}
+    for row in outside:
+        draft.whole[row] = draft.durations[row] = leads[row]
+    header = quoted(layout.header("lead_time"))
+    if outside:
+        notes.append(
+            f"Done outside, with no resource, in the working time under {header}: {counted(len(outside), 'step')}."
+        )
+    if inside := [draft.ids[row] for row in leads if row not in outside]:
+        notes.append(
+            Caveat(f"{header} is not used for steps with work of their own and no vendor: {listed(inside, 3)}.")
+        )
+    return outside
 
 
 def _by_quantity(layout: Layout, values: ValueReader, durations: list[Any], faults: Faults) -> None:
@@ -108,7 +151,7 @@ def _by_quantity(layout: Layout, values: ValueReader, durations: list[Any], faul
         )
     hour = values.flag("", f"1 {layout.unit('speed') or 'hours'}") if layout.has("speed") else 0
     for row, (count, each, speed) in enumerate(
-        zip(values.numbers("quantity"), values.spans("piece_time"), values.numbers("speed"), strict=True)
+        zip(_cycles(layout, values), values.spans("piece_time"), values.numbers("speed"), strict=True)
     ):
         if durations[row] is None and (each is not None or speed is not None):
             if count is None or count < 0 or (each is None and not speed):
@@ -121,6 +164,26 @@ def _by_quantity(layout: Layout, values: ValueReader, durations: list[Any], faul
                 durations[row] = (
                     count * each if each is not None else values.rounded(Fraction(count * hour) / (speed or 1))
                 )
+
+
+def _cycles(layout: Layout, values: ValueReader) -> list[Any]:
+    """Return how many times each job takes its time for a piece: for each whole cycle, or each base quantity."""
+    counts = values.numbers("quantity")
+    pieces = heading(layout.header("piece_time"), layout.words).pieces
+    if pieces == 1 and not (layout.has("cycle_pieces") or layout.has("base_quantity")):
+        return counts
+    rows = zip(
+        counts, values.numbers("cycle_pieces"), values.numbers("base_quantity"), layout.cells("piece_time"), strict=True
+    )
+    cycles = []
+    for count, at_once, base, each in rows:
+        if not count or is_nothing(each):
+            cycles.append(count)
+        elif at_once and at_once > 0:
+            cycles.append(-(-count // at_once))
+        else:
+            cycles.append(Fraction(count) / (base or pieces))
+    return cycles
 
 
 def fill_in(

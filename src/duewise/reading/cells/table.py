@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, zip_longest
@@ -21,16 +21,36 @@ from duewise.reading.words.vocabulary import Vocabulary, all_words, key_of
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of equal length, whose text is stripped. `numbers` has each row's number in the source."""
+    """Columns of equal length, whose text is stripped. `numbers` has each row's number in the source.
+
+    A table that was made of others counts its own rows, and `origin` names the cell that a number and header came from.
+    """
 
     grid: Grid
     headers: list[str]
     columns: list[Sequence[Any]]
     numbers: Sequence[int]
     header_number: int
+    origin: Callable[[int, str], str] | None = None
+
+    @classmethod
+    def made(
+        cls,
+        name: str,
+        headers: list[str],
+        columns: list[Sequence[Any]],
+        origin: Callable[[int, str], str],
+        separator: str,
+    ) -> "Table":
+        """Return a table that no file holds. `origin` is given a row's index, from 0."""
+        numbers = range(1, len(columns[0]) + 1)
+        grid = Grid(name, [[]], separator=separator)
+        return cls(grid, headers, columns, numbers, 1, lambda number, header: origin(number - 1, header))
 
     def place(self, row: int, header: str = "") -> str:
         """Name a row, or a cell, as its owner would."""
+        if self.origin:
+            return self.origin(self.numbers[row], header)
         where = (
             f"{'entry' if self.grid.name.endswith(chr(34)) else 'job'} {self.numbers[row] - 1}"
             if self.grid.records
@@ -64,6 +84,15 @@ class Table:
             return self
         columns: list[Sequence[Any]] = [list(compress(column, kept)) for column in self.columns]
         return replace(self, columns=columns, numbers=list(compress(self.numbers, kept)))
+
+    def taking(self, rows: Sequence[int]) -> "Table":
+        """Return the table with some rows, in that order and as often as they are given."""
+        columns: list[Sequence[Any]] = [list(map(column.__getitem__, rows)) for column in self.columns]
+        return replace(self, columns=columns, numbers=list(map(self.numbers.__getitem__, rows)))
+
+    def with_column(self, header: str, cells: Sequence[Any]) -> "Table":
+        """Return the table with one more column, at its end."""
+        return replace(self, headers=[*self.headers, header], columns=[*self.columns, cells])
 
     def head(self, count: int) -> "Table":
         """Return the table with only its first rows."""

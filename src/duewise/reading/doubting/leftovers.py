@@ -10,6 +10,7 @@ from duewise.reading.building.labels import labels_of
 from duewise.reading.cells.grid import HEADER_ROWS, Grid
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.layout import STAFF
+from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.profiles import MOSTLY, SAMPLE, Profile
 from duewise.reading.meaning.statuses import TICKS
 from duewise.reading.proposing.columns import field_by_words
@@ -53,6 +54,11 @@ def _might_be(proposal: Proposal, column: int) -> str | None:
     """Return the field that a column might be, or else the kind of its cells; None if it is harmless."""
     layout, profile, terms = proposal.layout, proposal.profile(column), proposal.terms(column)
     named = meaning(layout.table.headers[column], layout.words).field
+    of_plant = heading(layout.table.headers[column], layout.words).terms if proposal.is_plant else frozenset()
+    if of_plant & {"size", "wait"} and profile.are_amounts:
+        return "numbers" if profile.vary or "wait" in of_plant else None
+    if of_plant & {"name", "id"} and (column in proposal.fixed or "item" in of_plant) and "start" not in of_plant:
+        return None
     if named == "duration" and not profile.are_amounts:
         return None if profile.are_unique else "text"
     if named in _BEARING and named not in layout.settled:
@@ -120,6 +126,18 @@ def unused_sheets(proposal: Proposal) -> list[str]:
     return [title for title, grid in proposal.unused_sheets.items() if _could_bear(grid, keys)]
 
 
+def unused_beside(proposal: Proposal) -> Iterator[tuple[str, str]]:
+    """Yield the title and header of each unused column of amounts or dates in a plant's other tables."""
+    sides = (side for role, own in proposal.sides.items() if role != "setups" for side in own)
+    for side in (side for side in sides if side.title in proposal.roles):
+        sheet = proposal.survey.sheets[side.title].with_table(side.table)
+        for column in (column for column in sheet.filled if column not in side.columns.values()):
+            cells, terms = sheet.profile(column), sheet.heading(column).terms
+            is_amount = cells.amount_share > 0.5 and any(cells.numbers or [1]) and not cells.are_serial
+            if (is_amount or cells.date_share > 0.5) and not terms & {"id", "cost", "past", "level"}:
+                yield side.title, side.table.titles[column]
+
+
 def _could_bear(grid: Grid, keys: set[str]) -> bool:
     for cells in zip_longest(*grid.rows[: HEADER_ROWS + SAMPLE], fillvalue=""):
         profile = Profile([cell for cell in cells if cell != ""][1:])
@@ -137,11 +155,12 @@ def say_leftovers(proposal: Proposal) -> Iterator[str]:
         yield f"Not used in planning: {listed(filled, len(filled))}."
     columns, sheets = unused_columns(proposal), unused_sheets(proposal)
     parts = [_say_column(titles[column], kind) for column, kind in columns.items()]
+    parts += [f"{quoted(header)} in {quoted(title)}" for title, header in unused_beside(proposal)]
     parts += [f"the sheet {quoted(title)}" for title in sheets]
     if not parts:
         return
     flags = ["--column FIELD=HEADER"] if _KINDS.intersection(columns.values()) else []
-    flags += ["--sheet TITLE"] if sheets else []
+    flags += ["--table ROLE=TITLE" if proposal.is_plant else "--sheet TITLE"] if sheets else []
     use = f"To use one, say {' or '.join(flags)}; to dismiss it" if flags else "To dismiss one"
     planned = _planned_sheet(proposal) if sheets else ""
     yield Caveat(f"{planned}Not used, and could bear on the plan: {', '.join(parts)}. {use}, say --unused NAME.")
@@ -153,7 +172,10 @@ def _say_column(title: str, kind: str) -> str:
 
 
 def _planned_sheet(proposal: Proposal) -> str:
-    name = proposal.layout.table.grid.name
-    title = next(title for title, grid in proposal.book.sheets.items() if grid.name == name)
+    title, role = next(iter(proposal.roles.items()))
     is_said = key_of(proposal.given.sheet or "") == key_of(title)
-    return "" if is_said else f"The jobs are taken from the sheet {quoted(title)}. "
+    return (
+        ""
+        if is_said or role != "jobs" or title in proposal.survey.said
+        else f"The jobs are taken from the sheet {quoted(title)}. "
+    )

@@ -46,6 +46,9 @@ def question_scale(proposal: Proposal, jobs: Jobs, instance: Instance) -> Iterat
     header = layout.header("duration")
     years = counted(round(work / year), "year")
     text = f"The work takes at least {years}, and the due dates span {counted(round(span / week), 'week')}."
+    if proposal.is_plant and "duration" not in layout.columns:
+        yield Caveat(f"{text} Check the quantities, the rates and the counts of machines.")
+        return
     if not is_absurd(work) or given.unit or given.count or given.is_saved or layout.own_format:
         yield Caveat(f"{text} Check {quoted(header)}, --unit and --count.")
         return

@@ -12,6 +12,7 @@ from duewise.reading.words import cldr
 from duewise.reading.words.vocabulary import Vocabulary, key_of, plain_words
 
 _FILLERS = ("in", "usd", "eur", "gbp", "chf")
+_WITH_UNIT = re.compile(r"(.+?) ?\((\w+)\)")
 _TIMES = ("duration", "remaining", "setup", "piece_time", "lag")
 
 
@@ -103,3 +104,15 @@ def find_column(table: Table, header: str, flag: str) -> int:
         f"{table.grid.name}: {flag} names the column {quoted(header)}, but the columns are "
         f"{listed(filter(None, table.headers), 20)}.{suggestion(header, table.headers)}"
     )
+
+
+def named_column(table: Table, header: str, words: Vocabulary) -> tuple[int, str | None] | None:
+    """Return the column that a user named, and the unit that they put after its header, as in `Cycle (s)`."""
+    suffixed = _WITH_UNIT.fullmatch(header)
+    unit = words.units.get(key_of(suffixed[2])) if suffixed else None
+    for name, own in [(header, None), *([(suffixed[1], unit)] if suffixed and unit else [])]:
+        try:
+            return find_column(table, name, "--column"), own
+        except InputError:
+            continue
+    return None

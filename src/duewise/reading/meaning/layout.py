@@ -1,7 +1,8 @@
 """A table, and which of its columns is which."""
 
+import dataclasses
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,6 +22,7 @@ class Layout:
     Attributes:
         settled: The fields that the user named or switched off, and those that this covers.
         tool: Whose export it is, if that is known.
+        units: The unit of time of some fields, where that is known better than by the header's name.
     """
 
     table: Table
@@ -28,6 +30,7 @@ class Layout:
     words: Vocabulary
     settled: frozenset[str] = frozenset()
     tool: str = ""
+    units: dict[str, str] = dataclasses.field(default_factory=dict)
 
     def header(self, field: str) -> str:
         """Return the field's header as the user wrote it."""
@@ -35,7 +38,7 @@ class Layout:
 
     def unit(self, field: str) -> str | None:
         """Return the unit of time that the field's header names."""
-        return meaning(self.header(field), self.words).unit
+        return self.units.get(field) or meaning(self.header(field), self.words).unit
 
     def texts(self, field: str) -> list[str]:
         """Return a field's column as text; nothing if there is none."""
@@ -61,6 +64,13 @@ class Layout:
         """Return the layout of some rows alone."""
         return replace(self, table=self.table.keeping(kept))
 
+    def with_blanks_for(self, rows: list[int]) -> "Layout":
+        """Return the layout with an empty row at its end for each of some rows, whose place in the file it shares."""
+        table = self.table
+        columns: list[Sequence[Any]] = [[*cells, *[""] * len(rows)] for cells in table.columns]
+        numbers = [*table.numbers, *(table.numbers[row] for row in rows)]
+        return replace(self, table=replace(table, columns=columns, numbers=numbers))
+
     def head(self, count: int) -> "Layout":
         """Return the layout of the first rows alone."""
         return replace(self, table=self.table.head(count))
@@ -83,7 +93,8 @@ class Layout:
     @property
     def where(self) -> str:
         """The header's place, for messages."""
-        return self.table.grid.name + ("" if self.table.grid.records else f", row {self.table.header_number}")
+        has_header_row = not (self.table.grid.records or self.table.origin)
+        return self.table.grid.name + (f", row {self.table.header_number}" if has_header_row else "")
 
     @property
     def spare(self) -> list[int]:

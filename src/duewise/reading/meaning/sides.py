@@ -1,7 +1,7 @@
 """A table beside the jobs, such as resources, set-ups or links, and what its headers mean."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from duewise.model.errors import InputError, listed
@@ -16,10 +16,21 @@ BY_A_WORD = 100
 
 @dataclass(frozen=True)
 class Side:
-    """One such table, with the first column of each field."""
+    """One such table, with the first column of each field, and the unit of time of those that name one.
+
+    Attributes:
+        keys: Where it is joined to the jobs by values, each of its columns with the column of theirs.
+    """
 
     table: Table
     columns: dict[str, int]
+    units: Mapping[str, str] = field(default_factory=dict)
+    title: str = ""
+    keys: tuple[tuple[int, int], ...] = ()
+
+    def has(self, *fields: str) -> bool:
+        """Say whether it has any of some fields."""
+        return any(name in self.columns for name in fields)
 
     def cells(self, *fields: str) -> Sequence[Any]:
         """Return the column of the first of some fields that it has; or empty cells."""
@@ -52,9 +63,9 @@ def side_field(header: Any, words: Vocabulary, role: str = "") -> tuple[str | No
     if usual == "hinted":
         return "after", rank
     parts = plain_words(header)
-    for word, field in (("from", "from"), ("to", "to"), ("successor", "before")):
+    for word, named in (("from", "from"), ("to", "to"), ("successor", "before")):
         if word in parts:
-            return field, rank
+            return named, rank
     return "type" if "type" in parts and words.current else None, rank
 
 
@@ -71,4 +82,4 @@ def side_of(grid: Grid, role: str, words: Vocabulary) -> Side:
     meanings = [side_field(header, words, role) for header in table.headers]
     columns = range(len(meanings))
     best_last = sorted(reversed(columns) if words.current else columns, key=lambda c: meanings[c][1], reverse=True)
-    return Side(table, {field: column for column in best_last if (field := meanings[column][0])})
+    return Side(table, {name: column for column in best_last if (name := meanings[column][0])})

@@ -3,14 +3,17 @@
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 from duewise.model.errors import InputError, listed, quoted
+from duewise.reading.cells.grid import text_of
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import Amounts, is_nothing
 from duewise.reading.meaning.dates import looks_like_date
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.meaning.profiles import Profile
 from duewise.reading.questions import ask
-from duewise.reading.words.vocabulary import key_of, plain_words
+from duewise.reading.words.vocabulary import Vocabulary, key_of, plain_words
 
 TICKS = frozenset(["100", "1", "\u2713", "\u2714", "\u2705", "\u2611"])
 _SHARE = re.compile(r"\d{1,9}([.,]\d{1,20})? ?%?")
@@ -40,6 +43,12 @@ class Progress:
             ]
 
 
+def is_marked(cell: Any, words: Vocabulary) -> bool:
+    """Say whether a cell is a tick, a yes, or a level above zero."""
+    text = text_of(cell)
+    return text in TICKS or words.says("yes", text) or bool(re.fullmatch(r"\d(\.\d+)?", text) and float(text))
+
+
 def shares_of(texts: set[str], typed: bool) -> dict[str, Fraction]:
     """Return the share that each cell of a column of percentages means."""
     numbers = {text: Fraction(text.strip("% ").replace(",", ".")) for text in texts if _SHARE.fullmatch(text)}
@@ -49,11 +58,22 @@ def shares_of(texts: set[str], typed: bool) -> dict[str, Fraction]:
     return {text: number / full for text, number in numbers.items()}
 
 
+def _used_up(layout: Layout) -> list[str]:
+    """Return `done` for each step that has had all its planned time, where nothing else says how far it has come."""
+    is_said = any(map(layout.has, ("status", "done", "progress", "remaining", "done_quantity")))
+    if is_said or "step" not in layout.columns or layout.unit("done_time") not in (None, layout.unit("duration")):
+        return [""] * len(layout.table.numbers)
+    pairs = zip(layout.cells("done_time"), layout.cells("duration"), strict=True)
+    numbers = ([*Profile([done]).numbers, *Profile([planned]).numbers] for done, planned in pairs)
+    return ["done" if len(own) == 2 and own[0] >= own[1] > 0 else "" for own in numbers]
+
+
 def _learn_amounts(layout: Layout, progress: Progress) -> None:
     """Take in the pieces and the hours that are done."""
     if layout.has("done_time"):
         texts = layout.texts("done_time")
         progress.learn(texts, {text: "underway" for text in set(texts) if re.search("[1-9]", text)})
+        progress.learn(_used_up(layout), {"done": "done"})
     if not (layout.has("done_quantity") and layout.has("quantity")):
         return
     cells = layout.cells("done_quantity"), layout.cells("quantity")

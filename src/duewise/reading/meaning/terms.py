@@ -10,14 +10,14 @@ LONGEST_PHRASE = 3
 SHORTEST_STEM = 5
 """A shorter word must stand alone; a longer one may also begin another, as `machine` does `machines`."""
 _BREAKS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=\d)(?=\D)|(?<=\D)(?=\d)")
-_UNSPACED = re.compile("[\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff]+")
+UNSPACED = re.compile("[\u1100-\u11ff\u3040-\u30ff\u3400-\u9fff]+")
 """Korean, Japanese and Chinese, as keys spell them. Their words are found as substrings."""
 
 
 def header_words(header: str) -> list[str]:
     """Split a header at case, dots, underscores, digits and changes of script."""
     spaced = _BREAKS.sub(" ", unicodedata.normalize("NFKC", header[:200]))
-    return [part for word in plain_words(spaced) for part in _UNSPACED.sub(r" \g<0> ", word).split()]
+    return [part for word in plain_words(spaced) for part in UNSPACED.sub(r" \g<0> ", word).split()]
 
 
 @lru_cache(maxsize=4096)
@@ -27,7 +27,7 @@ def terms_of(header: str, words: Vocabulary) -> frozenset[str]:
     if not known:
         return frozenset()
     parts = header_words(header)
-    unspaced = "".join(filter(_UNSPACED.fullmatch, parts))
+    unspaced = "".join(filter(UNSPACED.fullmatch, parts))
     found = {known[key] for key in _substrings(words).findall(unspaced)} if unspaced else set()
     place = 0
     while place < len(parts):
@@ -41,7 +41,7 @@ def terms_of(header: str, words: Vocabulary) -> frozenset[str]:
         stems = (word[:length] for length in range(len(word) - 1, SHORTEST_STEM - 1, -1))
         if word in known or word not in words.units:
             found.add(next((known[key] for key in (word, *stems) if key in known), ""))
-        elif len(word) > 1 or _UNSPACED.fullmatch(word):
+        elif len(word) > 1 or UNSPACED.fullmatch(word):
             found.add("unit")
         place += 1
     return frozenset(found - {"", "nothing"})
@@ -49,5 +49,5 @@ def terms_of(header: str, words: Vocabulary) -> frozenset[str]:
 
 @cache
 def _substrings(words: Vocabulary) -> re.Pattern[str]:
-    keys = filter(_UNSPACED.fullmatch, words.sections["header-words"])
+    keys = filter(UNSPACED.fullmatch, words.sections["header-words"])
     return re.compile("|".join(sorted(keys, key=len, reverse=True)))

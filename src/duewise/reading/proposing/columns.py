@@ -11,6 +11,8 @@ from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.profiles import MOSTLY, Profile
 from duewise.reading.meaning.schedule import read_schedule
 from duewise.reading.proposing.names import settle_ids
+from duewise.reading.proposing.plant.shop_columns import sheet_of_jobs
+from duewise.reading.proposing.plant.wide import ask_about_processes
 from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
 from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import plain_words
@@ -362,7 +364,12 @@ def require_times(proposal: Proposal) -> None:
     """Say so if no column holds a time, and ask about one that is named like a due date."""
     layout, given = proposal.layout, proposal.given
     has = set(layout.columns)
+    rated = (side for role in ("rates", "resources") for side in proposal.sides.get(role, ()))
+    if any(side.has("speed", "piece_time") or (side.keys and side.has("duration")) for side in rated):
+        has.add("speed")
     if not (has.intersection(WORK) or given.default_duration or {"start", "finish"} <= has):
+        if layout.words.current and not layout.tool:
+            ask_about_processes(sheet_of_jobs(proposal))
         # A list of tasks may do with a day for each. Orders for some quantity may not.
         counted = [column for column in layout.spare if proposal.profile(column).are_amounts]
         is_list = layout.tool or not ("quantity" in has or any(not proposal.profile(c).are_serial for c in counted))

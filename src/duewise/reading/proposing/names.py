@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from duewise.model.errors import InputError, listed, quoted
 from duewise.reading.cells.grid import text_of
 from duewise.reading.cells.table import Table
-from duewise.reading.mapping import Settings
-from duewise.reading.meaning.headers import find_column, meaning
+from duewise.reading.mapping import PLANT_FIELDS, Settings
+from duewise.reading.meaning.headers import find_column, meaning, named_column
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.proposing.tools import in_english
 from duewise.reading.questions import ask
@@ -27,27 +27,39 @@ _COVERS = {"done": ("status", "progress", "active"), "resource": ("person", "opt
 _PARTLY_DONE = ("underway", "remaining", "done_quantity", "done_time")
 
 
-def by_names(table: Table, tool: str, settings: Settings, words: Vocabulary, notes: list[str]) -> Layout:
-    """Decide which column is which field, or ask. An empty header in `columns` means that there is none."""
+def by_names(
+    table: Table, tool: str, settings: Settings, words: Vocabulary, notes: list[str],
+    fixed: Mapping[int, str | None] | None = None,
+) -> Layout:  # fmt: skip
+    """Decide which column is which field, or ask. An empty header in `columns` means that there is none.
+
+    The `fixed` columns are decided already.
+    """
     chosen = settings.columns or {}
+    fixed = fixed or {}
+    units: dict[str, str] = {}
     fields = [field for field in dict.fromkeys(words.sections["headers"].values()) if field != "other"]
+    fields += PLANT_FIELDS if words.current else ()
     columns: dict[str, list[int]] = {}
     for field, header in chosen.items():
         if field not in fields:
             raise InputError(f"--column: there is no field {quoted(field)}. Choose from {', '.join(fields)}")
         if header:
-            columns[field] = [find_column(table, header, "--column")]
+            column, unit = named_column(table, header, words) or (find_column(table, header, "--column"), None)
+            columns[field] = [column]
+            units |= {field: unit} if unit else {}
     settled = _settled(settings, words)
     taken = {column for (column,) in columns.values()}
     candidates: dict[str, list[tuple[int, int]]] = {}
-    for column, (meant, rank) in enumerate(_meanings(table, tool, settings, words)):
+    for column, found in enumerate(_meanings(table, tool, settings, words)):
+        meant, rank = (fixed[column], SAID) if column in fixed else found
         if meant and meant not in settled and column not in taken:
             known = meant if meant in fields or rank != SAID else "other"
             candidates.setdefault(known, []).append((rank, column))
-    for field, found in candidates.items():
+    for field, rivals in candidates.items():
         several = field in _SEVERAL or (words.first_release and field in ("lag", "resource"))
-        columns[field] = [column for _, column in sorted(found)] if several else [_choose(table, field, found, words)]
-    layout = Layout(table, columns, words, settled, tool)
+        columns[field] = [column for _, column in sorted(rivals)] if several else [_choose(table, field, rivals, words)]
+    layout = Layout(table, columns, words, settled, tool, units)
     _soften_deadline(layout, chosen, notes)
     return layout
 

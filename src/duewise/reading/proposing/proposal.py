@@ -9,8 +9,10 @@ from duewise.reading.cells.grid import Grid
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.profiles import Profile
+from duewise.reading.meaning.rota import Rota
 from duewise.reading.meaning.sides import Side
 from duewise.reading.meaning.terms import terms_of
+from duewise.reading.proposing.plant.survey import Survey
 
 SAMPLE_ROWS = 2_000
 """So many rows are looked at, where a guess needs whole rows."""
@@ -26,7 +28,11 @@ class Proposal:
         distrusted: The columns and sheets that were guessed before, and could not be read.
         guesses: The evidence for each column that is used without a known name.
         evidence: That for each setting that was chosen.
-        parents, skipped: As `Tables` has them.
+        parents, skipped, rota: As `Tables` has them.
+        fixed: Where the jobs are a join, the field of each column that is decided, or None.
+        is_plant: Whether the jobs are a shop's, so that words such as "Tool" and "Lead time" mean what they do there.
+        roles: By title, the sheets that were given a role as a plant's.
+        joins: How those hang together, in words.
     """
 
     book: Book
@@ -41,12 +47,18 @@ class Proposal:
     evidence: dict[str, str] = field(default_factory=dict)
     parents: dict[int, int] = field(default_factory=dict)
     skipped: dict[int, str] = field(default_factory=dict)
+    rota: Rota | None = None
+    survey: Survey = field(default_factory=Survey)
+    fixed: dict[int, str | None] = field(default_factory=dict)
+    is_plant: bool = False
+    roles: dict[str, str] = field(default_factory=dict)
+    joins: list[str] = field(default_factory=list)
     _profiles: dict[int, Profile] = field(default_factory=dict)
 
     @property
     def tables(self) -> Tables:
         """The tables as they are to be built."""
-        return Tables(self.layout, self.sides, self.parents, self.skipped, self.book.calendars)
+        return Tables(self.layout, self.sides, self.parents, self.skipped, self.book.calendars, self.rota)
 
     @property
     def may_replay(self) -> bool:
@@ -73,7 +85,7 @@ class Proposal:
         barred = (
             column for column in self.layout.spare if titles[column] in saved or titles[column] in self.distrusted
         )
-        free = sorted(set(self.layout.spare) - set(barred))
+        free = sorted(set(self.layout.spare) - set(barred) - self.fixed.keys())
         return [column for column in free if self.profile(column).cells]
 
     def profile(self, column: int) -> Profile:

@@ -1,10 +1,10 @@
 """Which sheet holds the jobs, and the role of each other."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from duewise.model.errors import InputError, listed, quoted
+from duewise.model.errors import InputError, listed
 from duewise.reading.cells.book import Book, find_title
 from duewise.reading.cells.grid import HEADER_ROWS, Grid, find_header
 from duewise.reading.cells.table import Table
@@ -14,6 +14,7 @@ from duewise.reading.meaning.profiles import SAMPLE, Profile
 from duewise.reading.meaning.sides import Side, side_field, side_of, side_scorer
 from duewise.reading.meaning.terms import terms_of
 from duewise.reading.proposing.header_row import SURE, find_table
+from duewise.reading.proposing.plant.survey import Survey
 from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import Vocabulary, key_of
 
@@ -24,22 +25,25 @@ _NO_TIME, _DATES, _TIMES = range(3)
 
 @dataclass
 class Sheets:
-    """The grid of the jobs, the other tables by role, and by title the sheets that have no role."""
+    """The title of the jobs, the other tables by role, and by title the sheets that as yet have no role."""
 
-    jobs: Grid
+    jobs: str
     sides: dict[str, list[Side]] = field(default_factory=dict)
     unused: dict[str, Grid] = field(default_factory=dict)
 
 
 def choose_sheets(
-    book: Book, settings: Settings, words: Vocabulary, distrusted: Collection[str], notes: list[str]
+    book: Book, settings: Settings, words: Vocabulary, distrusted: Collection[str], survey: Survey, taken: Sequence[str]
 ) -> Sheets:
-    """Give each sheet its role, or ask. A table that the settings hold replaces the book's own."""
+    """Give each sheet its role, or ask. A table that the settings hold replaces the book's own.
+
+    The `taken` sheets are known to make the jobs.
+    """
     if book.titles:
-        sheets = _of_workbook(book, settings, words, distrusted, notes)
+        sheets = _of_workbook(book, settings, words, distrusted, survey, taken)
     else:
         sides = {role: [side_of(grid, role, words)] for role, grid in book.sheets.items() if role != "jobs"}
-        sheets = Sheets(book.sheets["jobs"], sides)
+        sheets = Sheets("jobs", sides)
     for role in TABLES:
         given: Any = getattr(settings, role)
         if isinstance(given, str) and given:
@@ -52,26 +56,41 @@ def choose_sheets(
 
 
 def _of_workbook(
-    book: Book, settings: Settings, words: Vocabulary, distrusted: Collection[str], notes: list[str]
+    book: Book, settings: Settings, words: Vocabulary, distrusted: Collection[str], survey: Survey, taken: Sequence[str]
 ) -> Sheets:
-    dismissed = set(map(key_of, settings.unused or ())) if words.current else set()
+    dismissed = set(map(key_of, [*(settings.unused or ()), *survey.queried])) if words.current else set()
+    dismissed -= set(map(key_of, survey.said))
     grids = {title: grid for title, grid in book.sheets.items() if key_of(title) not in dismissed} or dict(book.sheets)
     roles = {title: _role(title, grid, words) for title, grid in grids.items() if len(book.titles) > 1 and grid.rows}
-    if settings.sheet is None:
-        chosen = _sheet_of_jobs(book.name, grids, roles, settings, words)
+    roles = {title: _beside_a_plant(title, role, survey, words, bool(taken)) for title, role in roles.items()}
+    if taken:
+        chosen = taken[0]
+    elif settings.sheet is None:
+        free = {title: grid for title, grid in grids.items() if not survey.role_of(title)}
+        chosen = _sheet_of_jobs(book.name, free or grids, roles, settings, words)
     else:
-        chosen = find_title(book.name, book.titles, settings.sheet)
-    roles = {title: None if title in distrusted else role for title, role in roles.items() if title != chosen}
-    sheets = Sheets(book.sheets[chosen])
-    for title, role in roles.items():
-        if role:
-            sheets.sides.setdefault(role, []).append(side_of(grids[title], role, words))
+        chosen = book.find(settings.sheet)[0]
+    others = {title: role for title, role in roles.items() if title != chosen and title not in taken}
+    sheets = Sheets(chosen)
+    for title, role in others.items():
+        if role and title not in distrusted:
+            sheets.sides.setdefault(role, []).append(replace(side_of(grids[title], role, words), title=title))
         else:
             sheets.unused[title] = grids[title]
-    if len(book.titles) > 1:
-        others = "".join(f"; {role} from {quoted(title)}" for title, role in roles.items() if role)
-        notes.append(f"Sheet: {quoted(chosen)}{others}.")
     return sheets
+
+
+def _beside_a_plant(title: str, role: str | None, survey: Survey, words: Vocabulary, is_plant: bool) -> str | None:
+    """Return a sheet's role among those that any job table may have beside it. A plant's roles are given later."""
+    if title in survey.said:
+        return survey.said[title] if survey.said[title] in (*TABLES, "assignments") else None
+    hinted, is_titled = survey.hinted.get(title), bool(words.meaning("sheets", title))
+    if role in survey.settled or (is_plant and not is_titled):
+        return None
+    if hinted in (None, role) or (is_titled and hinted not in ("shifts", "skills")):
+        return role
+    is_kept = role == "resources" and hinted == "away" and "off" not in survey.sheets[title].about
+    return role if is_kept else None
 
 
 def _role(title: str, grid: Grid, words: Vocabulary) -> str | None:

@@ -119,4 +119,6 @@ def second_words() -> Vocabulary:
 def all_words() -> Vocabulary:
     """Return today's words."""
     english, *others = (FOLDER / "languages" / f"{code}.toml" for code in languages())
-    return _load([english, FOLDER / "first-release.toml", *others, FOLDER / "tools.toml"], CURRENT)
+    return _load(
+        [english, FOLDER / "first-release.toml", *others, FOLDER / "tools.toml", FOLDER / "plant.toml"], CURRENT
+    )
