@@ -25,6 +25,27 @@ def test_a_query_is_kept_by_its_plan_and_by_a_settings_file(duewise):
     assert sql in Path("settings.toml").read_text()
     instance = library.read(["a.csv", "b.csv"], settings="settings.toml")
     assert [(job.id, job.duration) for job in instance.jobs] == [("1", 3), ("2", 6)]
+    assert not instance.caveats
+
+
+def test_a_query_gives_the_orders_of_a_sheet_of_routings(tmp_path):
+    files = written(
+        tmp_path,
+        raw="Export of Monday\n\nK1,K2,K3,K4,K5\nA,gear,5,2,2027-01-12\nB,gear,4,4,2027-01-13\n",
+        routings="Item,Step,Machine,Run time (min/pc)\ngear,10,Saw,20\ngear,20,Mill,40\n",
+    )
+    sql = 'SELECT K1 AS "order", K2 AS item, K3 - K4 AS quantity, K5 AS due FROM raw WHERE K3 > K4'
+    instance = library.read(files, query={"orders": sql}, start="2027-01-11")
+    assert [(job.id, job.duration) for job in instance.jobs] == [("A/10", 1), ("A/20", 2)]
+
+
+def test_a_database_gives_orders_and_routings(url):
+    queries = {
+        "orders": """SELECT id AS "order", 'gear' AS item, hours * 2 AS quantity, due FROM work WHERE id = 'weld'""",
+        "routings": """SELECT 'gear' AS item, 10 AS step, 'Saw' AS machine, 12 AS "Run time (min/pc)" """,
+    }
+    instance = library.read(database=url, query=queries, start="2027-01-11")
+    assert [(job.id, job.duration) for job in instance.jobs] == [("weld/10", 1)]
 
 
 def test_a_plan_from_a_database_has_no_address_and_says_that_it_needs_one(duewise, url):
