@@ -115,12 +115,10 @@ def _time_jobs(
     default = reader.flag("--default-duration", settings.default_duration) if settings.default_duration else None
     for row in rows.last_of_family if default is None else ():
         draft.durations[row] = draft.durations[row] or 0  # Only closing it is left.
-    exempt = rows.parents | {
-        row for row, ways in enumerate(draft.ways) if ways and all(way[1] is not None for way in ways)
-    }
-    lacking = None in draft.durations and any(
-        own is None and row not in exempt for row, own in enumerate(draft.durations)
-    )
+    empty = [row for row, own in enumerate(draft.durations) if own is None]
+    staffed = (row for row in empty if draft.ways and draft.ways[row])
+    exempt = rows.parents | {row for row in staffed if all(way[1] is not None for way in draft.ways[row])}
+    lacking = not exempt.issuperset(empty)
     has_own_hours = any(each.hours or each.away for each in staff.resources or ())
     is_held = settings.starts == "hold" and planned.has_dated_starts(layout)
     unit = rate_unit(layout, settings) if draft.rates else None

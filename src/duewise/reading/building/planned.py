@@ -115,7 +115,9 @@ def rows_to_hold(draft: Draft, lines: dict[int, list[int]]) -> dict[int, int]:
         if starts[source] > 0:
             sources[row] = source
     parents = {head for line in lines.values() for head in line}
-    return {row: source for row, source in sources.items() if row not in parents}
+    for parent in parents:
+        sources.pop(parent, None)
+    return sources
 
 
 def hold(draft: Draft, sources: dict[int, int], values: Values) -> None:
@@ -126,14 +128,20 @@ def hold(draft: Draft, sources: dict[int, int], values: Values) -> None:
         draft.instants["release"] = np.full(count, NEVER)
     releases = draft.times.setdefault("release", list(nothing))
     pins, deadlines = draft.times.get("pin", nothing), draft.times.get("deadline", nothing)
-    starts = planned.starts.tolist()
-    for row, source in sources.items():
-        start = round(starts[source]) if values.calendar else Fraction(starts[source]).limit_denominator(10**6)
+    starts = planned.starts[list(sources.values())]
+    if values.calendar:
+        times = starts.round().astype(np.int64).tolist()
+    else:
+        times = [Fraction(start).limit_denominator(10**6) for start in starts.tolist()]
+    held = []
+    for row, start in zip(sources, times, strict=True):
         would_break = deadlines[row] is not None and deadlines[row] < start + (draft.durations[row] or 0)
         if pins[row] is None and not would_break and start > (releases[row] or 0):
             releases[row] = start
-            if "release" in draft.instants:
-                draft.instants["release"][row] = NEVER if planned.instants is None else planned.instants[source]
+            held.append(row)
+    if "release" in draft.instants:
+        of_held = list(map(sources.__getitem__, held))
+        draft.instants["release"][held] = NEVER if planned.instants is None else planned.instants[of_held]
 
 
 class Crowding(NamedTuple):

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress, zip_longest
+from itertools import chain, compress, zip_longest
 from typing import Any
 
 from duewise.model.errors import Faults, InputError, quoted
@@ -150,12 +150,7 @@ def table_under(grid: Grid, top: int, notes: list[str], words: Vocabulary | None
     width = max(map(len, rows[top:]))
     if width * len(body) > MAX_CELLS:
         raise InputError(f"{grid.name}: it has more than the limit of {MAX_CELLS:,} cells")
-    columns: list[Sequence[Any]] = [
-        [cell.strip() if type(cell) is str else str(cell) if type(cell) is bool else cell for cell in column]
-        if grid.typed
-        else list(map(str.strip, column))
-        for column in zip_longest(*body, fillvalue="")
-    ]
+    columns = _stripped_columns(body, grid.typed)
     columns += [[""] * len(body)] * (len(headers) - len(columns))
     table = Table(grid, headers, columns, range(top + 2, len(rows) + 1), top + 1)
     if not grid.records:
@@ -172,6 +167,20 @@ def table_under(grid: Grid, top: int, notes: list[str], words: Vocabulary | None
                 )
     faults.raise_any()
     return replace(table, columns=table.columns[: len(headers)])
+
+
+def _stripped_columns(body: Sequence[Sequence[Any]], typed: bool) -> list[Sequence[Any]]:
+    if typed:
+        return [
+            [cell.strip() if type(cell) is str else str(cell) if type(cell) is bool else cell for cell in column]
+            for column in zip_longest(*body, fillvalue="")
+        ]
+    widths = set(map(len, body))
+    width = max(widths, default=0)
+    if len(widths) > 1:
+        body = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in body]
+    cells = list(map(str.strip, chain.from_iterable(body)))  # In the order in which they lie in memory.
+    return [cells[column::width] for column in range(width)]
 
 
 def _with_units(table: Table, words: Vocabulary) -> Table:
@@ -194,7 +203,8 @@ def _with_units(table: Table, words: Vocabulary) -> Table:
 def _content_rows(table: Table, notes: list[str]) -> list[bool]:
     width, first = len(table.columns), table.headers[0]
     lead = table.columns[0]
-    if "" not in lead and first not in lead and not any(str(cell).startswith("# ") for cell in lead):
+    may_have_comments = "# " in "".join(map(str, lead) if table.grid.typed else lead)
+    if "" not in lead and first not in lead and not may_have_comments:
         return [True] * len(lead)
     kept, blanks = [], []
     for row in zip(*table.columns, strict=True):

@@ -20,7 +20,7 @@ SLIP = 60
 NAMED = 3
 """So many jobs or resources are named as examples."""
 MAX_REPLAYED_LINKS = 10_000
-"""The links of so many jobs are held against their dates."""
+"""The links among so many jobs are held against their dates."""
 
 
 def say_differences(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
@@ -87,12 +87,12 @@ def _double_booked(jobs: Jobs) -> Iterator[str]:
 def _broken_links(jobs: Jobs) -> Iterator[str]:
     """Say which jobs the file has before what they wait for."""
     draft, planned = jobs.draft, jobs.draft.planned
-    rows = {id: row for row, id in enumerate(draft.ids)}
-    starts = planned.starts.tolist()
+    rows = {id: row for row, id in enumerate(draft.ids[:MAX_REPLAYED_LINKS])}
+    starts = planned.starts[:MAX_REPLAYED_LINKS].tolist()
     # Where the end is the day after the last, only the duration says when the work is over.
     work = np.array([np.inf if own is None else own for own in draft.whole], float)
-    ends = np.fmin(planned.finishes, planned.starts + work).tolist()
-    broken = np.zeros(len(starts), bool)
+    ends = np.fmin(planned.finishes, planned.starts + work)[:MAX_REPLAYED_LINKS].tolist()
+    broken = np.zeros(len(draft.ids), bool)
     for row, links in enumerate(draft.after[:MAX_REPLAYED_LINKS]):
         for each in links:
             link = each if isinstance(each, Link) else Link(each)

@@ -3,10 +3,12 @@
 import math
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import cache
+from itertools import count
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -112,9 +114,6 @@ def _clock(text: str) -> tuple[int, float]:
 
 def _halves(cells: Sequence[Any], modern: bool) -> tuple[Sequence[str], Sequence[str]]:
     """Return each cell's date and time as text. A column has far fewer distinct halves than cells."""
-    if len(set(cells[:FEW])) < FEW // 2 < len(cells) and len(distinct := list(dict.fromkeys(cells))) < len(cells):
-        known = [dict(zip(distinct, own, strict=True)) for own in _halves(distinct, modern)]
-        return list(map(known[0].__getitem__, cells)), list(map(known[1].__getitem__, cells))
     texts = [cell if type(cell) is str else _written(cell) for cell in cells]
     for mark in " T":
         parts = [text.partition(mark) for text in texts]
@@ -130,6 +129,15 @@ def _halves(cells: Sequence[Any], modern: bool) -> tuple[Sequence[str], Sequence
             own = plain(day if text.isascii() and clock else text) if day and not day_number(text) else (day, "")
             halves[text] = own[0], own[1] or clock * text.isascii()
     return [halves[text][0] for text in texts], [halves[text][1] for text in texts]
+
+
+def _distinct(cells: Sequence[Any]) -> tuple[Sequence[Any], Ints]:
+    """Return the cells that must be read, and each row's place among them."""
+    if not len(set(cells[:FEW])) < FEW // 2 < len(cells):
+        return cells, np.arange(len(cells))
+    places: dict[Any, int] = defaultdict(count().__next__)
+    rows = np.fromiter(map(places.__getitem__, cells), np.int64, len(cells))
+    return list(places), rows
 
 
 def _plain_halves(text: str) -> tuple[str, str]:
@@ -155,7 +163,8 @@ class Dates:
     """Reads columns of dates. Without an `order`, the cells that can be read only one way decide for the others."""
 
     def __init__(self, columns: Mapping[str, Sequence[Any]], order: str | None, modern: bool = True) -> None:
-        self._columns, self._halves = columns, {name: _halves(cells, modern) for name, cells in columns.items()}
+        self._columns = {name: _distinct(cells) for name, cells in columns.items()}
+        self._halves = {name: _halves(cells, modern) for name, (cells, _) in self._columns.items()}
         self._modern, texts = modern, sorted({day for days, _ in self._halves.values() for day in set(days)})
         self._witnesses: dict[str, str] = {}
         for text in texts:
@@ -183,7 +192,8 @@ class Dates:
 
     def read(self, name: str) -> Stamps:
         """Return one of the columns."""
-        (day_texts, clock_texts), cells = self._halves[name], self._columns[name]
+        day_texts, clock_texts = self._halves[name]
+        cells, of_rows = self._columns[name]
         ordinals, causes = {"": 0}, {"": "has no date"}
         for text in set(day_texts) - {""}:
             try:
@@ -194,13 +204,14 @@ class Dates:
         rows = np.fromiter(map(places.__getitem__, clock_texts), np.int64)
         clocks = np.array(list(map(_clock, places)), float).reshape(-1, 2)[rows]
         days, seconds = np.fromiter(map(ordinals.__getitem__, day_texts), np.int64), clocks[:, 0].astype(np.int64)
-        bad = np.flatnonzero((days < 0) | (seconds == -2) | ((days == 0) & (seconds >= 0)))
-        days[bad] = 0
+        is_bad = (days < 0) | (seconds == -2) | ((days == 0) & (seconds >= 0))
+        days[is_bad] = 0
+        bad = np.flatnonzero(is_bad[of_rows])
         faults = {
-            row: f"{quoted(cells[row])} {causes.get(day_texts[row], 'has no valid time of day')}"
-            for row in bad.tolist()
+            row: f"{quoted(cells[cell])} {causes.get(day_texts[cell], 'has no valid time of day')}"
+            for row, cell in zip(bad.tolist(), of_rows[bad].tolist(), strict=True)
         }
-        return Stamps(days, seconds, clocks[:, 1], faults)
+        return Stamps(days[of_rows], seconds[of_rows], clocks[of_rows, 1], faults)
 
     def _day(self, text: str) -> date:
         text, _, weekdays = text.partition("|")

@@ -1,7 +1,7 @@
 """Headings among the rows, in a table that has no outline of its own."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -92,15 +92,15 @@ def _bare_headings(proposal: Proposal, is_sheet: bool) -> set[int]:
     return idle | looking if is_sheet else idle & looking
 
 
-def _blank(layout: Layout, fields: tuple[str, ...], rows: Iterable[int]) -> list[int]:
+def _blank(layout: Layout, fields: tuple[str, ...], rows: Sequence[int]) -> list[int]:
     """Return those of some rows that have nothing under some fields. A formula's 0 beside no dates is nothing."""
     zeros = ("0", "00:00:00") if layout.has("start") else ()
-    left = list(rows)
+    left = rows
     for column in (column for field in fields for column in layout.columns.get(field, ())):
         texts = layout.table.texts(column) if left else []
         empty = {text for text in set(texts) if is_nothing(text) or text in zeros}
         left = [row for row in left if texts[row] in empty] if empty else []
-    return left
+    return list(left)
 
 
 def _looking_like_headings(layout: Layout, rows: Iterable[int]) -> set[int]:

@@ -123,7 +123,9 @@ def _mentioning(texts: Sequence[str], words: Vocabulary) -> list[int]:
     """Return the places of the texts that begin or end with a word for a total."""
     known = words.words["total"]
     joined = "\n".join(texts).lower()
-    if joined.isascii() and not any(stem in joined for stem in {word[:4] for word in known if word.isascii()}):
+    stems = {word[:4] for word in known if word.isascii()}
+    likely = (stem for stem in stems if all(letter in joined for letter in stem))  # One letter is found far quicker.
+    if joined.isascii() and not any(stem in joined for stem in likely):
         return []
 
     def mentions(text: str) -> bool:
