@@ -113,6 +113,42 @@ def test_several_files_are_dropped_and_each_is_brought_up_to_date(page):
     says(page, "at a penalty of 19.")
 
 
+def test_a_plants_roles_columns_and_joins_are_changed(page):
+    files = {
+        "orders.csv": "Order,Item,Quantity,Due,Spare\nA,Chair,2,2027-01-11,Desk\nB,Chair,1,2027-01-12,Desk\n",
+        "routings.csv": "Item,Step,Machine,Run time (min/pc)\nChair,1,Saw,5\nChair,2,Bench,9\nDesk,1,Saw,7\n",
+        f"{NASTY}.csv": "Machine,Count\nSaw,2\nBench,1\n",
+    }
+    drop_all(page, files)
+    says(page, "orders.csv and 2 more files", "#file-name")
+    page.get_by_role("link", name="Table").click()
+    says(page, "2 orders x routings by item = 4 steps", ".joins")
+    role = page.get_by_label(f"Role of {NASTY}")
+    expect(role).to_have_value("resources")
+    role.select_option("")
+    expect(page.locator(".joins")).not_to_contain_text(NASTY)
+    click(page, f"Remove: Leave \u201c{NASTY}\u201d unread")
+    says(page, NASTY, ".joins")
+    role.select_option("resources")
+    expect(page.get_by_role("button", name="is: Machines and people")).to_be_visible()
+    expect(role).to_have_value("resources")
+
+    page.get_by_label("Read Spare of orders as").select_option("item")
+    says(page, "2 orders x routings by item = 2 steps", ".joins")
+    expect(page.get_by_label("Read Item of orders as")).not_to_have_value("item")
+    click(page, "Columns of routings")
+    page.get_by_label("Read Machine of routings as").select_option("")
+    expect(page.get_by_role("button", name="No column is: Machine or resource, in Routings")).to_be_visible()
+    expect(page.get_by_label("Read Machine of routings as")).to_have_value("")
+    page.get_by_role("button", name="No column is").click()
+    expect(page.get_by_label("Read Machine of routings as")).to_have_value("resource")
+    page.get_by_text("More ways to read it").click()
+    page.get_by_label("Two rows with one step number", exact=True).select_option("either")
+    expect(page.get_by_role("button", name="Either one is done")).to_be_visible()
+    page.locator("#plan-now").click()
+    says(page, re.compile("--column orders.item=Spare.*--equal-steps either"), "pre")
+
+
 def test_a_query_is_typed_shown_as_text_and_removed(page):
     drop(page, "work.csv", "id,machine,duration,due\na,Saw,2,2\nb,Saw,2,2\n")
     says(page, "at a penalty of 1.")

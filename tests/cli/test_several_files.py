@@ -124,6 +124,16 @@ def test_fifty_sheets_are_printed_in_a_few_lines(capsys):
     assert lines[0] == '"W0", "W1", "W2", "W3" and 26 more: orders, 300 rows'
     assert lines[2].split() == ["Part", "item", "Chair"]
     assert lines[3] == '  Not used: "Colour"'
-    assert lines[-2].endswith('"X11" and 8 more.')
-    assert lines[-1] == "Joined: 300 orders x routings by item"
-    assert len(lines) == 7
+    assert lines[5].endswith('"X11" and 8 more.')
+    assert lines[6:] == ["Joins:", "  300 orders x routings by item"]
+
+
+def test_the_starter_plant_is_planned_as_it_stands(duewise):
+    assert duewise("template plant.xlsx --plant").status == 0
+    shown = duewise("inspect plant.xlsx").out
+    assert '"Routings": routings, 6 rows' in shown
+    assert shown.count("3 orders x routings by item = 6 steps") == 1
+    plan = duewise("solve plant.xlsx --json").json
+    assert plan["caveats"] == []
+    lines = {line["id"]: line for line in plan["schedule"]}
+    assert lines["WO-2/10"]["start"] >= lines["WO-1/20"]["finish"]

@@ -95,6 +95,15 @@ def test_a_shop_has_reasons_a_heat_map_and_work_lists(show, factory):
     assert page.locator("#lists td:first-child").all_text_contents() == sawn
 
 
+def test_outside_steps_that_overlap_get_a_lane_each(show):
+    def height(outside):
+        rows = [{"id": "cut", "machine": "Saw", "duration": 1}]
+        rows += [{"id": f"away {number}", "machine": "", "duration": 3} for number in range(outside)]
+        return show(solve(read(rows, unassigned="nobody"))).locator("canvas").bounding_box()["height"]
+
+    assert height(3) - height(1) == 2 * 30
+
+
 def test_it_fits_a_phone(page):
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -69,7 +69,7 @@ def _print(found: duewise.Inspection) -> None:
         ids = listed(f"{row.id} (row {row.row})" for row in found.left_out if row.reason == reason)
         say(f"Left out, as {reason}: {counted(number, 'row')}: {ids}.")
     for note in found.notes:
-        if not note.startswith(("Columns:", "Not used in", "Left out as", "Left out by")):
+        if not note.startswith(("Columns:", "Tables:", "Not used in", "Left out as", "Left out by")):
             say("Mind: " * (note in found.caveats) + note)
     for question in found.questions:
         say(f"Question: {question}")

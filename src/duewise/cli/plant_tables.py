@@ -9,6 +9,7 @@ from duewise.model.numbers import counted
 
 MOST_TITLES = 4
 MOST_UNUSED = 12
+MOST_JOINS = 20
 
 Table = Mapping[str, Any]
 
@@ -26,8 +27,13 @@ def print_tables(tables: Sequence[Table], joins: Sequence[str]) -> None:
     print()
     if unused := [table["title"] for table in tables if not table["role"]]:
         print(printable(f"Tables that are not used: {_some(unused, MOST_UNUSED)}."))
-    for join in joins:
-        print(printable(f"Joined: {join}"))
+    if joins:
+        print("Joins:")
+        for join in joins[:MOST_JOINS]:
+            print(printable(f"  {join}"))
+        if len(joins) > MOST_JOINS:
+            print(f"  ... and {len(joins) - MOST_JOINS:,} more, which --json has")
+        print()
 
 
 def _print_alike(tables: list[Table]) -> None:

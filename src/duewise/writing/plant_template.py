@@ -25,7 +25,7 @@ _GUIDE = [
         "Each item's steps, in the order of their numbers. A step takes its set-up, and its run time a piece.",
     ),
     ("Routings: Machine", "A machine, or a group of which one is chosen. An outside step has only a lead time."),
-    ("Machines", "Optional. Each machine's group, and its efficiency: at 50, work takes twice as long."),
+    ("Machines", "Optional. Each machine's group, and its efficiency: at 50, a piece takes twice as long."),
     ("Shifts", "Optional. A row for each stretch of work. Rows with no machine are for all that have no row."),
     ("Days off", "Optional. The first and the last day on which a machine does not work."),
     ("BOM", "Optional. How much of each component goes into one piece. An order waits for those that make its parts."),
@@ -74,9 +74,9 @@ def plant_template() -> bytes:
             ("Welder 1", "Mon-Fri", "06:00", "18:00"),
         ],
         "Days off": [("Welder 2", day(2), day(3))],
-        "BOM": [("Table", "Frame", 1), ("Frame", "Tube", 4), ("Gate", "Tube", 8)],
+        "BOM": [("Table", "Frame", 1), ("Frame", "Tube", 4), ("Gate", "Bar", 8)],
         "Stock": [("Tube", 80)],
-        "Receipts": [("Tube", 200, day(2))],
+        "Receipts": [("Bar", 200, day(2))],
     }
     guide = Sheet("Guide", ["Column or sheet", "Meaning"], _GUIDE, is_table=False)
     return to_workbook([*plant_sheets(rows), guide])

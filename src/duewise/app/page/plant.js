@@ -2,6 +2,12 @@
 const JOIN_FIELDS = ["item", "order", "step", "operation"];
 const SAMPLE_LENGTH = 60;
 
+// The table that lists the jobs themselves, if one does. Its columns have their questions beside them.
+function jobsTable({ tables, columns }) {
+  const lists = tables.filter((table) => table.role === "jobs");
+  return lists.length === 1 && columns.length > 0 ? lists[0] : null;
+}
+
 // Gives a table a role, or none. The other tables of that role keep it.
 function withRole(settings, tables, title, role) {
   const without = (titles) => [titles ?? []].flat().filter((other) => other !== title);
@@ -27,18 +33,17 @@ function withField(settings, role, header, before, field) {
 }
 
 function plantColumnRow(table, column, id) {
-  const twins = table.columns.filter((other) => other.header === column.header);
-  const header = twins.length > 1 ? `${column.header}#${twins.indexOf(column) + 1}` : column.header;
+  const { header } = column;
   const fields = [...new Set([...table.fields, column.field])].filter(Boolean);
   const options = [["", "Not used"], ...fields.map((field) => [field, fieldName(field)])];
   const control = select(options, column.field ?? "", {
     id,
-    ariaLabel: `Read ${column.header} of ${table.title} as`,
-    disabled: !table.role || !column.header,
+    ariaLabel: `Read ${header} of ${table.title} as`,
+    disabled: table.fields.length === 0,
   });
   control.onchange = () => save((settings) => withField(settings, table.role, header, column.field, control.value));
   const samples = column.samples.map((cell) => cell.slice(0, SAMPLE_LENGTH)).join(" \u00b7 ");
-  return [make("b", "", column.header), [control, column.unit && ` in ${column.unit}`], make("span", "soft", samples)];
+  return [make("b", "", header), [control, column.unit && ` in ${column.unit}`], make("span", "soft", samples)];
 }
 
 function plantTable(table, place, tables) {
@@ -63,11 +68,14 @@ function plantTable(table, place, tables) {
     toggle.textContent = isOpen ? "Hide columns" : `${used.length} of ${counted(columns.length, "column")}`;
     body.replaceChildren();
     if (!isOpen) return;
-    const rows = columns.map((column, number) => plantColumnRow(table, column, `column-${place}-${number}`));
+    const rows = table === jobsTable(state.project.inspection)
+      ? state.project.inspection.columns.map(columnRow)
+      : columns.map((column, number) => plantColumnRow(table, column, `column-${place}-${number}`));
     body.append(grid("columns", ["Column", "Read as", "Some of its cells"], rows));
   }
   const isMain = table === tables.find((other) => ["orders", "jobs"].includes(other.role));
-  unfold(state.openTables.get(title) ?? isMain);
+  const isAskedAbout = role === "jobs" && state.project.inspection.questions.length > 0;
+  unfold(isAskedAbout || (state.openTables.get(title) ?? isMain));
 
   return el("section", "plant-table", {}, row(make("b", "", title), control, make("span", "soft", summary), toggle), body);
 }

@@ -70,7 +70,7 @@ function tableScreen() {
   const { inspection, preview, name, plan } = state.project, { questions, errors, columns, jobs, notes, caveats } = inspection;
   const isPlant = inspection.tables.length > 0;
   const showsColumns = columns.length > 0 && !isPlant;
-  const headers = new Set(showsColumns ? columns.map((each) => each.header).filter(Boolean) : []);
+  const headers = new Set(showsColumns || jobsTable(inspection) ? columns.map((each) => each.header).filter(Boolean) : []);
   const title = questions.length ? `${counted(questions.length, "question")} about ${name}` : errors.length ? `${name} cannot be planned yet` : `${name} ${state.project.files.length > 1 ? "have" : "has"} ${counted(jobs, "job")}`;
   const takeAll = () => save((settings) => questions.reduce((so, each) => withAnswer(so, each.answer), settings), true);
   const titles = preview?.jobs.length ? Object.keys(preview.jobs[0]).filter((key) => preview.jobs.some((job) => job[key])) : [];
@@ -97,6 +97,6 @@ function tableScreen() {
       heading(2, jobs > preview.jobs.length ? `The first ${preview.jobs.length} jobs, as they were read` : "The jobs, as they were read"),
       grid("", titles, preview.jobs.map((job) => titles.map((key) => job[key]))),
     ],
-    preview && [heading(2, "What was assumed"), notes.filter((text) => !caveats.includes(text) && !text.startsWith("Columns:") && !inspection.joins.includes(text)).map((text) => para("soft", plain(text)))],
+    preview && [heading(2, "What was assumed"), notes.filter((text) => !caveats.includes(text) && !/^(Columns|Tables):/.test(text)).map((text) => para("soft", plain(text)))],
   ];
 }

@@ -8,10 +8,17 @@ const FIELDS = {
   remaining: "Time remaining", active: "Active", parent: "Parent", level: "Outline level", outline: "Outline number",
   constraint: "Constraint type", constraint_date: "Constraint date", done_quantity: "Pieces done", done_time: "Time done",
   kind: "Type of activity", key: "Other id, for links",
-  item: "Item", order_line: "Line of the order", operation: "Operation", component: "Component", per: "Components per piece",
-  on_hand: "On hand", arrives: "Arrives", skill: "Skill", tool: "Tool or mould", cycle_pieces: "Pieces per cycle",
+  item: "Item", order_line: "Line of the order", operation: "Operation", component: "Component",
+  arrives: "Arrives", skill: "Skill", tool: "Tool or mould", cycle_pieces: "Pieces per cycle",
   base_quantity: "Pieces that the time is for", efficiency: "Efficiency", lead_time: "Lead time", vendor: "Outside vendor",
   teardown: "Teardown time", wait: "Wait after it", version: "Version of the routing",
+};
+// Those that only a plant's other tables have.
+const TABLE_FIELDS = {
+  per: "Components per piece", on_hand: "On hand",
+  open_quantity: "Pieces still to make", underway: "Under way", lag: "Lag", group: "Group of machines", count: "Units",
+  day_hours: "Hours a day", shift_hours: "Hours a shift", shift_count: "Shifts a day", weekday: "Days of the week",
+  from: "From", to: "To", date: "Date", off: "Not working", calendar: "Calendar", hours: "Working hours", away: "Days away",
 };
 const ROLES = {
   jobs: "Jobs",
@@ -34,7 +41,7 @@ const roleName = (role) => own(ROLES, role) ?? role;
 function fieldName(name) {
   const [role, field] = name.split(".");
   if (field) return `${fieldName(field)}, in ${roleName(role)}`;
-  return own(FIELDS, name) ?? name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
+  return own(FIELDS, name) ?? own(TABLE_FIELDS, name) ?? name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
 }
 
 // Each setting that has a field: its screen, its title, and its choices or a hint.
@@ -54,7 +61,7 @@ const SETTINGS = {
   link_by: ["table", "Numbers among the links", { id: "They are ids", row: "They are row numbers", row0: "They are row numbers, from 0", step: "They are steps of the same order" }],
   starts: ["table", "Planned starts", { hold: "No job begins before its own", free: "Jobs may begin sooner" }],
   outline: ["table", "Parents are told by", { parent: "A column of parents", level: "A level", number: "Numbers like 1.2", indent: "Spaces before the name", sections: "Headings and dates", none: "Nothing: every row is work" }],
-  equal_steps: ["table", "Two rows with one step number", { both: "Both are done, side by side", either: "Either one is done" }],
+  equal_steps: ["table", "Two rows with one step number", { both: "Both are done, side by side", either: "Either one is done", together: "They are one step, on all their resources at once" }],
   calendars: ["calendar", "A Project file's own calendars", { read: "Use them", ignore: "Leave them unread" }],
   default_duration: ["table", "Duration where there is none", "Such as 4h or 1d"],
   point: ["table", "One story point takes", "Such as 3h"],

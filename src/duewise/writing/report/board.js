@@ -1,5 +1,18 @@
 // The planning board: a canvas with a lane for each unit, or a row for each order. It draws only what is in view.
 function planningBoard(section) {
+  // Jobs that take no unit, such as outside steps, may overlap. They get a few lanes, so that each can be seen.
+  function stacked({ title, bars }) {
+    const MOST_LANES = 6;
+    const stack = [];
+    for (const bar of bars) {
+      const isFree = (lane) => data.finish[lane.bars.at(-1)[0]] <= data.start[bar[0]];
+      const lane = stack.find(isFree) ?? stack[MOST_LANES - 1];
+      if (lane) lane.bars.push(bar);
+      else stack.push({ title, bars: [bar] });
+    }
+    return stack;
+  }
+
   const canvas = section.querySelector("canvas"), pen = canvas.getContext("2d"), detail = section.querySelector(".detail");
   const AXIS = 24, MAX_HEIGHT = 560, ink = (name) => getComputedStyle(section).getPropertyValue(`--${name}`);
   const colours = Object.fromEntries(["ink", "soft", "rule", "ok", "late", "lit", "setup"].map((name) => [name, ink(name)]));
@@ -11,6 +24,7 @@ function planningBoard(section) {
     orders: data.orders.map((title, order) => ({ title, bars: [], late: lateOrders.has(order) })),
   };
   data.stayJob.forEach((job, stay) => layouts.units[data.stayLane[stay]].bars.push([job, data.staySetup[stay]]));
+  layouts.units = layouts.units.flatMap(stacked);
   for (const job of everyJob) layouts.orders[data.order[job]].bars.push([job, 0]);
   const view = { by: data.lanes.length > 1 ? "units" : "orders", from: 0, to: 1, top: 0, chosen: null, pointed: null, found: null };
   let width = 0, height = 0, label = 0, row = 0, waiting = false;
