@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import networks, proofs, records, shops, solving, usage
+from benchmarks import networks, plant_reading, proofs, records, shops, solving, usage
 
 NEED_DATA = (
     solving.orlib,
@@ -20,7 +20,7 @@ SELF_CONTAINED = (
     records.backlog,
     *(shops.small_shops, shops.seconds, shops.demo, shops.factories, shops.factory_peer, shops.board),
     *(proofs.ties, proofs.shop_ties, networks.spiders, networks.cascades),
-    *(usage.start_up, usage.reading, usage.checking, usage.questions, usage.app),
+    *(usage.start_up, usage.reading, plant_reading.plant_reading, usage.checking, usage.questions, usage.app),
 )
 GROUPS = {group.__name__: group for group in NEED_DATA + SELF_CONTAINED}
 

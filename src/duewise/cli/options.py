@@ -53,7 +53,7 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "table": (list[str] | None, "ROLE=NAME", "Say which sheet or file plays a role, such as orders=Open.", _PLANT),
     "query": (list[str] | None, "ROLE=SQL", "Make a role's table by a query over the sheets and files.", _PLANT),
     "database": (str | None, "URL", "Run the queries on this database, read-only.", _PLANT),
-    "equal_steps": (str | None, "HOW", "both or either: what two rows with one step number mean.", _PLANT),
+    "equal_steps": (str | None, "HOW", "both, either or together: what two rows of one step mean.", _PLANT),
     "count": (list[str] | None, "[NAME=]N", "Units of a resource, such as Lathe=3; or unlimited.", _SHOP),
     "resources": (str | None, "FILE", "A table of resources, with counts, hours and days away.", _SHOP),
     "setups": (str | None, "FILE", "A table or matrix of set-up times between families.", _SHOP),

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 from duewise.model.errors import InputError, quoted
 
@@ -20,13 +21,13 @@ class WorkWeek:
     text: str
     shifts: tuple[tuple[tuple[int, int], ...], ...]
 
-    @property
+    @cached_property
     def day_length(self) -> int:
         """The seconds of a usual working day: the commonest length, and of those the longest."""
         lengths = Counter(sum(end - begin for begin, end in day) for day in self.shifts if day)
         return max(lengths, key=lambda length: (lengths[length], length))
 
-    @property
+    @cached_property
     def week_length(self) -> int:
         """The working seconds in a week."""
         return sum(end - begin for day in self.shifts for begin, end in day)

@@ -18,6 +18,7 @@ from duewise.reading.proposing.proposal import Proposal
 from duewise.reading.questions import Question
 
 SAMPLES = 3
+_TIMED = ("duration", "piece_time", "speed", "setup", "teardown", "wait", "lead_time", "done_time", "remaining")
 
 
 class Column(NamedTuple):
@@ -81,13 +82,13 @@ class Inspection:
 
     def look_at_tables(self, survey: Survey) -> None:
         """Take in the tables with the roles that they seem to have, in case no more is found out."""
-        self.tables = [_described(sheet, survey.role_of(title), None) for title, sheet in survey.sheets.items()]
+        self.tables = [_described(sheet, survey.role_of(title), None) for title, sheet in survey.shown.items()]
 
     def look_at(self, proposal: Proposal) -> None:
         """Take in the tables and columns as they now stand."""
         sides = {side.title: (role, side) for role, own in proposal.sides.items() for side in own}
         self.joins, self.tables = list(proposal.joins), []
-        for title, sheet in proposal.survey.sheets.items():
+        for title, sheet in proposal.survey.shown.items():
             role, side = sides.get(title) or (proposal.roles.get(title), None)
             used = None if side is None else {side.table.titles[at]: name for name, at in side.columns.items()}
             self.tables.append(_described(sheet, role, _fields_of_jobs(proposal) if role == "jobs" else used))
@@ -124,9 +125,11 @@ def _described(sheet: Sheet, role: str | None, fields: Mapping[str, str] | None)
     table = sheet.table
     if fields is None:
         fields = {table.titles[at]: name for name, at in sheet.side(role).columns.items()} if role else {}
+    if role == "setups" and "to" not in fields.values():
+        fields = {title: fields.get(title) or "duration" for title in table.titles}  # It is a matrix.
     columns = []
     for column, title in enumerate(table.titles[:MAX_WIDTH]):
-        unit = sheet.heading(column).unit if title in fields else None
+        unit = sheet.heading(column).unit if fields.get(title) in _TIMED else None
         columns += [Column(title, fields.get(title), unit, _samples(table.columns[column]))._asdict()] if title else []
     choices = fields_of(role) if role else []
     return {"title": sheet.title, "role": role, "rows": len(table.numbers), "columns": columns, "fields": choices}

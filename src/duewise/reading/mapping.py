@@ -227,7 +227,7 @@ _CHOICES = {
     "starts": ("hold", "free"),
     "outline": ("parent", "level", "number", "indent", "sections", "none"),
     "calendars": ("read", "ignore"),
-    "equal_steps": ("both", "either"),
+    "equal_steps": ("both", "either", "together"),
     "status": ("open", "underway", "done"),
 }
 _NEWER_OPTIONS = ("everyone", "starts", "outline", "calendars", "table", "query", "equal_steps")

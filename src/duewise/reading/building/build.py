@@ -91,7 +91,7 @@ def _as_a_plant(
     """Make one job of a step's rows, have each wait for its materials, and give each order one end."""
     layout, faults = rows.layout, rows.faults
     has_steps = "step" in layout.columns
-    if has_steps and not all(kept := steps.merge_repeats(draft, layout, settings.equal_steps == "either", notes)):
+    if has_steps and not all(kept := steps.merge_repeats(draft, layout, settings.equal_steps, notes)):
         draft, layout = draft.keeping(kept), layout.keeping(kept)
         faults = faults.keeping(kept, faults_of(layout).locate)
     if tables.sides.get("bom"):

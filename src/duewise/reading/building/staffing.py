@@ -51,6 +51,8 @@ def staff_jobs(
     if columns:
         draft.ways = combine(columns, draft.underway, layout.words.current and _are_apart(columns), rows.faults)
     helpers = {} if alone else _tools_and_people(tables, rows, notes)
+    if "tool" in helpers and not columns:
+        notes.append(Caveat("No job names a machine, so only the tools limit how many run at once."))
     for name, others in helpers.items():
         draft.ways = machines.with_others(draft.ways, others, name, rows.faults) if draft.ways else others
     blank: list[int] = []

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise, product
 from typing import Any
 
 from duewise.model.errors import Caveat, Faults, listed, quoted
+from duewise.model.job import Link
+from duewise.reading.building.crews import together
 from duewise.reading.building.draft import Draft, id_of
 from duewise.reading.cells.grid import text_of
 from duewise.reading.meaning.layout import Layout
@@ -35,17 +38,20 @@ def chained_steps(layout: Layout, faults: Faults) -> list[tuple[int, int]]:
 def with_step_ids(layout: Layout, ids: list[str], cells: Sequence[Any]) -> list[Any]:
     """Return a column of links in which each step of the row's own order is replaced by its id."""
     orders = layout.texts("order")
-    known = dict(zip(zip(orders, layout.texts("step"), strict=True), ids, strict=True))
+    known: dict[tuple[str, str], list[str]] = {}
+    for order, step, id in zip(orders, layout.texts("step"), ids, strict=True):
+        known.setdefault((order, step), []).append(id)
+    labels = (re.split(r"\s*[;,|\n]\s*", text_of(cell)) for cell in cells)
     return [
-        tuple(known.get((order, label), label) for label in re.split(r"\s*[;,|\n]\s*", text_of(cell)))
-        for order, cell in zip(orders, cells, strict=True)
+        tuple(id for label in own for id in known.get((order, label), [label]))
+        for order, own in zip(orders, labels, strict=True)
     ]
 
 
-def merge_repeats(draft: Draft, layout: Layout, are_choices: bool, notes: list[str]) -> list[bool]:
-    """Make one job of the rows that repeat a step: for each of its materials, or if `are_choices` for each machine.
+def merge_repeats(draft: Draft, layout: Layout, meaning: str | None, notes: list[str]) -> list[bool]:
+    """Make one job of the rows that repeat a step: for each of its materials, or for each of its machines.
 
-    Return which rows stay.
+    The `meaning` of several machines is that of `--equal-steps`. Return which rows stay.
     """
     kept = [True] * len(draft.ids)
     shared = [stage for stages in stages_of(layout) for stage in stages if len(stage) > 1]
@@ -55,14 +61,15 @@ def merge_repeats(draft: Draft, layout: Layout, are_choices: bool, notes: list[s
         firsts: dict[Any, int] = {}
         for row in stage:
             ways = tuple(draft.ways[row]) if draft.ways else ()
-            first = firsts.setdefault(names[row] if are_choices else (names[row], ways, draft.durations[row]), row)
+            is_one = meaning in ("either", "together")
+            first = firsts.setdefault(names[row] if is_one else (names[row], ways, draft.durations[row]), row)
             if first != row:
                 repeated += [draft.ids[first]] if not draft.ways or ways == tuple(draft.ways[first]) else []
-                _merge(draft, row, first)
+                _merge(draft, row, first, meaning == "together")
                 kept[row] = False
                 new_ids[draft.ids[row]] = draft.ids[first]
     if new_ids:
-        draft.after = [list(dict.fromkeys(own for own in links if id_of(own) not in new_ids)) for links in draft.after]
+        draft.after = [list(dict.fromkeys(_renamed(own, new_ids) for own in links)) for links in draft.after]
     if repeated and layout.has("component"):
         notes.append("A step that has a row for each material is one job, and waits for the last of them.")
     elif repeated:
@@ -72,8 +79,17 @@ def merge_repeats(draft: Draft, layout: Layout, are_choices: bool, notes: list[s
     return kept
 
 
-def _merge(draft: Draft, row: int, first: int) -> None:
-    if draft.ways and (draft.ways[row], draft.durations[row]) != (draft.ways[first], draft.durations[first]):
+def _renamed(link: str | Link, new_ids: dict[str, str]) -> str | Link:
+    id = new_ids.get(id_of(link), id_of(link))
+    return replace(link, id=id) if isinstance(link, Link) else id
+
+
+def _merge(draft: Draft, row: int, first: int, at_once: bool) -> None:
+    if draft.ways and at_once:
+        draft.ways[first] = list(dict.fromkeys(together(draft.ways[first], draft.ways[row])))
+        for values in (draft.durations, draft.typed, draft.whole):
+            values[first] = max((own for own in (values[first], values[row]) if own is not None), default=None)
+    elif draft.ways and (draft.ways[row], draft.durations[row]) != (draft.ways[first], draft.durations[first]):
         timed = [
             (crew, draft.typed[own] if time is None else time) for own in (first, row) for crew, time in draft.ways[own]
         ]

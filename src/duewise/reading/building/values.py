@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import time
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -71,7 +71,14 @@ class Values:
 
     def final(self, amount: Exact) -> Exact:
         """Return an amount in the table's unit as these values count time."""
-        return round(amount * unit_seconds(self.unit, self.week)) if self.calendar else whole_if_possible(amount)
+        if not self.calendar:
+            return whole_if_possible(amount)
+        seconds, rest = divmod(amount.numerator * self._unit_length, amount.denominator)  # Far quicker than a fraction.
+        return round(amount * self._unit_length) if rest else seconds
+
+    @cached_property
+    def _unit_length(self) -> int:
+        return unit_seconds(self.unit, self.week)
 
     def per(self, unit: str | None) -> Exact:
         """Return what turns a cost for each `unit` into one for each unit of the instance."""

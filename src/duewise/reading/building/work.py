@@ -211,11 +211,11 @@ def fill_in(
             )
         )
     elif len(empty) > len(dated):
-        cells = layout.table.columns[layout.columns["duration"][0]] if "duration" in layout.columns else None
-        blank = [row for row in empty if durations[row] is None and (cells is None or is_nothing(cells[row]))]
+        said = [layout.cells(field) for field in ("duration", "piece_time", "speed")]
+        blank = [row for row in empty if durations[row] is None and all(is_nothing(own[row]) for own in said)]
         if blank:
             more = f", as are {len(blank) - 1:,} more" * (len(blank) > 1)
-            if cells is None:
+            if "duration" not in layout.columns:
                 raise ask(_no_time(layout, blank), {"default_duration": "1d"})
             text = (
                 f"{layout.table.place(blank[0], layout.header('duration'))}: it is "
@@ -227,6 +227,8 @@ def fill_in(
 def _no_time(layout: Layout, rows: list[int]) -> str:
     """Word the question on rows that have no time, in a table with no column of durations."""
     cause = "it has no estimate"
+    if layout.has("item"):
+        cause = f"no time is given for {quoted(layout.texts('item')[rows[0]])} here"
     if layout.has("start") and layout.has("finish"):
         ends = f"{quoted(layout.header('start'))} and {quoted(layout.header('finish'))}"
         cause = f"{ends} give it no time, as one is no date or it ends before it begins"

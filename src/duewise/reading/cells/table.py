@@ -60,7 +60,13 @@ class Table:
 
     def texts(self, column: int) -> list[str]:
         """Return a column as text."""
-        return list(map(text_of, self.columns[column]) if self.grid.typed else self.columns[column])
+        cells = self.columns[column]
+        if not self.grid.typed:
+            return list(cells)
+        if self.origin:  # A join repeats its cells, and they are stripped and plain.
+            texts = {cell: text_of(cell) for cell in set(cells)}
+            return list(map(texts.__getitem__, cells))
+        return list(map(text_of, cells))
 
     def indents(self, column: int) -> list[int]:
         """Return how many spaces each cell of a column began with; nothing if it is plain that none did."""

@@ -14,6 +14,7 @@ from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.profiles import MOSTLY, SAMPLE, Profile
 from duewise.reading.meaning.statuses import TICKS
 from duewise.reading.proposing.columns import field_by_words
+from duewise.reading.proposing.plant.shop_columns import is_something_else
 from duewise.reading.proposing.proposal import Proposal
 from duewise.reading.words.vocabulary import key_of, plain_words
 
@@ -55,7 +56,7 @@ def _might_be(proposal: Proposal, column: int) -> str | None:
     layout, profile, terms = proposal.layout, proposal.profile(column), proposal.terms(column)
     named = meaning(layout.table.headers[column], layout.words).field
     of_plant = heading(layout.table.headers[column], layout.words).terms if proposal.is_plant else frozenset()
-    if of_plant & {"size", "wait"} and profile.are_amounts:
+    if is_something_else(proposal, column) and profile.are_amounts:
         return "numbers" if profile.vary or "wait" in of_plant else None
     if of_plant & {"name", "id"} and (column in proposal.fixed or "item" in of_plant) and "start" not in of_plant:
         return None

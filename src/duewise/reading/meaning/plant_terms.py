@@ -103,6 +103,8 @@ def _meanings(parts: list[str], words: Vocabulary) -> Iterator[tuple[str, str]]:
 def _unit(word: str, place: int, following: list[str], words: Vocabulary) -> str | None:
     """Return the unit that a word is here. "Min qty" and "Std time" begin with none, and "m/h" has metres."""
     is_divided = following in ([_SLASH], ["per"])
+    if len(word) == 1 and word.isascii() and following and following[0].isdecimal():
+        return None  # As in "M1".
     if word == "m" and is_divided:
         return "measure"
     if word in ("min", "std", "second") and following and not is_divided and (place == 0 or word == "std"):

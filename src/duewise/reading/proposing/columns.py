@@ -11,7 +11,7 @@ from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.profiles import MOSTLY, Profile
 from duewise.reading.meaning.schedule import read_schedule
 from duewise.reading.proposing.names import settle_ids
-from duewise.reading.proposing.plant.shop_columns import sheet_of_jobs
+from duewise.reading.proposing.plant.shop_columns import is_something_else, sheet_of_jobs
 from duewise.reading.proposing.plant.wide import ask_about_processes
 from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
 from duewise.reading.questions import ask
@@ -133,6 +133,8 @@ def _by_words(proposal: Proposal) -> None:
             continue
         if layout.is_tracker and field in ("resource", "person", "options", "progress", "duration"):
             continue  # A tracker has its own names for these, and many custom fields that only sound like them.
+        if field in ("duration", "quantity", "progress") and is_something_else(proposal, column):
+            continue
         if layout.tool and "group" in terms:
             continue
         if "actual" in terms and field in ("start", "finish", "due", "duration") and _has_times(proposal):

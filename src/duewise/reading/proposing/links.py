@@ -113,7 +113,8 @@ def _find_steps(proposal: Proposal, links: int) -> bool:
         labelled = [column for field in ("step", "name", "id") for column in layout.columns.get(field, ())]
         for step in (column for column in labelled + spare if column not in (order, links)):
             steps = set(zip(head.texts(order), head.texts(step), strict=True))
-            if len(steps) == len(head.numbers) and _mostly([pair in steps for pair in wanted]):
+            is_label = len(steps) == len(head.numbers) or (proposal.is_plant and layout.columns.get("step") == [step])
+            if is_label and _mostly([pair in steps for pair in wanted]):
                 evidence = f"the cells under {quoted(head.headers[links])} name steps of the same order"
                 for field, column in (("order", order), ("step", step)):
                     if layout.columns.get(field) != [column]:

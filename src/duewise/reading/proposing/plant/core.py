@@ -47,11 +47,12 @@ def find_core(survey: Survey, notes: list[str]) -> Core | None:
     said_routings = survey.named("routings") or (survey.named("jobs") if said_orders else [])
     if survey.named("jobs") and not said_orders and not said_routings:
         said_routings = survey.named("jobs")
-    routings = _long(said_routings, True) or _long(list(filter(_is_routing, survey.open_to("routings"))), False)
+    free = [sheet for sheet in survey.open_to("routings") if survey.hinted.get(sheet.title) in (None, "rates")]
+    routings = _long(said_routings, is_said=True) or _long(list(filter(_is_routing, free)), is_said=False)
     orders = said_orders or (survey.named("jobs") if survey.named("routings") else [])
     candidates = orders or [sheet for sheet in survey.open_to("orders") if _may_be_orders(sheet, survey)]
     pairs = [pair for one in candidates for other in routings if (pair := _pair(one, other))]
-    pairs = [pair for pair in pairs if pair.key == "order" or not survey.named("jobs") or survey.named("routings")]
+    pairs = [pair for pair in pairs if pair.key == "order" or survey.named("routings") or not _lists_jobs(pair, survey)]
     if not pairs:
         _refuse_unjoined(orders, survey.named("routings"))
         return None
@@ -82,6 +83,11 @@ def orders_as_jobs(survey: Survey) -> list[Sheet]:
     return [pair.orders for pair in _likeliest_orders(pairs, are_said=False)] if pairs else []
 
 
+def _lists_jobs(pair: _Pair, survey: Survey) -> bool:
+    """Say whether what seemed the routings of items is the steps of orders of its own."""
+    return pair.routings.side("routings").has("order") or bool(survey.named("jobs"))
+
+
 def _long(sheets: list[Sheet], is_said: bool) -> list[Sheet]:
     """Return routings with a row for each step. Those that the user named are one table."""
     long = [sheet.with_table(lengthened(sheet, "routings", []) or sheet.table) for sheet in sheets]
@@ -107,8 +113,8 @@ def _may_be_orders(sheet: Sheet, survey: Survey) -> bool:
     is_titled = "order" in sheet.about
     if as_jobs.has("step") or (as_jobs.has(*TIMES) and not is_titled):
         return False
-    if survey.hinted.get(sheet.title) not in (None, "stock"):
-        return False
+    if hinted := survey.hinted.get(sheet.title):
+        return hinted == "stock" and side.has("due") and side.has("order")
     return side.has("due", "deadline") or (side.has("quantity") and (is_titled or "stock" not in sheet.about))
 
 
@@ -208,7 +214,7 @@ def _names_machines(sheet: Sheet) -> bool:
 def _core(pairs: list[_Pair], said: list[Sheet], survey: Survey, notes: list[str]) -> Core:
     first = pairs[0]
     lines = [pair.orders for pair in pairs if pair.key == first.key]
-    heads = _heads(first.orders, [sheet for sheet in said if sheet not in lines] or survey.open_to(""))
+    heads = _heads(first.orders, [sheet for sheet in said if sheet not in lines] or survey.free)
     lines += [sheet for sheet in said if sheet not in lines and not (heads and sheet.title == heads[0].title)]
     orders = stacked(lines, "orders")
     key_column = orders.table.headers.index(first.orders.table.headers[first.columns[0]])

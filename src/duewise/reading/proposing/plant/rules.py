@@ -123,7 +123,7 @@ _OUTSIDE = (
 _PROGRESS = (_DONE, Rule("done_time", "amounts", "actual/done time/unit/work run? time? work?"))
 _ORDER_DATES = (
     Rule("release", "dates", "material/component receipt/due/ready? ready?; ready start? order?"),
-    Rule("release", "amounts", "material ready time?"),
+    Rule("release", "amounts", "material/component ready time? material? component?"),
     Rule("due", "dates", "due order? item? sales? finish? done?; finish/done order?"),
     Rule("start", "dates", "start order?"),
 )

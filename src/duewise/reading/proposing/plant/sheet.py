@@ -39,11 +39,11 @@ class Sheet:
     @classmethod
     def of(cls, title: str, grid: Grid, given: Settings, words: Vocabulary) -> "Sheet":
         """Return the table of a grid, whose header is the first of the rows with the most words."""
-        widths = [_width(row, words) for row in grid.rows[: 1 if grid.records else HEADER_ROWS]]
+        widths = [_width(row, words) for row in grid.rows[: 1 if grid.records or is_queried(grid) else HEADER_ROWS]]
         if not max(widths, default=0):
             raise InputError(f"{grid.name}: it has no header")
         top = next(index for index, width in enumerate(widths) if width >= 0.6 * max(widths))
-        if not grid.records and _goes_on_below(grid.rows[top : top + 2], words):
+        if not (grid.records or is_queried(grid)) and _goes_on_below(grid.rows[top : top + 2], words):
             upper, lower = grid.rows[top : top + 2]
             header = [below if below != "" else above for above, below in zip_longest(upper, lower, fillvalue="")]
             top += 1
@@ -130,7 +130,7 @@ class Sheet:
                 free.remove(fitting[0])
 
         for field in fields_of(role):
-            if self.table.grid.name.startswith("--query") or "_" in field or field in ("per", "arrives"):
+            if is_queried(self.table.grid) or "_" in field or field in ("per", "arrives"):
                 take(field, [column for column in free if self._is_called(column, field)])
         for rule in RULES.get(role, ()):
             take(rule.field, self.fitting(rule, free))
@@ -165,6 +165,11 @@ class Sheet:
     def with_table(self, table: Table) -> "Sheet":
         """Return the sheet laid out anew."""
         return Sheet(self.title, table, self.given, self.words)
+
+
+def is_queried(grid: Grid) -> bool:
+    """Say whether a table is a query's result, whose columns are named as its author means them."""
+    return grid.name.startswith("--query")
 
 
 def _known(row: Row, words: Vocabulary) -> set[str]:

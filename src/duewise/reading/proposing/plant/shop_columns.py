@@ -7,10 +7,12 @@ from duewise.model.errors import Caveat, listed, quoted
 from duewise.model.numbers import counted
 from duewise.reading.mapping import PLANT_FIELDS
 from duewise.reading.meaning.headers import named_column
+from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.stages import stages_of, step_names
 from duewise.reading.proposing.plant.rules import RULES, fields_of
-from duewise.reading.proposing.plant.sheet import Sheet
+from duewise.reading.proposing.plant.sheet import Sheet, is_queried
 from duewise.reading.proposing.proposal import Proposal
+from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import key_of
 
 _BY_WORDS = "its header's words say so, and its cells agree"
@@ -29,6 +31,7 @@ _NEEDS = {
     "done_quantity": ("quantity",),
 }
 """A field is kept only beside one of these."""
+_ASIDE = frozenset(["ready", "component", "wait", "queue", "lead", "limit", "scrap", "stock", "size", "per-time"])
 _LEFT_TO_OTHERS = ("person", "skill", "start", "item")
 _OF_AN_ORDER = ("due", "deadline", "release", "penalty", "penalty_rate", "priority", "quantity", "item", "family")
 
@@ -78,9 +81,15 @@ def guess_shop_columns(proposal: Proposal) -> None:
     _settle_units(proposal, sheet)
 
 
+def is_something_else(proposal: Proposal, column: int) -> bool:
+    """Say whether a shop's header that has a unit or an amount in it is about something other than the work."""
+    terms = heading(proposal.layout.table.headers[column], proposal.layout.words).terms
+    return proposal.is_plant and bool(terms & _ASIDE)
+
+
 def _shows_a_shop(proposal: Proposal, sheet: Sheet) -> bool:
     side, layout = sheet.side("jobs"), proposal.layout
-    if layout.columns.keys() & PLANT_FIELDS or layout.table.grid.name.startswith("--query"):
+    if layout.columns.keys() & PLANT_FIELDS or is_queried(layout.table.grid):
         return True
     terms = {
         term for name in ("resource", "options") if side.has(name) for term in sheet.heading(side.columns[name]).terms
@@ -164,7 +173,8 @@ def settle_steps(proposal: Proposal) -> None:
 def _names_the_item(proposal: Proposal) -> bool:
     """Say whether the jobs have no name, or only their item's where that is not theirs alone."""
     named, names = proposal.layout.columns.get("name"), proposal.layout.texts("name")
-    is_shared = len(set(names)) < len(names) or "bom" in map(proposal.survey.role_of, proposal.survey.sheets)
+    roles = set(map(proposal.survey.role_of, proposal.survey.sheets))
+    is_shared = len(set(names)) < len(names) or not roles.isdisjoint(["bom", "rates"])
     return not named or (is_shared and "item" in sheet_of_jobs(proposal).heading(named[0]).terms)
 
 
@@ -195,7 +205,7 @@ def _fill_down(proposal: Proposal) -> None:
     layout = proposal.layout
     orders, steps = layout.texts("order"), layout.texts("step") or layout.texts("operation")
     rows = [row for row, step in enumerate(steps) if step and not orders[row]]
-    if not rows or not orders[0] or len(rows) < len(set(orders)) - 1:
+    if not rows or not orders[0] or 2 * len(rows) < len(set(orders)) - 1:
         return
     filled = {}
     for field in (field for field in ("order", *_OF_AN_ORDER) if field in layout.columns):
@@ -225,11 +235,25 @@ def propose_equal_steps(proposal: Proposal) -> None:
         return
     example = listed(machines[row] for row in unclear[0])
     found = f"{counted(len(unclear), 'step stands', 'steps stand')} on several rows, as for {example}"
-    if any(names[stage[0]] for stage in unclear) or 2 * len(unclear) >= len(stages):
-        proposal.choose("the rows of one step name different machines", equal_steps="either")
+    times = [head.texts(field) for field in ("duration", "piece_time", "speed") if field in head.columns]
+    are_as_long = all(len({own[row] for row in stage}) == 1 for own in times for stage in unclear)
+    are_one_step = any(names[stage[0]] for stage in unclear) or 2 * len(unclear) >= len(stages)
+    if are_one_step and are_as_long and times:
+        ways = ["together", "either"] if _counts_resources(proposal) else ["either", "together"]
+        text = f"{layout.where}: {found}. Does such a step need either of them, or all together?"
+        raise ask(text, *({"equal_steps": way} for way in (*ways, "both")), column=layout.header("step"))
+    if are_one_step:
+        proposal.choose("the rows of one step give each machine's time", equal_steps="either")
         proposal.notes.append(Caveat(f"{found}, and one of them is chosen. To do all, use --equal-steps both."))
     else:
         proposal.notes.append(Caveat(f"{found}, and all run side by side. To choose one, use --equal-steps either."))
+
+
+def _counts_resources(proposal: Proposal) -> bool:
+    """Say whether a column says how many of its resource each row needs."""
+    sheet = sheet_of_jobs(proposal)
+    terms = (sheet.heading(column).terms for column in proposal.layout.spare if sheet.profile(column).numbers)
+    return any("machine" in own and own & {"due", "count", "quantity"} for own in terms)
 
 
 def _is_unclear(stage: list[int], names: list[str], machines: list[str]) -> bool:

@@ -1,7 +1,6 @@
 """All the sheets of a book, each with the role that the user gave it or that its own cells suggest."""
 
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from duewise.model.errors import InputError, listed, quoted
@@ -22,6 +21,7 @@ class Survey:
     """What is known of the sheets before any two are compared.
 
     Attributes:
+        sheets: Those that may have a role. `shown` also has those that are dismissed, or only feed queries.
         said: The role of each title that a flag, a query or a saved reading gives one.
         hinted: The role that each other sheet looks like, if it looks like one beside the jobs.
         settled: The roles for which no further sheet is looked for.
@@ -29,6 +29,7 @@ class Survey:
     """
 
     sheets: dict[str, Sheet] = field(default_factory=dict)
+    shown: dict[str, Sheet] = field(default_factory=dict)
     said: dict[str, str] = field(default_factory=dict)
     hinted: dict[str, str] = field(default_factory=dict)
     settled: set[str] = field(default_factory=set)
@@ -38,10 +39,14 @@ class Survey:
         """Return the sheets that were given one of some roles."""
         return [self.sheets[title] for title, role in self.said.items() if role in roles]
 
+    @property
+    def free(self) -> list[Sheet]:
+        """The sheets that have rows, and were given no role."""
+        return [sheet for title, sheet in self.sheets.items() if title not in self.said and sheet.table.numbers]
+
     def open_to(self, role: str) -> list[Sheet]:
         """Return the sheets that may be guessed to have a role."""
-        free = (sheet for title, sheet in self.sheets.items() if title not in self.said and sheet.table.numbers)
-        return [] if role in self.settled else list(free)
+        return [] if role in self.settled else self.free
 
     def role_of(self, title: str) -> str | None:
         """Return the role that a sheet was given or looks like."""
@@ -61,12 +66,16 @@ def survey_book(book: Book, given: Settings, words: Vocabulary, distrusted: Coll
     survey.settled = {*(given.table or ()), *book.roles.values()}
     survey.queried = {title for title, role in book.roles.items() if not role and title not in survey.said}
     for title, grid in book.sheets.items():
-        if title in survey.said:
-            survey.sheets[title] = Sheet.of(title, grid, given, words)
-        elif not (key_of(title) in dismissed or title in distrusted or title in survey.queried):
-            with suppress(InputError):
-                survey.sheets[title] = Sheet.of(title, grid, given, words)
-    for sheet in survey.open_to(""):
+        try:
+            survey.shown[title] = Sheet.of(title, grid, given, words)
+        except InputError:
+            if title in survey.said:
+                raise
+    aside = {*distrusted, *survey.queried, *(title for title in book.sheets if key_of(title) in dismissed)}
+    survey.sheets = {
+        title: sheet for title, sheet in survey.shown.items() if title in survey.said or title not in aside
+    }
+    for sheet in survey.free:
         fitting = (role for role, fits in _HINTS.items() if role not in survey.settled and fits(sheet))
         if role := next(fitting, None):
             survey.hinted[sheet.title] = role

@@ -117,7 +117,8 @@ def _named(sheet: Sheet, header: str) -> tuple[int, str | None]:
 
 def _has_named_time(sheet: Sheet) -> bool:
     """Say whether some column is simply the time, with no process in its name."""
-    fields = (meaning(sheet.table.headers[column], sheet.words).field for column in _without_totals(sheet))
+    plain = (column for column in _without_totals(sheet) if not sheet.heading(column).unknown)
+    fields = (meaning(sheet.table.headers[column], sheet.words).field for column in plain)
     return any(field in ("duration", "piece_time", "speed", "remaining", "finish") for field in fields)
 
 
@@ -172,7 +173,9 @@ def _by_number(sheet: Sheet) -> list[Step]:
     groups: dict[str, dict[str, int | str]] = {}
     for column, header in enumerate(sheet.table.headers):
         if len(numbers := _NUMBER.findall(header)) == 1:
-            general = " ".join(_NUMBER.sub(" ", header).replace("_", " ").split())
+            first, *others = _NUMBER.sub(" ", header).replace("_", " ").split() or [""]
+            is_prefix = others and heading(first, sheet.words).terms in ({"operation"}, {"step"})
+            general = " ".join(others if is_prefix else [first, *others])
             groups.setdefault(numbers[0], {})[general] = column
     shared = set.intersection(*map(set, groups.values())) if len(groups) > 1 else set()
     terms = {header: heading(header, sheet.words).terms for header in shared}
