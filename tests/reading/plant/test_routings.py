@@ -183,6 +183,11 @@ def test_estimates_of_a_task_are_no_processes():
     assert len(dated("Task,Hours,Optimistic (h),Pessimistic (h) / a,2,1,4")) == 1
 
 
+def test_days_of_delay_are_no_processes_and_an_operations_hours_no_operation():
+    assert len(dated("Item,Begins,Ends,Delay in (days),Delay out (days) / a,2027-01-11,2027-01-12,1,2")) == 1
+    assert hours(dated("Job,Oper.Seq,Oper.WorkCenter,Oper.EstHours / A,10,Saw,2 / A,20,Mill,3"))["A/20"] == {"Mill": 3}
+
+
 def test_equal_steps_run_side_by_side_and_their_order_is_late_once():
     shop = dated(
         "Order,Step,Task,Machine,Hours,Due / A,10,Cut,Saw,2,2027-01-12 / A,20,Sew,Sewing,4,2027-01-12 / "

@@ -25,6 +25,8 @@ def close_orders(draft: Draft) -> tuple[Draft, list[int]]:
     ends = []
     for rows in orders.values():
         lasts = last_steps(draft, rows)
+        if len(lasts) == 1 and not draft.waits:
+            continue
         dues = {draft.date("due", row) for row in lasts}
         if len(dues) == 1 and None not in dues and (len(lasts) > 1 or (draft.waits and draft.waits[lasts[0]])):
             ends.append(lasts)

@@ -12,7 +12,7 @@ from duewise.reading.building.crews import together
 from duewise.reading.building.draft import Draft, id_of
 from duewise.reading.cells.grid import text_of
 from duewise.reading.meaning.layout import Layout
-from duewise.reading.meaning.stages import stages_of, step_names
+from duewise.reading.meaning.stages import shared_stages, stages_of, step_names
 
 MAX_STAGE = 300
 """The most rows of one order with one step number, since each is linked to all those of the next."""
@@ -54,7 +54,7 @@ def merge_repeats(draft: Draft, layout: Layout, meaning: str | None, notes: list
     The `meaning` of several machines is that of `--equal-steps`. Return which rows stay.
     """
     kept = [True] * len(draft.ids)
-    shared = [stage for stages in stages_of(layout) for stage in stages if len(stage) > 1]
+    shared = shared_stages(layout)
     names = step_names(layout) if shared else []
     new_ids, repeated = {}, []
     for stage in shared:

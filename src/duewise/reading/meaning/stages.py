@@ -36,6 +36,14 @@ def stages_of(layout: Layout) -> list[list[list[int]]]:
     return staged
 
 
+def shared_stages(layout: Layout) -> list[list[int]]:
+    """Return the stages that have several rows. Most tables have none, which is quick to see."""
+    parts = [layout.table.columns[layout.columns[field][0]] for field in ("order", "step")]
+    if len(set(zip(*parts, strict=True))) == len(layout.table.numbers):
+        return []
+    return [stage for stages in stages_of(layout) for stage in stages if len(stage) > 1]
+
+
 def step_names(layout: Layout) -> list[str]:
     """Return all that each row says of what is done in it, beside its step's number."""
     columns = [layout.texts(field) for field in ("id", "operation", "name") if field in layout.columns]

@@ -145,6 +145,8 @@ class Sheet:
         """Return those of some columns that fit a rule, the best first. An id is better than a name."""
         ranks = {column: rule.rank(self.heading(column).terms) for column in columns}
         fit = [column for column, rank in ranks.items() if rank is not None and AGREE[rule.cells](self.profile(column))]
+        if rule.cells == "labels":
+            fit = [column for column in fit if not (self.heading(column).unit and self.profile(column).are_amounts)]
 
         def merit(column: int) -> tuple[int | None, bool, bool, bool, int]:
             terms = self.heading(column).terms

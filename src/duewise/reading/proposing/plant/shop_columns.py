@@ -8,7 +8,7 @@ from duewise.model.numbers import counted
 from duewise.reading.mapping import PLANT_FIELDS
 from duewise.reading.meaning.headers import named_column
 from duewise.reading.meaning.plant_terms import heading
-from duewise.reading.meaning.stages import stages_of, step_names
+from duewise.reading.meaning.stages import shared_stages, step_names
 from duewise.reading.proposing.plant.rules import RULES, fields_of
 from duewise.reading.proposing.plant.sheet import Sheet, is_queried
 from duewise.reading.proposing.proposal import Proposal
@@ -223,10 +223,11 @@ def propose_equal_steps(proposal: Proposal) -> None:
     layout = proposal.layout
     if not (layout.words.current and "step" in layout.columns and "order" in layout.columns):
         return
-    head = layout.head(20_000)
-    stages = [stage for chain in stages_of(head) for stage in chain]
-    names, machines = step_names(head), head.texts("resource") or head.texts("options")
-    shared = [stage for stage in stages if len(stage) > 1]
+    shared = shared_stages(layout)
+    if not shared:
+        return
+    names, machines = step_names(layout), layout.texts("resource") or layout.texts("options")
+    stage_count = len(names) - sum(len(stage) - 1 for stage in shared)
     apart = [stage for stage in shared if len({names[row] for row in stage}) == len(stage)]
     unclear = [stage for stage in shared if _is_unclear(stage, names, machines)]
     if apart:
@@ -235,9 +236,9 @@ def propose_equal_steps(proposal: Proposal) -> None:
         return
     example = listed(machines[row] for row in unclear[0])
     found = f"{counted(len(unclear), 'step stands', 'steps stand')} on several rows, as for {example}"
-    times = [head.texts(field) for field in ("duration", "piece_time", "speed") if field in head.columns]
+    times = [layout.texts(field) for field in ("duration", "piece_time", "speed") if field in layout.columns]
     are_as_long = all(len({own[row] for row in stage}) == 1 for own in times for stage in unclear)
-    are_one_step = any(names[stage[0]] for stage in unclear) or 2 * len(unclear) >= len(stages)
+    are_one_step = any(names[stage[0]] for stage in unclear) or 2 * len(unclear) >= stage_count
     if are_one_step and are_as_long and times:
         ways = ["together", "either"] if _counts_resources(proposal) else ["either", "together"]
         text = f"{layout.where}: {found}. Does such a step need either of them, or all together?"

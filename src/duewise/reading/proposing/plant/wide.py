@@ -10,10 +10,12 @@ from duewise.reading.cells.table import Table
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.headers import meaning, named_column
 from duewise.reading.meaning.plant_terms import heading
+from duewise.reading.meaning.terms import terms_of
 from duewise.reading.proposing.plant.sheet import Sheet, said_columns
 from duewise.reading.questions import ask
 
 _OF_A_PROCESS = frozenset(["unit", "time", "per-piece", "run", "machine", "operation", "cycle", "parent", "line"])
+_NO_PROCESS = frozenset(["aside", "actual", "slack", "past", "remaining", "done", "start", "due", "progress"])
 _NUMBER = re.compile(r"\d+")
 _ZERO = re.compile(r"0*[.,]?0*|(0+:)+0+")
 
@@ -79,7 +81,7 @@ def find_steps(sheet: Sheet, role: str) -> list[Step]:
         return []
     if steps := _by_number(sheet):
         return steps
-    if side.has("step", "operation", "person", "options") or _has_named_time(sheet):
+    if side.has("step", "operation", "person", "options") or _has_named_time(sheet) or _has_ends(sheet):
         return []
     if side.has("resource") and not sheet.profile(side.columns["resource"]).are_amounts:
         return []
@@ -122,6 +124,14 @@ def _has_named_time(sheet: Sheet) -> bool:
     return any(field in ("duration", "piece_time", "speed", "remaining", "finish") for field in fields)
 
 
+def _has_ends(sheet: Sheet) -> bool:
+    """Say whether the rows have a start and a finish, as the tasks of a schedule do."""
+    dated = (column for column in sheet.filled if sheet.profile(column).date_share > 0.5)
+    return {"start", "finish"} <= {
+        term for column in dated for term in terms_of(sheet.table.headers[column], sheet.words)
+    }
+
+
 def _without_totals(sheet: Sheet) -> list[int]:
     return [column for column in sheet.filled if "total" not in sheet.heading(column).terms]
 
@@ -130,6 +140,7 @@ def _may_be_process(sheet: Sheet, column: int) -> bool:
     own, cells = sheet.heading(column), sheet.profile(column)
     is_named = own.unknown > 0 or bool(own.terms & {"machine", "operation", "run", "parent"})
     is_known = meaning(sheet.table.headers[column], sheet.words).field not in (None, "piece_time")
+    is_known = is_known or bool(terms_of(sheet.table.headers[column], sheet.words) & _NO_PROCESS)
     is_key = cells.are_serial and not own.unit and column == sheet.filled[0]
     return is_named and own.terms <= _OF_A_PROCESS and cells.are_amounts and not is_known and not is_key
 
