@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from duewise.model.arrays import NEVER
 from duewise.model.errors import listed, quoted
 from duewise.model.instance import Instance
 from duewise.model.numbers import pretty
@@ -70,15 +71,23 @@ class Explanation:
 
 
 def explain(subject: Instance | Result, job: str, time_limit: float | None = 10, seed: int = 0) -> Explanation:
-    """Explain one job of a plan. An `Instance` is solved first; a late job takes one more solve.
+    """Explain one job of a plan, or the end of an order.
 
-    The plan's frozen jobs stay where they are.
+    An `Instance` is solved first; a late job takes one more solve. The plan's frozen jobs stay where they are.
     """
     instance = subject.instance if isinstance(subject, Result) else subject
-    row, limit = instance.row_of(str(job)), time_limit and SOLVE_SHARE * time_limit
+    row = _row_of(instance, str(job))
+    limit = time_limit and SOLVE_SHARE * time_limit
     result = plan_for(subject, limit, seed)
     found = _explained(result, row, limit, seed)
     return replace(found, text=found.text + say_frozen(result))
+
+
+def _row_of(instance: Instance, name: str) -> int:
+    """Return a job's row. An order stands for its one job that has a due date."""
+    steps = [row for row, order in enumerate(instance.context.orders) if order == name]
+    dated = [row for row in steps if instance.arrays.dues[row] != NEVER]
+    return dated[0] if len(dated) == 1 and name not in instance.rows else instance.row_of(name)
 
 
 def _explained(result: Result, row: int, limit: float | None, seed: int) -> Explanation:

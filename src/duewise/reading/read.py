@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -94,7 +94,7 @@ def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOpt
     if taken:
         notes.append(f"Taken from the earlier plan: {' '.join(as_flags(taken))}.")
     try:
-        return read_as(source, path, settings, notes)
+        instance = read_as(source, path, settings, notes)
     except InputError as error:
         if not isinstance(like, Mapping) or like.get("format") not in (1, 2):
             raise
@@ -104,6 +104,15 @@ def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOpt
         cause = str(error).splitlines()[0]
         doubt = Doubt(f"The table is read as it was for the earlier plan. Today it would not be: {cause}")
         return Instance.assemble(earlier.ids, earlier.arrays, replace(earlier.context, notes=(*earlier.notes, doubt)))
+    if not isinstance(like, Mapping) or like.get("format") != 2 or like.get("fingerprint") == instance.fingerprint:
+        return instance
+    as_planned = partial(_as_planned, instance, partial(as_released, source, settings, path, 2))
+    return Instance.assemble(instance.ids, instance.arrays, replace(instance.context, as_released=as_planned))
+
+
+def _as_planned(instance: Instance, by_the_plan: Callable[[], Instance | None], release: int) -> Instance | None:
+    """Return an earlier release's reading by its plan's own settings, and not by what today's reading made of them."""
+    return by_the_plan() if release == 2 else instance.as_of_format(release)
 
 
 def _is_for(plan: Mapping[str, Any], instance: Instance) -> bool:

@@ -20,8 +20,8 @@ def kept_settings(reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:
     )
     states = {word: state for word, state in jobs.statuses.items() if state != "dropped"}
     resolved = {
-        "headers": _headers(proposal.layout) | (_headers_by_role(proposal) if _is_a_plant(proposal) else {}),
-        "roles": proposal.roles if _is_a_plant(proposal) else None,
+        "headers": _headers(proposal.layout) | (_headers_by_role(proposal) if proposal.has_new_roles else {}),
+        "roles": proposal.roles if proposal.has_new_roles else None,
         "status": states,
         "priority": jobs.priorities,
         "unassigned": chosen.unassigned if jobs.staff.unassigned else None,
@@ -31,12 +31,6 @@ def kept_settings(reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:
     }
     resolved["date_order"] = resolved.get("date_order") or jobs.values.order
     return said.to_dict(), {name: value for name, value in resolved.items() if value}
-
-
-def _is_a_plant(proposal: Proposal) -> bool:
-    """Say whether the tables have roles that plans of format 2 did not know."""
-    is_by_item = "routings" in proposal.roles.values() and "item" in proposal.layout.columns
-    return is_by_item or not {"rates", "skills", "bom", "stock", "shifts", "away"}.isdisjoint(proposal.roles.values())
 
 
 def _headers_by_role(proposal: Proposal) -> dict[str, str]:

@@ -3,9 +3,11 @@
 import random
 from collections import Counter
 
-from duewise import explain, solve
-from tests.reading.plant.plants import error, hours, links, plant
-from tests.reading.tables import dated, fields, minds
+import pytest
+
+from duewise import explain, inspect, solve
+from tests.reading.plant.plants import error, files, hours, links, plant
+from tests.reading.tables import MONDAY, dated, fields, minds
 
 SHOP = {
     "Orders": "Order,Item,Quantity,Machine,Hours,Due / W1,Cart,10,Bench,4,2027-01-11 / "
@@ -46,6 +48,34 @@ def test_a_loop_is_an_error():
     assert all(text in found for text in ("loop", '"Cart" needs "Frame"', '"Tube" needs "Cart"'))
 
 
+@pytest.mark.parametrize(
+    "useless",
+    [
+        {"Stock": "Item,On hand,Status / Tube,30,Quarantine"},
+        {"Purchases": "Item,Qty,ETA,Status / Tube,30,2027-01-05,Received"},
+        {"Purchases": "Item,Qty ordered,Qty received,ETA / Tube,30,30,2027-01-05"},
+    ],
+)
+def test_what_is_barred_or_has_come_already_is_no_supply(useless):
+    shop = plant(
+        SHOP
+        | {"Stock": "Item,Quantity,Arrives / Tube,30,2027-01-13"}
+        | {"Other " + title: text for title, text in useless.items()}
+    )
+    assert fields(shop, "release") == [(None,), (16,), (16,)]
+
+
+def test_an_item_in_two_units_is_refused():
+    tables = {"BOM": "Item,Component,Per,UOM / Cart,Resin,500,g", "Stock": "Item,On hand,UOM / Resin,100,kg"}
+    assert error(SHOP | tables).startswith('Stock.csv, row 2, "UOM": "Resin" is in "kg" here, and in "g" in "BOM"')
+
+
+def test_saved_settings_serve_a_day_on_which_nothing_is_due_in():
+    tables = SHOP | {"Stock": "Item,On hand / Tube,20", "Receipts": "Item,Quantity,Arrives / Tube,10,2027-01-13"}
+    settings = inspect(files(tables), **MONDAY).settings
+    assert '10 "Tube"' in minds(plant(tables | {"Receipts": "Item,Quantity,Arrives"}, settings=settings))
+
+
 def test_a_receipt_needs_its_date():
     stock = SHOP["Stock"] + " / Frame,0,5,"
     assert error(SHOP | {"Stock": stock}).startswith('Stock.csv, row 3, "Receipt date": a receipt needs the date')
@@ -70,7 +100,7 @@ def test_a_row_for_each_material_is_one_step_that_waits_for_the_last():
     )
     assert hours(shop) == {"J/1": {"Saw": 2}, "J/2": {"Lathe": 4}}
     assert fields(shop, "release") == [(16,), (8,)]
-    assert '"J/1" waits for Insert, due in on Wednesday' in explain(shop, "J/2").text
+    assert '"J/1" waits for Insert, due in on Wednesday' in explain(shop, "J").text
 
 
 def test_no_plan_ever_takes_more_of_an_item_than_has_come():

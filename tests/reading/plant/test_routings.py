@@ -214,3 +214,14 @@ def test_an_export_that_names_an_order_only_on_its_first_row():
     )
     assert hours(shop) == {"MO1/Cut": {"Saw": 1}, "MO1/Fit": {"Bench": 2}, "MO2/Cut": {"Saw": 1}}
     assert fields(shop, "due") == [(None,), (16,), (24,)]
+
+
+def test_machines_with_no_step_numbers_are_asked_about():
+    tables = SHOP | {"Routings": "Item,Machine,Pcs/hr / Cover,P1,10 / Cover,P2,5 / Base,P1,10"}
+    assert hours(plant(tables, **question(tables).answer))["W1/1"] == {"P1": 4, "P2": 8}
+    assert links(plant(tables, equal_steps="both")) == {"W1/2": {"W1/1"}}
+
+
+def test_a_routing_that_is_not_active_gives_way_to_the_next():
+    routings = "Item,Rev,Step,Machine,Run time (min/pc),Active / Cover,A,10,Saw,60,N / Cover,B,10,Drill,6,Y"
+    assert hours(plant(SHOP | {"Routings": routings})) == {"W1/10": {"Drill": 4}}

@@ -119,3 +119,34 @@ def test_the_families_of_set_ups_are_found_by_their_values():
     shop = plant({"Orders": ORDERS, "Routings": ROUTINGS, "Changes": changes})
     assert [job.family for job in shop] == ["Cover", "Cover", "Base"]
     assert {(each.from_, each.duration) for each in shop.setups} == {("Cover", Fraction(1, 2)), ("Base", 1)}
+
+
+def test_a_machine_that_is_down_gets_no_work_and_an_unknown_status_is_named():
+    machines = "Machine,Group,Status / D1,Drill,Down / D2,Drill,Running / D3,Drill,Sleepy / Paint,Booth,OK"
+    tables = {"Orders": ORDERS, "Routings": ROUTINGS, "Machines": machines}
+    assert hours(plant(tables))["W1/10"] == {"D2": 4, "D3": 4}
+    assert '"Sleepy"' in minds(plant(tables))
+    assert hours(plant(tables, status={"Sleepy": "done"}))["W1/10"] == {"D2": 4}
+
+
+def test_the_numbers_under_machines_count_them():
+    shop = plant({"Orders": ORDERS, "Routings": ROUTINGS, "Centres": "Work center,Machines / Drill,3 / Paint,2"})
+    assert {each.id: each.count for each in shop.resources} == {"Drill": 3, "Paint": 2}
+
+
+def test_a_unit_on_each_row():
+    routings = "Item,Step,Machine,Time per piece,Time unit / Cover,10,Drill,0.1,H / Base,10,Drill,9,MIN"
+    assert hours(plant({"Orders": ORDERS, "Routings": routings})) == {"W1/10": {"Drill": 4}, "W2/10": {"Drill": 3}}
+
+
+def test_a_matrix_of_rates_without_a_unit_is_asked_about():
+    tables = {"Orders": ORDERS, "Rates": "Item,Line 1,Line 2 / Cover,10,20 / Base,,5"}
+    assert hours(plant(tables, **question(tables).answer)) == {"W1": {"Line 1": 4, "Line 2": 2}, "W2": {"Line 2": 4}}
+
+
+def test_plain_due_times_beside_a_routing_have_a_unit_of_their_own():
+    routings = "Item,Step,Machine,Hours per order / Cover,10,Drill,2"
+    tables = {"Orders": "Order,Item,Quantity,Due / W1,Cover,40,90", "Routings": routings}
+    assert {"unit": "minutes"} in question(tables).others
+    (job,) = plant(tables, unit="minutes")
+    assert (job.duration, job.due) == (2, 1.5)

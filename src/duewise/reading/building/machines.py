@@ -12,6 +12,7 @@ from duewise.reading.building.crews import MAX_WAYS, Way, together
 from duewise.reading.cells.grid import text_of
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.in_use import rows_in_use
 from duewise.reading.meaning.keys import join_key, names_in_list, tools_in
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.rota import EVERYONE, Rota, hours_of, week_of
@@ -23,15 +24,16 @@ from duewise.reading.words.vocabulary import Vocabulary
 class Groups:
     """The members of each group. A name that is a resource's own means that resource, unless it has members too."""
 
-    def __init__(self, sides: Sequence[Side], words: Vocabulary) -> None:
+    def __init__(self, sides: Sequence[Side], settings: Settings, words: Vocabulary, notes: list[str]) -> None:
         self.names: dict[str, str] = {}
         self.of_member: dict[str, list[str]] = {}
         self._members: dict[str, list[str]] = {}
         self._idle: set[str] = set()
         for side in (side for side in sides if side.has("group", "active")):
-            for cell, groups, active in zip(*map(side.cells, ("resource", "group", "active")), strict=True):
+            in_use = rows_in_use(side, settings, words, notes)
+            for cell, groups, is_in_use in zip(side.cells("resource"), side.cells("group"), in_use, strict=True):
                 name = text_of(cell)
-                if text_of(active) == "0" or words.says("no", text_of(active)):
+                if not is_in_use:
                     self._idle.add(join_key(name))
                 for group in names_in_list(groups) if name else ():
                     self.names.setdefault(join_key(group), group)
@@ -56,7 +58,8 @@ class Groups:
             found += own
         if ways and not found:
             raise ValueError(
-                f"{listed(name for crew, _ in ways for name in crew)} is not active, and nothing else does it"
+                f"{listed(name for crew, _ in ways for name in crew)} is out of use, and nothing else does it. "
+                "To plan on it, use --status WORD=open"
             )
         return list(dict.fromkeys(found))
 

@@ -12,7 +12,7 @@ from duewise.model.numbers import Exact, counted, pretty
 from duewise.reading.building.closing import last_steps
 from duewise.reading.building.draft import Draft, id_of
 from duewise.reading.building.rows import LeftOut
-from duewise.reading.building.stock import Part, Supply, read_parts, read_supplies
+from duewise.reading.building.stock import Part, Supply, read_parts, read_supplies, require_one_measure
 from duewise.reading.building.tables import Tables
 from duewise.reading.building.values import Values
 from duewise.reading.mapping import Settings
@@ -69,7 +69,8 @@ def give_out(
     """Make each step wait for what it consumes. `layout` has the draft's rows, and `tables` has all."""
     sides = tables.sides
     by_item, by_order, names = read_parts(sides["bom"], values.settings)
-    supplies = read_supplies(sides.get("stock", ()), values, layout.words)
+    require_one_measure([*sides["bom"], *sides.get("stock", ())])
+    supplies = read_supplies(sides.get("stock", ()), values, layout.words, notes)
     orders, begun = _orders(draft, layout, values.settings), _begun_orders(tables.layout, left_out)
     draft.components = draft.components or [""] * len(draft.ids)
     steps = join_keys(layout.cells("step")), join_keys(layout.cells("operation"))

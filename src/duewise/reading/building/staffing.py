@@ -40,7 +40,7 @@ def staff_jobs(
     alone = "resource" in layout.settled and "resource" not in layout.columns and "person" not in layout.columns
     listed_apart = [] if alone else staff.read_resources(tables.sides.get("resources", ()), settings.date_order)
     known = [each.id for each in listed_apart]
-    groups = machines.Groups(() if alone else tables.sides.get("resources", ()), layout.words)
+    groups = machines.Groups(() if alone else tables.sides.get("resources", ()), settings, layout.words, notes)
     rates = Rates({} if alone else tables.sides, layout, groups, settings, notes)
     reader = CrewReader(layout, [*groups.names.values(), *known], values.duration, settings, notes)
     columns = _read_columns(rows, reader)

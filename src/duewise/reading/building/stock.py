@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from duewise.model.calendar import MAX_SPAN, MAX_YEARS
-from duewise.model.errors import Faults, InputError
+from duewise.model.errors import Caveat, Faults, InputError, listed, quoted
 from duewise.model.hours import DAY
 from duewise.model.numbers import Exact, whole_if_possible
 from duewise.reading.building.values import Values
@@ -19,7 +19,7 @@ from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.profiles import Profile
 from duewise.reading.meaning.side_values import amounts, stamps
 from duewise.reading.meaning.sides import Side
-from duewise.reading.words.vocabulary import Vocabulary
+from duewise.reading.words.vocabulary import Vocabulary, all_words
 
 
 class Part(NamedTuple):
@@ -53,7 +53,8 @@ def read_parts(
         parents, components, steps = (join_keys(side.cells(name)) for name in (owner, "component", "step"))
         numbers, bases = amounts(side, field, settings, signed=True), amounts(side, "base_quantity", settings)
         names |= {key: text_of(cell) for key, cell in zip(components, side.cells("component"), strict=True)}
-        faults, parent = Faults(side.table.place), ""
+        faults = Faults(side.table.place)
+        parent = ""
         for row, (component, number, base) in enumerate(zip(components, numbers, bases, strict=True)):
             parent = parents[row] or parent  # An export may name it only on its first row.
             if component and (not parent or (number is None and side.has(field))):
@@ -74,33 +75,62 @@ def has_dated_receipts(sides: Sequence[Side]) -> bool:
     return any(own.date_share > 0.5 or own.are_day_numbers for own in profiles)
 
 
-def read_supplies(sides: Sequence[Side], values: Values, words: Vocabulary) -> dict[str, list[Supply]]:
-    """Return each item's stock and receipts. A stock that stands again beside each receipt counts once."""
+def require_one_measure(sides: Sequence[Side]) -> None:
+    """Raise an `InputError` where the tables count one item in different units, such as g and kg."""
+    known: dict[str, tuple[str, str]] = {}
+    for side in (side for side in sides if side.has("measure")):
+        faults = Faults(side.table.place)
+        cells = side.cells("component", "item")
+        for row, (item, measure) in enumerate(zip(join_keys(cells), join_keys(side.cells("measure")), strict=True)):
+            kind = "pieces" if heading(measure, all_words()).terms == {"piece"} else measure
+            first, title = known.setdefault(item, (kind, side.title)) if item and kind else (kind, "")
+            if first != kind:
+                there = f"{quoted(first)} in {quoted(title)}"
+                cause = f"{quoted(text_of(cells[row]))} is in {quoted(measure)} here, and in {there}"
+                faults.add(row, side.header("measure"), f"{cause}. Convert one of them, as --query can")
+        faults.raise_any()
+
+
+def read_supplies(
+    sides: Sequence[Side], values: Values, words: Vocabulary, notes: list[str]
+) -> dict[str, list[Supply]]:
+    """Return each item's stock and receipts."""
     supplies: dict[str, list[Supply]] = {}
     for side in sides:
-        items, faults = join_keys(side.cells("item")), Faults(side.table.place)
-        at_hand, receipts = (
-            amounts(side, "on_hand", values.settings, signed=True),
-            amounts(side, "quantity", values.settings, signed=True),
-        )
-        arrivals, counted = _arrivals(side, values), set()
-        for row, (item, stock, amount, status) in enumerate(
-            zip(items, at_hand, receipts, side.cells("status"), strict=True)
-        ):
-            own = supplies.setdefault(item, [])
-            if stock and not (side.has("arrives") and (item, stock) in counted):
-                own.append(Supply(stock))
-                counted.add((item, stock))
-            if not amount or words.meaning("statuses", text_of(status)) in ("done", "dropped"):
-                continue
-            if arrival := arrivals[row]:
-                own.append(Supply(amount, *arrival))
-            elif side.has("on_hand") or (side.has("arrives") and not _mixes_both(side, words)):
-                faults.add(row, side.header("arrives", "quantity"), "a receipt needs the date on which it arrives")
-            else:
-                own.append(Supply(amount))
-        faults.raise_any()
+        for item, supply in (*_stock(side, values), *_receipts(side, values, words, notes)):
+            supplies.setdefault(item, []).append(supply)
     return supplies
+
+
+def _stock(side: Side, values: Values) -> list[tuple[str, Supply]]:
+    """Return what is at hand. A stock that stands again beside each of its receipts counts once."""
+    rows = list(zip(join_keys(side.cells("item")), amounts(side, "on_hand", values.settings, signed=True), strict=True))
+    rows = list(dict.fromkeys(rows)) if side.has("arrives") else rows
+    return [(item, Supply(amount)) for item, amount in rows if amount]
+
+
+def _receipts(side: Side, values: Values, words: Vocabulary, notes: list[str]) -> list[tuple[str, Supply]]:
+    """Return what is still to come of each row's quantity."""
+    ordered = amounts(side, "quantity", values.settings, signed=True)
+    received = amounts(side, "done_quantity", values.settings)
+    needs_date = side.has("on_hand") or (side.has("arrives") and not _mixes_both(side, words))
+    faults = Faults(side.table.place)
+    receipts = []
+    overdue: dict[str, None] = {}
+    rows = zip(join_keys(side.cells("item")), ordered, received, _arrivals(side, values), strict=True)
+    for row, (item, whole, done, arrival) in enumerate(rows):
+        amount = (whole or 0) - (done or 0)
+        if amount <= 0:
+            continue
+        if arrival is None and needs_date:
+            faults.add(row, side.header("arrives", "quantity"), "a receipt needs the date on which it arrives")
+        if arrival and values.calendar and arrival[1] is not None and arrival[1] <= values.calendar.start - DAY:
+            overdue[text_of(side.cells("item")[row])] = None
+        receipts.append((item, Supply(amount, *arrival or ())))
+    faults.raise_any()
+    if overdue:
+        notes.append(Caveat(f"Receipts that were due before the start are taken to be at hand: {listed(overdue)}."))
+    return receipts
 
 
 def _mixes_both(side: Side, words: Vocabulary) -> bool:
@@ -119,8 +149,7 @@ def _arrivals(side: Side, values: Values) -> list[tuple[Exact, int | None] | Non
         raise InputError(
             f"{side.table.place(int(far[0]), side.header('arrives'))}: it is {MAX_YEARS} years or more from the start"
         )
-    instants = np.maximum(instants, values.calendar.start)
-    worked = values.calendar.working_time(instants).tolist()
+    worked = values.calendar.working_time(np.maximum(instants, values.calendar.start)).tolist()
     return [
         (time, instant) if day else None
         for time, instant, day in zip(worked, instants.tolist(), dates.days.tolist(), strict=True)

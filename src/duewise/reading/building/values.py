@@ -194,6 +194,8 @@ class ValueReader:
 
     def durations(self) -> Sequence[Exact | None]:
         """Return the column of durations."""
+        if self._layout.table.origin and self._layout.units.get("duration", self._unit) != self._unit:
+            return self.spans("duration")  # In a join, --unit is for the other table's plain numbers.
         return self._column("duration", self.duration, whole=True)
 
     def spans(self, name: str) -> list[Any]:

@@ -16,7 +16,7 @@ from duewise.reading.meaning.statuses import TICKS
 from duewise.reading.proposing.columns import field_by_words
 from duewise.reading.proposing.plant.shop_columns import is_something_else
 from duewise.reading.proposing.proposal import Proposal
-from duewise.reading.words.vocabulary import key_of, plain_words
+from duewise.reading.words.vocabulary import Vocabulary, key_of, plain_words
 
 SHORTEST_TIMELINE = 5
 """So many neighbouring columns for days or weeks are a chart's bars."""
@@ -56,6 +56,8 @@ def _might_be(proposal: Proposal, column: int) -> str | None:
     layout, profile, terms = proposal.layout, proposal.profile(column), proposal.terms(column)
     named = meaning(layout.table.headers[column], layout.words).field
     of_plant = heading(layout.table.headers[column], layout.words).terms if proposal.is_plant else frozenset()
+    if proposal.is_plant and _qualifies_its_row(of_plant, profile, layout.words):
+        return "names"
     if is_something_else(proposal, column) and profile.are_amounts:
         return "numbers" if profile.vary or "wait" in of_plant else None
     if of_plant & {"name", "id"} and (column in proposal.fixed or "item" in of_plant) and "start" not in of_plant:
@@ -135,8 +137,16 @@ def unused_beside(proposal: Proposal) -> Iterator[tuple[str, str]]:
         for column in (column for column in sheet.filled if column not in side.columns.values()):
             cells, terms = sheet.profile(column), sheet.heading(column).terms
             is_amount = cells.amount_share > 0.5 and any(cells.numbers or [1]) and not cells.are_serial
-            if (is_amount or cells.date_share > 0.5) and not terms & {"id", "cost", "past", "level"}:
+            is_value = (is_amount or cells.date_share > 0.5) and not terms & {"id", "cost", "past", "level"}
+            if is_value or _qualifies_its_row(terms, cells, sheet.words):
                 yield side.title, side.table.titles[column]
+
+
+def _qualifies_its_row(terms: frozenset[str], cells: Profile, words: Vocabulary) -> bool:
+    """Say whether a plant's column tells rows apart by a flag, a unit, a site or a version."""
+    are_flags = cells.share(lambda text: words.says("yes", text) or words.says("no", text)) > MOSTLY
+    is_named = bool(terms & {"uom", "site", "version", "other", "status", "active"}) or terms == {"piece"}
+    return cells.vary and (are_flags or is_named)
 
 
 def _could_bear(grid: Grid, keys: set[str]) -> bool:

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from duewise.reading.meaning.terms import LONGEST_PHRASE, UNSPACED, header_words
+from duewise.reading.words import cldr
 from duewise.reading.words.vocabulary import Vocabulary
 
 SHORTEST_PART = 4
@@ -95,9 +96,17 @@ def _meanings(parts: list[str], words: Vocabulary) -> Iterator[tuple[str, str]]:
             yield "number", word
         elif unit := _unit(word, place, following, words):
             yield unit, word
+        elif parts == ["of"]:  # The French for a work order.
+            yield "order", word
+        elif _follows_per(parts, place, known) and word not in known and word in cldr.units():
+            yield cldr.units()[word], word
         else:
             yield from ((meaning, word) for meaning in _within(word, known, words))
         place += length
+
+
+def _follows_per(parts: list[str], place: int, known: Mapping[str, str]) -> bool:
+    return place > 0 and (parts[place - 1] == _SLASH or known.get(parts[place - 1]) == "per")
 
 
 def _unit(word: str, place: int, following: list[str], words: Vocabulary) -> str | None:

@@ -32,6 +32,7 @@ class Proposal:
         fixed: Where the jobs are a join, the field of each column that is decided, or None.
         is_plant: Whether the jobs are a shop's, so that words such as "Tool" and "Lead time" mean what they do there.
         roles: By title, the sheets that were given a role as a plant's.
+        has_new_roles: Whether some role is one that a plan of format 2 would not have given.
         joins: How those hang together, in words.
     """
 
@@ -52,6 +53,7 @@ class Proposal:
     fixed: dict[int, str | None] = field(default_factory=dict)
     is_plant: bool = False
     roles: dict[str, str] = field(default_factory=dict)
+    has_new_roles: bool = False
     joins: list[str] = field(default_factory=list)
     _profiles: dict[int, Profile] = field(default_factory=dict)
 

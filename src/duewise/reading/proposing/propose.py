@@ -61,7 +61,7 @@ def find_tables(
     layout = Layout(table, {}, words, tool=tool)
     proposal = Proposal(book, given, given, layout, notes, sheets.sides, sheets.unused, distrusted, survey=survey)
     proposal.roles = dict.fromkeys([sheet.title for sheet in lists] or [sheets.jobs], "jobs")
-    proposal.is_plant = bool(lists)
+    proposal.is_plant = proposal.has_new_roles = bool(lists)
     return proposal
 
 
@@ -82,6 +82,7 @@ def _of_plant(book: Book, given: Settings, words: Vocabulary, core: Core, notes:
     proposal.fixed = joined.fixed
     proposal.roles = dict(core.roles)
     proposal.joins = [joined.summary]
+    proposal.has_new_roles = core.key == "item" or len(core.roles) > 2
     return proposal
 
 

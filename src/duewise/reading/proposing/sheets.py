@@ -84,7 +84,8 @@ def _beside_a_plant(title: str, role: str | None, survey: Survey, words: Vocabul
     """Return a sheet's role among those that any job table may have beside it. A plant's roles are given later."""
     if title in survey.said:
         return survey.said[title] if survey.said[title] in (*TABLES, "assignments") else None
-    hinted, is_titled = survey.hinted.get(title), bool(words.meaning("sheets", title))
+    hinted = None if survey.is_closed else survey.hinted.get(title)
+    is_titled = bool(words.meaning("sheets", title)) or survey.is_closed
     if role in survey.settled or (is_plant and not is_titled):
         return None
     if hinted in (None, role) or (is_titled and hinted not in ("shifts", "skills")):

@@ -14,7 +14,7 @@ from duewise.reading.meaning.sides import Side, side_of
 from duewise.reading.proposing.plant.overlap import FAIR, MOST, overlap, tells_much
 from duewise.reading.proposing.plant.rates import attach_rates
 from duewise.reading.proposing.plant.shapes import shaped
-from duewise.reading.proposing.plant.sheet import Sheet, said_columns, with_field
+from duewise.reading.proposing.plant.sheet import Sheet, only_in_use, said_columns, with_field
 from duewise.reading.proposing.plant.shop_columns import sheet_of_jobs
 from duewise.reading.proposing.plant.survey import TIMES
 from duewise.reading.proposing.plant.times import require_units
@@ -39,26 +39,47 @@ def attach_tables(proposal: Proposal) -> None:
     survey = proposal.survey
     if not proposal.layout.words.current:
         return
+    _require_unit_of_dates(proposal)
     known = {side.title: role for role, own in proposal.sides.items() for side in own}
     for role, attach in _ATTACH.items():
         # What is known of a tool comes after the table that says which tool.
         for title, sheet in sorted(survey.sheets.items(), key=lambda each: not each[1].side("rates").has("item")):
             before = known.get(title)
-            is_free = title in proposal.unused_sheets and survey.role_of(title) == role
+            is_free = title in proposal.unused_sheets and survey.role_of(title) == role and not survey.is_closed
             is_refined = proposal.is_plant or title in survey.said or said_columns(proposal.given, role)
             if (before == role and is_refined) or is_free:
                 _attach(proposal, sheet, role, attach, is_sure=before == role or title in survey.said)
         _require_columns(proposal, role)
 
 
+def _require_unit_of_dates(proposal: Proposal) -> None:
+    """Ask in what unit plain due times are, where the times of the work stand in another table."""
+    layout = proposal.layout
+    if not (proposal.fixed and layout.has("due")) or proposal.given.unit or layout.unit("due"):
+        return
+    cells = proposal.profile(layout.columns["due"][0])
+    if cells.numbers and not cells.are_day_numbers and not (layout.has("duration") and not layout.unit("duration")):
+        first = layout.unit("duration") or layout.unit("piece_time") or "minutes"
+        units = dict.fromkeys([first, "minutes", "hours", "days"])
+        text = f"{layout.where}: in what unit of time is {quoted(layout.header('due'))}?"
+        raise ask(text, *({"unit": unit} for unit in units), column=layout.header("due"))
+
+
 def _attach(
     proposal: Proposal, sheet: Sheet, role: str, attach: Callable[[Proposal, Sheet, bool], Side | None], is_sure: bool
 ) -> None:
+    if not sheet.table.numbers and role in ("stock", "away", "skills"):  # Nothing is due in today, or nobody away.
+        proposal.unused_sheets.pop(sheet.title, None)
+        proposal.roles[sheet.title] = role
+        return
     if is_sure:
         _require_fields(sheet, role)
     side = attach(proposal, sheet, is_sure)
     if side is None:
         return
+    if side.has("active") and role not in ("resources", "rates"):
+        side = only_in_use(side, sheet, proposal.notes)
+    proposal.has_new_roles |= sheet.title in proposal.unused_sheets
     others = [own for own in proposal.sides.get(role, ()) if own.title != sheet.title]
     proposal.sides[role] = [*others, replace(side, title=sheet.title)]
     proposal.unused_sheets.pop(sheet.title, None)
@@ -85,7 +106,9 @@ def _require_columns(proposal: Proposal, role: str) -> None:
 
 def require_said(sheets: list[Sheet], role: str) -> None:
     """Raise an `InputError` for a header that the user named for a role, and that none of its tables has."""
-    for header in set.intersection(*(set(sheet.lacks(role)) for sheet in sheets)):
+    for header in set.intersection(
+        *(set(sheet.with_table(shaped(sheet, role).table).lacks(role)) & set(sheet.lacks(role)) for sheet in sheets)
+    ):
         table = sheets[0].table
         columns = listed(filter(None, table.headers), 20)
         raise InputError(
@@ -106,7 +129,9 @@ def _resources(proposal: Proposal, sheet: Sheet, is_sure: bool) -> Side | None:
     """Find the columns that the jobs name: one of the resources themselves, and one of their groups."""
     if not (proposal.is_plant or is_sure):
         return None
-    side, named, said = sheet.side("resources"), _named_by_jobs(proposal), said_columns(sheet.given, "resources")
+    side = shaped(sheet, "resources")
+    named = _named_by_jobs(proposal)
+    said = said_columns(sheet.given, "resources")
     columns = [column for column in sheet.labels if column not in _amounts(side)]
     hits = {column: len(named & listed_keys(sheet.table.columns[column])) for column in columns}
     own = side.columns.get("resource", sheet.filled[0] if sheet.filled else 0)
@@ -188,6 +213,9 @@ def _working_time(role: str) -> Callable[[Proposal, Sheet, bool], Side | None]:
         if not is_sure and whose and not whose & known and "" not in side.cells("resource"):
             return None
         what = "working hours" if role == "shifts" else "days off"
+        if not (is_sure or proposal.is_plant):
+            text = f"The {what} are taken from {quoted(sheet.title)}. To leave it out, use --unused."
+            proposal.notes.append(Caveat(text))
         proposal.joins.append(f"{quoted(sheet.title)} gives {what}" + (" by resource" if whose else ""))
         return side
 
@@ -253,7 +281,7 @@ def _stock(proposal: Proposal, sheet: Sheet, is_sure: bool) -> Side | None:
     if not components:
         return None
     if "item" not in said_columns(sheet.given, "stock") and not components & sheet.keys(side.columns["item"]):
-        best = max(sheet.labels, key=lambda column: len(components & sheet.keys(column)))
+        best = max(sheet.labels, key=lambda column: len(components & sheet.keys(column)), default=side.columns["item"])
         side = with_field(side, "item", best) if components & sheet.keys(best) else side
     if not is_sure and side.table.numbers and not components & sheet.keys(side.columns["item"]):
         return None

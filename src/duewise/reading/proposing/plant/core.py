@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from duewise.model.errors import InputError, listed, quoted
+from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.sides import Side
 from duewise.reading.proposing.plant.overlap import FAIR, MOST, overlap, tells_much
 from duewise.reading.proposing.plant.sheet import Sheet, with_field
@@ -77,7 +78,10 @@ def orders_as_jobs(survey: Survey) -> list[Sheet]:
         return side.has("item", "due") and any(is_rated)
 
     timed = [sheet.side("jobs") for sheet in free if sheet.side("jobs").has(*TIMES)]
-    if any(side.has("due", "order", "start", "step", "quantity") for side in timed):
+    machines = (sheet for title, sheet in survey.sheets.items() if survey.role_of(title) == "resources")
+    can_be_timed = bool(rates) or any(sheet.side("resources").has("speed") for sheet in machines)
+    are_jobs = any(side.has("due", "order", "start", "step", "quantity") for side in timed)
+    if are_jobs or survey.is_closed or (timed and not can_be_timed):
         return []
     pairs = [_Pair(sheet, sheet, "item", (0, 0)) for sheet in free if are_orders(sheet)]
     return [pair.orders for pair in _likeliest_orders(pairs, are_said=False)] if pairs else []
@@ -85,7 +89,7 @@ def orders_as_jobs(survey: Survey) -> list[Sheet]:
 
 def _lists_jobs(pair: _Pair, survey: Survey) -> bool:
     """Say whether what seemed the routings of items is the steps of orders of its own."""
-    return pair.routings.side("routings").has("order") or bool(survey.named("jobs"))
+    return pair.routings.side("routings").has("order", "due") or bool(survey.named("jobs")) or survey.is_closed
 
 
 def _long(sheets: list[Sheet], is_said: bool) -> list[Sheet]:
@@ -98,20 +102,35 @@ def _long(sheets: list[Sheet], is_said: bool) -> list[Sheet]:
 
 def _is_routing(sheet: Sheet) -> bool:
     side = sheet.side("routings")
+    is_of_a_shop = side.has("order", "piece_time", "speed", "setup", "tool") or _is_at_work_centres(sheet)
+    if not (is_of_a_shop or "routing" in sheet.about or (side.has("item") and not side.has("person", "due"))):
+        return False
     if side.has("step"):
         is_sequence = "step" in sheet.heading(side.columns["step"]).terms
         return is_sequence or side.has(*TIMES, *STAFF)
     if "routing" in sheet.about or (sheet.about & {"operation", "step"} and "time" not in sheet.about):
-        return side.has(*TIMES, *STAFF) or bool(find_steps(sheet, "routings"))
+        is_tasks = not is_of_a_shop and "routing" not in sheet.about
+        return (side.has(*TIMES, *STAFF) and not is_tasks) or bool(find_steps(sheet, "routings"))
     if side.has("item") and not side.has("order", "due"):
-        return (side.has("operation") and side.has(*TIMES)) or bool(find_steps(sheet, "routings"))
+        return (is_of_a_shop and side.has("operation") and side.has(*TIMES)) or bool(find_steps(sheet, "routings"))
     return False
+
+
+def _is_at_work_centres(sheet: Sheet) -> bool:
+    """Say whether a table's resources are machines. A plain "Resource" may as well be a person."""
+    side = sheet.side("routings")
+    headers = [side.header(name) for name in STAFF if side.has(name)]
+    terms = (heading(header, sheet.words).terms for header in headers if "resource" not in header.lower())
+    return any(own & {"machine", "centre"} for own in terms) or (
+        bool(headers) and side.has("step") and side.has("item")
+    )
 
 
 def _may_be_orders(sheet: Sheet, survey: Survey) -> bool:
     side, as_jobs = sheet.side("orders"), sheet.side("jobs")
     is_titled = "order" in sheet.about
-    if as_jobs.has("step") or (as_jobs.has(*TIMES) and not is_titled):
+    is_each_once = side.has("order") and sheet.is_unique(side.columns["order"])
+    if (as_jobs.has("step") and not is_each_once) or (as_jobs.has(*TIMES) and not is_titled):
         return False
     if hinted := survey.hinted.get(sheet.title):
         return hinted == "stock" and side.has("due") and side.has("order")
@@ -134,7 +153,7 @@ def _pair(orders: Sheet, routings: Sheet) -> _Pair | None:
     _, one, other = best
     is_id = not ones.has("order") and orders.is_unique(one) and one != ones.columns.get("item")
     by_order = one == ones.columns.get("order") or (is_id and other != others.columns.get("item"))
-    if by_order and not (others.has("step") or routings.about & {"routing", "operation", "step"}):
+    if by_order and not (others.has("step") or routings.about & {"routing", "step"} or _is_at_work_centres(routings)):
         return None
     return _Pair(orders, routings, "order" if by_order else "item", (one, other))
 

@@ -11,13 +11,15 @@ from duewise.reading.cells.grid import text_of
 from duewise.reading.cells.table import Table
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.in_use import rows_in_use
 from duewise.reading.meaning.keys import join_keys
+from duewise.reading.meaning.profiles import Profile
 from duewise.reading.meaning.sides import Side
 from duewise.reading.proposing.plant.core import Core
 from duewise.reading.proposing.plant.orders import beside, open_orders
 from duewise.reading.proposing.plant.rules import OF_AN_ORDER
 from duewise.reading.proposing.plant.times import require_meaning, require_units
-from duewise.reading.words.vocabulary import Vocabulary
+from duewise.reading.words.vocabulary import Vocabulary, key_of
 
 MOST_NAMED = 100
 """Of the orders that find no routing."""
@@ -44,7 +46,9 @@ class Joined:
 def join(core: Core, given: Settings, words: Vocabulary, notes: list[str]) -> Joined:
     """Return the steps of all open orders. Whatever finds no partner is named."""
     orders, over = open_orders(core, given, words, notes)
-    routings = _filled_down(_with_crews(core.routings), core.key)
+    routings = _with_time_units(_filled_down(_with_crews(core.routings), core.key), words)
+    if core.key == "item" and routings.has("active"):
+        routings = replace(routings, table=routings.table.keeping(rows_in_use(routings, given, words, notes)))
     steps_of = _steps_by_key(routings, core.key)
     if core.key == "item":
         routings = _for_any_order(routings, orders, given, words, notes)
@@ -93,6 +97,22 @@ def _filled_down(routings: Side, key: str) -> Side:
         if cells[row] == "" and any(own[row] != "" for own in telling):
             cells[row] = cells[row - 1]
     return replace(routings, table=routings.table.with_columns({routings.columns[key]: cells}))
+
+
+def _with_time_units(routings: Side, words: Vocabulary) -> Side:
+    """Put the unit that a row names into each of its times that has none."""
+    if not routings.has("time_unit"):
+        return routings
+    units = list(map(text_of, routings.cells("time_unit")))
+    timed = [name for name in ("duration", "piece_time", "setup", "teardown") if routings.has(name)]
+    filled = {}
+    for name in (name for name in timed if name not in routings.units):
+        pairs = zip(routings.cells(name), units, strict=True)
+        filled[routings.columns[name]] = [
+            f"{text_of(cell)} {unit}" if Profile([cell]).numbers and key_of(unit) in words.units else cell
+            for cell, unit in pairs
+        ]
+    return replace(routings, table=routings.table.with_columns(filled))
 
 
 def _for_any_order(routings: Side, orders: Side, given: Settings, words: Vocabulary, notes: list[str]) -> Side:
@@ -185,11 +205,15 @@ def _table(orders: Side, routings: Side, key: str, pairs: list[tuple[int, int]])
     )
 
     fixed: dict[int, str | None] = dict.fromkeys(range(0 if key == "item" else len(steps.headers), len(table.headers)))
-    fixed |= {column: "other" if name == "version" else name for name, column in routings.columns.items()}
+    fixed |= {column: "other" if name in _spent_of_routings(key) else name for name, column in routings.columns.items()}
     for name, column in orders.columns.items():
         if column in added:
             fixed[len(steps.headers) + added.index(column)] = "other" if name in _SPENT else name
     return Joined(table, fixed, {**orders.units, **routings.units})
+
+
+def _spent_of_routings(key: str) -> tuple[str, ...]:
+    return ("version", "time_unit", "active") if key == "item" else ("version", "time_unit")
 
 
 def _either(own: Sequence[Any], of_orders: Sequence[Any], rows: list[int], is_key: bool) -> list[Any]:

@@ -13,12 +13,13 @@ from duewise.reading.cells.table import Table
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.keys import join_keys
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.side_values import amounts
 from duewise.reading.meaning.sides import Side
 from duewise.reading.meaning.statuses import read_progress
 from duewise.reading.proposing.plant.core import Core
 from duewise.reading.proposing.plant.sheet import with_field
-from duewise.reading.words.vocabulary import Vocabulary
+from duewise.reading.words.vocabulary import Vocabulary, all_words
 
 _PROGRESS = ("status", "done", "active")
 
@@ -95,6 +96,8 @@ def _typed(table: Table) -> Table:
 def _labelled(side: Side, notes: list[str]) -> Side:
     """Give each row an order, and a line where an order has several."""
     table = side.table
+    if not side.has("order") and (ids := _spare_ids(side)):
+        side = with_field(side, "order", ids[0])
     if not side.has("order"):
         labels = [
             f"{text_of(item)} (row {number})" for item, number in zip(side.cells("item"), table.numbers, strict=True)
@@ -118,6 +121,14 @@ def _labelled(side: Side, notes: list[str]) -> Side:
     return replace(
         side, table=table.with_column("Order line", lines), columns=columns | {"order_line": len(table.headers)}
     )
+
+
+def _spare_ids(side: Side) -> list[int]:
+    """Return the columns with no field whose header says an id, and in which no two rows agree."""
+    table = side.table
+    named = (column for column, header in enumerate(table.headers) if heading(header, all_words()).terms & {"id"})
+    spare = (column for column in named if column not in side.columns.values())
+    return [column for column in spare if len(set(table.texts(column)) - {""}) == len(table.numbers)]
 
 
 def _tells_apart(orders: list[str], lines: list[str]) -> bool:

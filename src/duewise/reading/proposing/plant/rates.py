@@ -10,7 +10,7 @@ from duewise.reading.meaning.sides import Side
 from duewise.reading.proposing.plant.orders import beside
 from duewise.reading.proposing.plant.overlap import FAIR, overlap, tells_much
 from duewise.reading.proposing.plant.shapes import shaped
-from duewise.reading.proposing.plant.sheet import Sheet, said_columns, with_field
+from duewise.reading.proposing.plant.sheet import Sheet, only_in_use, said_columns, with_field
 from duewise.reading.proposing.plant.shop_columns import sheet_of_jobs
 from duewise.reading.proposing.plant.survey import TIMES
 from duewise.reading.proposing.plant.times import require_meaning, require_units
@@ -37,7 +37,7 @@ def attach_rates(proposal: Proposal, sheet: Sheet, is_sure: bool) -> Side | None
                 "--column item=HEADER --column rates.item=HEADER"
             )
         return None
-    side = replace(side, keys=tuple(keys))
+    side = replace(only_in_use(side, sheet, proposal.notes), keys=tuple(keys))
     if side.has("resource") and any(len(names_in_list(cell)) > 1 for cell in set(side.cells("resource"))):
         side = with_field(side, "options", side.columns["resource"])
     if not side.has("resource") and not _wanted(proposal, side):
@@ -47,7 +47,7 @@ def attach_rates(proposal: Proposal, sheet: Sheet, is_sure: bool) -> Side | None
     _require_quantity(proposal, sheet, side)
     side = require_units(side, "rates", quantities, proposal.given)
     by = [side.table.headers[own] for own, _ in keys] + ([side.header("resource")] if side.has("resource") else [])
-    what = [side.header(name) for name in side.columns if name not in (*_KEYS, "resource")]
+    what = [side.header(name) for name in side.columns if name not in (*_KEYS, "resource", "active")]
     proposal.joins.append(f"{quoted(sheet.title)} gives {listed(what) or 'the machines'} by {listed(by)}")
     proposal.is_plant = True
     if not side.has("resource"):
@@ -80,7 +80,7 @@ def _keys(proposal: Proposal, sheet: Sheet, side: Side) -> list[tuple[int, int]]
 def _wanted(proposal: Proposal, side: Side) -> list[str]:
     """Return the fields that a table has and the jobs lack."""
     rivals = {**dict.fromkeys(TIMES, TIMES), "options": ("options", "resource")}
-    needless = _KEYS if proposal.layout.has("quantity") else (*_KEYS, "piece_time", "speed")
+    needless = (*_KEYS, "active", *(() if proposal.layout.has("quantity") else ("piece_time", "speed")))
     return [name for name in side.columns if name not in needless and proposal.lacks(*rivals.get(name, (name,)))]
 
 

@@ -40,6 +40,7 @@ def _parsed(patterns: str) -> list[tuple[list[set[str]], set[str]]]:
 
 _HARMLESS = {
     "labels": frozenset(["id", "name", "unit"]),
+    "keys": frozenset(["id", "name"]),
     "names": frozenset(["id", "name", "unit"]),
     "numbers": frozenset(["id"]),
     "flags": frozenset(),
@@ -52,6 +53,7 @@ _HARMLESS = {
 }
 AGREE: dict[str, Callable[[Profile], bool]] = {
     "labels": lambda cells: cells.date_share < 0.5 and not any(number % 1 for number in cells.numbers),
+    "keys": lambda cells: cells.date_share < 0.5 and not any(type(own) is float and own % 1 for own in cells.cells),
     "flags": lambda cells: len(set(cells.texts)) <= 2 and max(map(len, cells.texts)) <= len("false"),
     "names": lambda cells: cells.are_names,
     "numbers": lambda cells: len(cells.numbers) >= MOSTLY * len(cells.cells),
@@ -64,8 +66,10 @@ AGREE: dict[str, Callable[[Profile], bool]] = {
 }
 """Whether a column's cells are of each kind."""
 
-_ORDER = Rule("order", "labels", "order work?; order parent; order sales")
-_ITEM = Rule("item", "labels", "item parent? order?; material parent?; parent; component")
+_ACTIVE = Rule("active", "labels", "active; status machine? stock? order? item?")
+_UOM = Rule("measure", "names", "uom; piece")
+_ORDER = Rule("order", "keys", "order work?; order parent; order sales")
+_ITEM = Rule("item", "keys", "item parent? order?; material parent?; parent; component")
 _LINE = Rule("order_line", "numbers", "line order? item? component? sales?")
 _VERSION = Rule("version", "labels", "routing/version routing? version? other?")
 _STEP = Rule("step", "numbers", "step operation? routing? work?; operation order?; routing line")
@@ -127,7 +131,7 @@ _ORDER_DATES = (
     Rule("due", "dates", "due order? item? sales? finish? done?; finish/done order?"),
     Rule("start", "dates", "start order?"),
 )
-_STAFF = (_OPTIONS, _MACHINE, Rule("resource", "names", "line; group machine?"), _PERSON, _TOOL, _SKILL)
+_STAFF = (_OPTIONS, _MACHINE, Rule("resource", "names", "line; group machine? operation?"), _PERSON, _TOOL, _SKILL)
 _WHO = Rule("resource", "labels", "machine/centre/line/person group? kind? machine?; group")
 _CALENDAR = Rule("calendar", "labels", "calendar/shift work? shift?")
 _CLOCKS = (
@@ -149,9 +153,10 @@ RULES: dict[str, tuple[Rule, ...]] = {
     ),
     "routings": (
         *(_STEP, _ORDER, _ITEM, _VERSION, Rule("name", "names", "operation/step name operation?")),
+        Rule("time_unit", "names", "time piece/uom; uom/piece run/setup time?"),
         *(_OPERATION, *_STAFF, _FAMILY, *_TIMES, *_OUTSIDE, *_PROGRESS, _DURATION),
     ),
-    "rates": (_ITEM, _ORDER, _STEP, _OPERATION, _OPTIONS, _MACHINE, _TOOL, _FAMILY, *_TIMES, _DURATION),
+    "rates": (_ACTIVE, _ITEM, _ORDER, _STEP, _OPERATION, _OPTIONS, _MACHINE, _TOOL, _FAMILY, *_TIMES, _DURATION),
     "resources": (
         Rule("resource", "labels", "machine; line; person; tool; centre machine?; machine group/kind"),
         Rule("group", "labels", "group machine? centre?; centre; kind machine?; operation kind?"),
@@ -159,7 +164,7 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("shift_hours", "amounts", "unit shift/per-shift work? time?; shift size/time"),
         Rule("shift_count", "amounts", "shift count? per-time? id?"),
         Rule("count", "amounts", "count/quantity machine? person? piece? ready?"),
-        Rule("active", "labels", "active"),
+        _ACTIVE,
         *(_SPEED, _EFFICIENCY, *_CLOCKS, _CALENDAR, _SKILL),
     ),
     "shifts": (
@@ -177,21 +182,29 @@ RULES: dict[str, tuple[Rule, ...]] = {
         Rule("duration", "amounts", "setup/time/unit time? kind?"),
         _WHO,
     ),
-    "skills": (Rule("resource", "labels", "person; name; machine"), _SKILL, Rule("level", "labels", "level skill?")),
+    "skills": (
+        Rule("resource", "labels", "person; name; machine"),
+        _SKILL,
+        Rule("level", "labels", "level skill?; certified/options"),
+        _ACTIVE,
+    ),
     "bom": (
-        Rule("item", "labels", "parent item? material?; item; material"),
-        Rule("component", "labels", "component item? material? bom?; material; item"),
+        Rule("item", "keys", "parent item? material?; item; material"),
+        Rule("component", "keys", "component item? material? bom?; material; item"),
         _ORDER,
         Rule("per", "amounts", "per/per-piece/usage quantity? usage? bom? component? due?; piece usage/quantity"),
         Rule("base_quantity", "amounts", "base/parent quantity"),
         Rule("quantity", "amounts", "remaining quantity; quantity component? material? due? bom? total?"),
         Rule("step", "labels", "step/operation component? operation?"),
+        *(_ACTIVE, _UOM),
     ),
     "stock": (
-        Rule("item", "labels", "item/material/component item? material? stock?"),
+        Rule("item", "keys", "item/material/component item? material? stock?"),
         Rule("on_hand", "amounts", "stock quantity? piece? measure? ready? total?; ready/options quantity?"),
         Rule("quantity", "amounts", "receipt/remaining quantity? order?; quantity/piece order? measure? due?"),
         Rule("arrives", "dates", "receipt due? order?; due/ready order?; date"),
+        Rule("done_quantity", "amounts", "past/done quantity?"),
+        *(_ACTIVE, _UOM),
     ),
 }
 
@@ -215,7 +228,6 @@ BY_NAME: dict[str, tuple[str, ...]] = {
     "routings": ("order", *_STEP_NAMES, *OF_AN_ORDER),
     "rates": ("resource", "duration", "piece_time", "speed", "setup"),
     "resources": ("hours", "away", "type"),
-    "stock": ("status",),
 }
 """The fields that a role's table may also have under the names that any job table knows."""
 

@@ -6,15 +6,16 @@ from typing import Any
 
 from duewise.reading.cells.table import Table
 from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.headers import named_column
 from duewise.reading.meaning.rota_cells import THROUGH, days_of, is_clock, is_days
 from duewise.reading.meaning.sides import Side
 from duewise.reading.meaning.statuses import is_marked
-from duewise.reading.proposing.plant.sheet import Sheet
+from duewise.reading.proposing.plant.sheet import Sheet, said_columns
 
 
 def shaped(sheet: Sheet, role: str) -> Side:
     """Return a sheet in a role, with a row for each fact."""
-    reshape = {"bom": _bom, "shifts": _shifts, "skills": _skills, "rates": _rates}.get(role)
+    reshape = {"bom": _bom, "shifts": _shifts, "skills": _skills, "rates": _rates, "resources": _resources}.get(role)
     return reshape(sheet) if reshape else sheet.side(role)
 
 
@@ -49,6 +50,19 @@ def _bom(sheet: Sheet) -> Side:
     if "component" not in columns and "order" in columns and "item" in columns:
         columns["component"] = columns.pop("item")
     return replace(side, columns=columns)
+
+
+def _resources(sheet: Sheet) -> Side:
+    """Beside the names of work centres, the numbers under "Machines" count them."""
+    side = sheet.side("resources")
+    if not (side.has("resource") and side.has("group")) or side.has("count"):
+        return side
+    machines, centres = side.columns["resource"], side.columns["group"]
+    are_counts = sheet.profile(machines).are_amounts and "id" not in sheet.heading(machines).terms
+    if not (are_counts and sheet.is_unique(centres) and not sheet.profile(machines).are_serial):
+        return side
+    others = {name: column for name, column in side.columns.items() if name != "group"}
+    return replace(side, columns=others | {"resource": centres, "count": machines})
 
 
 def weekday_columns(sheet: Sheet) -> list[int]:
@@ -96,7 +110,7 @@ def has_marks(sheet: Sheet) -> bool:
     """Say whether a sheet is a matrix of ticks, or of levels from 0 to 5."""
     marked = _mark_columns(sheet)
     highest = max((number for column in marked for number in sheet.profile(column).numbers), default=0)
-    is_plain = highest <= 1 or ("skill" in sheet.about and highest <= 5)
+    is_plain = highest <= 1 or (highest <= 5 and bool((sheet.about | sheet.heading(0).terms) & {"skill", "person"}))
     return is_plain and len(marked) >= max(2, len(sheet.filled) - 4)
 
 
@@ -120,13 +134,16 @@ def _rates(sheet: Sheet) -> Side:
         and sheet.profile(column).are_amounts
         and sheet.heading(column).terms <= {"machine", "line"}
     }
-    is_titled = sheet.about & {"speed", "cycle", "per-time", "per-piece"} and "routing" not in sheet.about
-    if not keys or len(machines) < 2 or not is_titled or side.has("resource", "piece_time", "speed"):
+    is_titled = sheet.about & {"speed", "rate", "cycle", "per-time", "per-piece"} and "routing" not in sheet.about
+    if not keys or len(machines) < 2 or not is_titled or side.has("piece_time", "speed"):
         return side
-    is_speed = bool(sheet.about & {"speed", "per-time"})
+    if side.has("resource") and side.columns["resource"] not in machines:
+        return side
+    is_speed = bool(sheet.about & {"speed", "rate", "per-time"}) and "per-piece" not in sheet.about
     table = unpivoted(sheet.table, keys, machines, "Machine", sheet.title)
     fields = [name for name in ("item", "step", "operation") if side.has(name)]
     fields += ["resource", "speed" if is_speed else "piece_time"]
-    unit = sheet.with_table(table).heading(len(fields) - 1).unit
+    said = named_column(table, said_columns(sheet.given, "rates").get(fields[-1], ""), sheet.words)
+    unit = (said and said[1]) or sheet.with_table(table).heading(len(fields) - 1).unit
     columns = {name: place for place, name in enumerate(fields)}
     return Side(table, columns, {fields[-1]: unit} if unit else {}, sheet.title)

@@ -10,6 +10,7 @@ from duewise.reading.cells.grid import HEADER_ROWS, Grid, Row, text_of
 from duewise.reading.cells.table import Table, table_under
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.headers import meaning, named_column
+from duewise.reading.meaning.in_use import rows_in_use
 from duewise.reading.meaning.keys import join_key
 from duewise.reading.meaning.plant_terms import Heading, heading
 from duewise.reading.meaning.profiles import Profile
@@ -145,7 +146,7 @@ class Sheet:
         """Return those of some columns that fit a rule, the best first. An id is better than a name."""
         ranks = {column: rule.rank(self.heading(column).terms) for column in columns}
         fit = [column for column, rank in ranks.items() if rank is not None and AGREE[rule.cells](self.profile(column))]
-        if rule.cells == "labels":
+        if rule.cells in ("labels", "keys"):
             fit = [column for column in fit if not (self.heading(column).unit and self.profile(column).are_amounts)]
 
         def merit(column: int) -> tuple[int | None, bool, bool, bool, int]:
@@ -217,6 +218,13 @@ def require_fields(columns: Mapping[str, str]) -> None:
         if role != "jobs" and field not in (*fields_of(role), "steps"):
             choices = ", ".join(fields_of(role))
             raise InputError(f"--column: {role} have no field {quoted(field)}. Choose from {choices}")
+
+
+def only_in_use(side: Side, sheet: Sheet, notes: list[str]) -> Side:
+    """Return a table without the rows that its flag or status sets aside."""
+    if not side.has("active"):
+        return side
+    return replace(side, table=side.table.keeping(rows_in_use(side, sheet.given, sheet.words, notes)))
 
 
 def with_field(side: Side, field: str, column: int) -> Side:

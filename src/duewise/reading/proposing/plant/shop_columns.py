@@ -160,14 +160,26 @@ def settle_steps(proposal: Proposal) -> None:
             columns["step"] = columns[field]
             return
     if is_joined:
-        seen: Counter[tuple[str, str]] = Counter()
-        numbers = []
-        for key in zip(layout.texts("order"), layout.texts("order_line") or layout.texts("order"), strict=True):
-            seen[key] += 1
-            numbers.append(str(seen[key]))
-        columns["step"] = [len(layout.table.headers)]
-        proposal.layout = replace(layout, table=layout.table.with_column("Step", numbers))
-        proposal.notes.append("No column numbers the steps, so they follow each other as their rows do.")
+        _number_steps(proposal)
+
+
+def _number_steps(proposal: Proposal) -> None:
+    """Number the rows of a routing that has only machines, or ask whether they are a choice instead."""
+    layout = proposal.layout
+    seen: Counter[tuple[str, str]] = Counter()
+    numbers = []
+    for key in zip(layout.texts("order"), layout.texts("order_line") or layout.texts("order"), strict=True):
+        seen[key] += 1
+        numbers.append(str(seen[key]) if proposal.given.equal_steps in (None, "both") else "1")
+    if max(seen.values(), default=0) > 1 and not proposal.given.equal_steps and layout.has("resource"):
+        stems = {name.rstrip("0123456789 -_") for name in layout.texts("resource")}
+        ways = ["either", "both"] if layout.has("speed") or len(stems) == 1 else ["both", "either"]
+        text = (
+            f"{layout.where}: no column numbers the steps. Does an order go to both its machines in turn, or to either?"
+        )
+        raise ask(text, *({"equal_steps": way} for way in ways), column=layout.header("resource"))
+    layout.columns["step"] = [len(layout.table.headers)]
+    proposal.layout = replace(layout, table=layout.table.with_column("Step", numbers))
 
 
 def _names_the_item(proposal: Proposal) -> bool:

@@ -26,6 +26,7 @@ class Survey:
         hinted: The role that each other sheet looks like, if it looks like one beside the jobs.
         settled: The roles for which no further sheet is looked for.
         queried: The sheets that only feed queries.
+        is_closed: Whether a saved reading took the book for no plant, so that it stays none.
     """
 
     sheets: dict[str, Sheet] = field(default_factory=dict)
@@ -34,6 +35,7 @@ class Survey:
     hinted: dict[str, str] = field(default_factory=dict)
     settled: set[str] = field(default_factory=set)
     queried: set[str] = field(default_factory=set)
+    is_closed: bool = False
 
     def named(self, *roles: str) -> list[Sheet]:
         """Return the sheets that were given one of some roles."""
@@ -41,8 +43,9 @@ class Survey:
 
     @property
     def free(self) -> list[Sheet]:
-        """The sheets that have rows, and were given no role."""
-        return [sheet for title, sheet in self.sheets.items() if title not in self.said and sheet.table.numbers]
+        """The sheets that were given no role, and have rows that are no record of the past."""
+        rest = (sheet for title, sheet in self.sheets.items() if title not in self.said)
+        return [sheet for sheet in rest if sheet.table.numbers and not _is_log(sheet)]
 
     def open_to(self, role: str) -> list[Sheet]:
         """Return the sheets that may be guessed to have a role."""
@@ -63,6 +66,7 @@ def survey_book(book: Book, given: Settings, words: Vocabulary, distrusted: Coll
         return survey
     dismissed = set(map(key_of, given.unused or ()))
     survey.said = _said_roles(book, given, dismissed)
+    survey.is_closed = given.is_saved and not (given.roles or given.table or given.query)
     survey.settled = {*(given.table or ()), *book.roles.values()}
     survey.queried = {title for title, role in book.roles.items() if not role and title not in survey.said}
     for title, grid in book.sheets.items():
@@ -95,6 +99,10 @@ def _said_roles(book: Book, given: Settings, dismissed: set[str]) -> dict[str, s
         if is_there and role in ROLES and role not in settled and title not in book.roles:
             said.setdefault(title, role)
     return said
+
+
+def _is_log(sheet: Sheet) -> bool:
+    return "log" in sheet.about | sheet.heading(0).terms
 
 
 def _lists_work(sheet: Sheet) -> bool:
@@ -138,7 +146,7 @@ def _is_stock(sheet: Sheet) -> bool:
 
 def _lists_machines(sheet: Sheet) -> bool:
     """Say whether a sheet has a row for each machine, and says how many there are or how fast they work."""
-    side = sheet.side("resources")
+    side = shaped(sheet, "resources")
     is_each = side.has("resource") and sheet.is_unique(side.columns["resource"])
     return is_each and (side.has("count", "group", "efficiency") or (side.has("speed") and "machine" in sheet.about))
 
@@ -150,6 +158,9 @@ def _is_shifts(sheet: Sheet) -> bool:
     if side.has("from"):
         are_clocks = sheet.profile(side.columns["from"]).date_share < 0.5
         is_named = side.has("weekday", "calendar") or bool(sheet.about & {"unit", "work", "ready"})
+        is_diary = (side.has("date") or not are_clocks) and "shift" not in sheet.about and not side.has("calendar")
+        if is_diary and not (side.has("resource") and "machine" in _terms(sheet, side, "resource")):
+            return False  # Such rows may as well be meetings.
         return "off" not in sheet.about and (is_titled or (are_clocks and is_named))
     if len(weekday_columns(sheet)) >= 5:
         return side.has("resource", "calendar")
@@ -182,11 +193,12 @@ def _is_rates(sheet: Sheet) -> bool:
     if side.has("item"):
         is_allowed = side.has("resource") and "options" in sheet.about
         return is_allowed or side.has(*TIMES, "options", "tool", "family", "wait", "setup", "cycle_pieces")
-    return side.has("operation", "step", "tool") and side.has("piece_time", "speed", "cycle_pieces")
+    is_by_machine = side.has("duration") and "machine" in _terms(sheet, side, "resource") & sheet.about
+    return side.has("operation", "step", "tool") and (is_by_machine or side.has("piece_time", "speed", "cycle_pieces"))
 
 
 def _is_resources(sheet: Sheet) -> bool:
-    side = sheet.side("resources")
+    side = shaped(sheet, "resources")
     if "machine" in sheet.about and _lists_machines(sheet):
         return True
     if not side.has("resource") or sheet.side("jobs").has("order", "item", "step", "due"):
