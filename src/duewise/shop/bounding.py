@@ -1,5 +1,7 @@
 """The task that climbs a shop's bound, and keeps its prices for the next turn."""
 
+from functools import cached_property
+
 import numpy as np
 
 from duewise.model.arrays import Floats
@@ -19,12 +21,30 @@ class Bound:
         self._problem, self.climbs, self._reach = problem, 0, 0
         self.prices: tuple[Floats, int] | None = None
 
+    @cached_property
+    def _grid(self) -> tuple[int, int]:
+        problem = self._problem
+        return grid(problem, len(Forest.towards(problem, problem.grains.dues)), self._cell_cost)
+
+    @property
+    def _cell_cost(self) -> int:
+        return EFFORTS.hours_cost if self._problem.grains.shop.hours else 1
+
+    @property
+    def effort(self) -> int:
+        """About how many steps of annealing the next climb takes as long as."""
+        cells, parts = self._grid
+        count = (EFFORTS.later_climb if self.prices else EFFORTS.first_climb)[0]
+        parts = 1 if parts <= self.climbs else parts // min(self.climbs + 1, 2)
+        looked_at = count * cells * len(self._problem.grains.shop.modes.crews) // parts
+        return looked_at * self._cell_cost // EFFORTS.hours_cost
+
     def sharpen(self, now: Standing, clock: Clock, rng: np.random.Generator, small: bool = False) -> Finding:
         """Climb on, and prove. The trees lead in turn to the job that is due first, and that the plan ends first."""
         forest = Forest.towards(self._problem, now.plan.finishes if self.climbs % 2 else self._problem.grains.dues)
         if self._problem.is_backlog and not small:
             return self._sharpen_slopes(forest, now.plan, clock, rng)
-        cost = EFFORTS.hours_cost if self._problem.grains.shop.hours else 1
+        cost = self._cell_cost
         cells, parts = grid(self._problem, len(forest), cost)
         reach = horizon(self._problem, now.plan)
         if not 0.95 * reach <= self._reach <= 1.25 * reach:  # Each change of the grid blurs the prices.

@@ -50,6 +50,11 @@ class Dispatcher:
         return next((each for each in others if (round(each.wait, 6), each.in_line) not in self._tried), None)
 
     @property
+    def plan(self) -> Plan | None:
+        """The best plan that dispatching has given."""
+        return self._best[3] if self._best else None
+
+    @property
     def settled(self) -> bool:
         """Whether no nearby wait is left to try."""
         return self._next_manner() is None

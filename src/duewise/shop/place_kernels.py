@@ -51,7 +51,8 @@ class Tables(NamedTuple):
     plan_line: int
 
 
-def _last_below(shifts: IntTable, low: int, high: int, column: int, value: int) -> int:
+def last_below(shifts: IntTable, low: int, high: int, column: int, value: int) -> int:
+    """Return the last of some shifts in which a column is below a value; or the one before them."""
     while low < high:
         middle = (low + high) >> 1
         if shifts[middle, column] < value:
@@ -63,7 +64,7 @@ def _last_below(shifts: IntTable, low: int, high: int, column: int, value: int) 
 
 def worked_on(shifts: IntTable, lines: Ints, line: int, time: int) -> int:
     """Return the work that a line has done by a time."""
-    shift = _last_below(shifts, lines[line], lines[line + 1], BEGIN, time + 1)
+    shift = last_below(shifts, lines[line], lines[line + 1], BEGIN, time + 1)
     if shift < lines[line]:
         return min(time, 0)
     work: int = shifts[shift, BEFORE] + min(time, shifts[shift, END]) - shifts[shift, BEGIN]
@@ -72,7 +73,7 @@ def worked_on(shifts: IntTable, lines: Ints, line: int, time: int) -> int:
 
 def reached_on(shifts: IntTable, lines: Ints, line: int, work: int) -> int:
     """Return the first time by which a line has done so much."""
-    shift = _last_below(shifts, lines[line], lines[line + 1], BEFORE, work)
+    shift = last_below(shifts, lines[line], lines[line + 1], BEFORE, work)
     return work if shift < lines[line] else shifts[shift, BEGIN] + work - shifts[shift, BEFORE]
 
 

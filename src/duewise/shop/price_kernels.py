@@ -9,8 +9,11 @@ from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.runtime.jit import FloatTable, IntTable, Kernel, inlined
 from duewise.shop.place_kernels import (
     BASE,
+    BEFORE,
+    BEGIN,
     DUE,
     DURATION,
+    END,
     FIRST_MODE,
     FIRST_USE,
     KIND,
@@ -22,7 +25,10 @@ from duewise.shop.place_kernels import (
     SLOPE,
     Tables,
     after,
+    last_below,
+    reached_on,
     worked,
+    worked_on,
 )  # fmt: skip
 
 CEILING, MAX_CHARGE = 2**61, 2**59
@@ -50,20 +56,52 @@ def _add_totals(row: Ints, rates: Ints, totals: Ints, step: int, begin: int, sig
         rest[k] += sign * totals[len(totals) - 1]
 
 
+@inlined
+def _price_until(rates: Ints, totals: Ints, step: int, time: int) -> int:
+    cell = min(time // step, len(rates) - 1)
+    price: int = totals[cell] + rates[cell] * (time - cell * step)
+    return price
+
+
+@inlined
 def _least_price(rates: Ints, totals: Ints, step: int, first: int, last: int, duration: int) -> int:
-    least = CEILING
-    for start in (first, last, min(first + -first % step, last), min(first + -(first + duration) % step, last)):
-        one, other = min(start // step, len(rates) - 1), min((start + duration) // step, len(rates) - 1)
-        price = (
-            totals[other]
-            + rates[other] * (start + duration - other * step)
-            - totals[one]
-            - rates[one] * (start - one * step)
-        )
+    least = min(_price_until(rates, totals, step, first + duration) - _price_until(rates, totals, step, first), CEILING)
+    if first == last:
+        return least
+    for start in (last, min(first + -first % step, last), min(first + -(first + duration) % step, last)):
+        price = _price_until(rates, totals, step, start + duration) - _price_until(rates, totals, step, start)
         least = min(least, price)
-        if first == last:
-            break
     return least
+
+
+def _to_work(shifts: IntTable, lines: Ints, line: int, row: Ints) -> None:
+    """Turn each time into the work that a line has done by then. Times that rise need no search."""
+    if line < 0:
+        return
+    first, last = lines[line], lines[line + 1] - 1
+    shift = max(last_below(shifts, first, last + 1, BEGIN, row[0] + 1), first) if len(row) else first
+    for k in range(len(row)):
+        time = row[k]
+        while shift < last and shifts[shift + 1, BEGIN] <= time:
+            shift += 1
+        if time < shifts[shift, BEGIN]:
+            row[k] = worked_on(shifts, lines, line, time)
+        else:
+            row[k] = shifts[shift, BEFORE] + min(time, shifts[shift, END]) - shifts[shift, BEGIN]
+
+
+def _to_time(shifts: IntTable, lines: Ints, line: int, row: Ints, more: int) -> None:
+    """Turn each amount of work, and so much `more`, into the first time by which a line has done it."""
+    first, last = lines[line], lines[line + 1] - 1
+    shift = max(last_below(shifts, first, last + 1, BEFORE, row[0] + more), first)
+    for k in range(len(row)):
+        work = row[k] + more
+        while shift < last and shifts[shift + 1, BEFORE] < work:
+            shift += 1
+        if work <= shifts[shift, BEFORE]:
+            row[k] = reached_on(shifts, lines, line, work)
+        else:
+            row[k] = shifts[shift, BEGIN] + work - shifts[shift, BEFORE]
 
 
 def _add_prices(
@@ -106,16 +144,25 @@ def _cost_cells(shop: Tables, prices: Prices, node: Ints, mode: int, width: int,
         rates, totals, own = prices.rates[resource], prices.totals[resource], shop.resources[resource, RESOURCE_LINE]
         if own < 0 and cells > 2:
             _add_prices(rows, cells, rates, totals, step, origin + step, duration, width)
-        for k in range(cells - 1 if own >= 0 else min(1, cells - 1)):
-            first = worked(shop, own, max(origin + k * step, node[EARLIEST]))
-            last = max(worked(shop, own, origin + k * step + width), first) if width else first
-            costs[k] = min(costs[k] + _least_price(rates, totals, step, first, last, duration), CEILING)
+        count = cells - 1 if own >= 0 else min(1, cells - 1)
+        firsts, lasts = rows[LEAST, :count], rows[ONE, :count]
+        for k in range(count):
+            firsts[k] = max(origin + k * step, node[EARLIEST])
+            lasts[k] = origin + k * step + width
+        _to_work(shop.shifts, shop.lines, own, firsts)
+        if width:
+            _to_work(shop.shifts, shop.lines, own, lasts)
+        for k in range(count):
+            last = max(lasts[k], firsts[k]) if width else firsts[k]
+            costs[k] = min(costs[k] + _least_price(rates, totals, step, firsts[k], last, duration), CEILING)
     due, base, slope, latest = shop.jobs[job, DUE], shop.jobs[job, BASE], shop.jobs[job, SLOPE], node[LATEST]
+    length = duration if line < 0 else 0  # A mode with a line has some length, which is added on that line.
     for k in range(cells):
-        finishes[k] = origin + k * step + duration
-    finishes[0] = node[EARLIEST] + duration
-    for k in range(cells if line >= 0 else 0):
-        finishes[k] = after(shop, line, finishes[k] - duration, duration)
+        finishes[k] = origin + k * step + length
+    finishes[0] = node[EARLIEST] + length
+    if line >= 0:
+        _to_work(shop.shifts, shop.lines, line, finishes)
+        _to_time(shop.shifts, shop.lines, line, finishes, duration)
     most = MAX_CHARGE // prices.scale
     for k in range(cells - 1, -1, -1):
         if finishes[k] > latest:

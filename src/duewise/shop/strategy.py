@@ -1,7 +1,7 @@
 """Which task runs when: a small shop goes to CP-SAT first, and then come rounds of two tasks, side by side.
 
 Both tasks start from the same standing and are entered in a fixed order, so the number of threads does not change
-the answer.
+the answer. A larger shop that no plainer search fits goes to `portfolio.py`, once it has a plan that keeps every rule.
 """
 
 from collections.abc import Callable
@@ -18,9 +18,11 @@ from duewise.shop.breeding import Breeder, Stock, population
 from duewise.shop.dispatching import Dispatcher
 from duewise.shop.efforts import EFFORTS
 from duewise.shop.ledger import PRICES, Finding, Ledger, Standing
+from duewise.shop.portfolio import take_turns
 from duewise.shop.problem import Problem, best_of
 from duewise.shop.selecting import Selector, can_select
 from duewise.shop.shuffling import Shuffling
+from duewise.shop.ways import ways_for
 
 Task: TypeAlias = Callable[[Standing, Clock, np.random.Generator], Finding]
 MEMORY = 0.5
@@ -29,12 +31,16 @@ MEMORY = 0.5
 
 def search(problem: Problem, ledger: Ledger, clock: Clock, seed: int) -> None:
     """Improve the ledger's plan and bound until it, or the clock, ends the search."""
-    rounds = _Rounds(problem, ledger, clock, np.random.default_rng(seed))
+    rng = np.random.default_rng(seed)
+    rounds = _Rounds(problem, ledger, clock, rng)
     ledger.settle()
     most = EFFORTS.small_sequence if problem.is_sequence else EFFORTS.small_jobs
     if len(problem) <= most and exact.size(problem) <= EFFORTS.small_size:
         rounds.finish_if_small()
+    is_plant = not (problem.is_sequence or problem.is_shuffled) and exact.size(problem) > EFFORTS.whole_size
     for turn in count():
+        if is_plant and not ledger.now.plan.breach:
+            take_turns(ways_for(problem, is_warm=ledger.now.method == "warm-start"), ledger, clock, rng)
         rounds.play(turn)
 
 
