@@ -10,6 +10,8 @@ from unicodedata import normalize
 from duewise.reading.meaning.layout import Layout
 
 WHOLE = re.compile(r"(\d+)[.,]0+")
+PAIR = re.compile(r"(\d+)\.([1-9]\d*)")
+"""What a spreadsheet with a decimal comma makes of the list `4,5`."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class Labels:
         whole = WHOLE.fullmatch(label)
         return whole[1] if whole and whole[1] in self.rows else self._aliases.get(_loosely(label)) or None
 
+    @cached_property
+    def are_dotted(self) -> bool:
+        """Whether some row is numbered like 1.2."""
+        return any(PAIR.fullmatch(label) for labels in (self.ids, *self.keys) for label in labels)
+
     def name_of(self, row: int) -> str:
         """Return what its owner calls a row."""
         return (self.names[row] if self.names else "") or self.ids[row]
@@ -74,4 +81,14 @@ def labels_of(layout: Layout) -> Labels:
         parts = [layout.texts(field) for field in ("order", "order_line", "step") if field in layout.columns]
         ids = list(map("/".join, zip(*parts, strict=True)))
         ids = _told_apart(ids) if layout.words.current else ids
-    return Labels(ids, layout.texts("name"), [layout.table.texts(column) for column in layout.columns.get("key", ())])
+    columns = layout.columns.get("key", [])
+    keys = [layout.table.texts(column) for column in columns]
+    titled = [titled_keys(layout, column) for column in columns] if layout.words.current else []
+    return Labels(ids, layout.texts("name"), [*titled, *keys])
+
+
+def titled_keys(layout: Layout, column: int) -> list[str]:
+    """Return a column's numbers after its header, as in "Week 1"; nothing if it has none."""
+    header = layout.table.headers[column]
+    keys = [f"{header} {text}" if text.isdecimal() else "" for text in layout.table.texts(column)]
+    return keys if any(keys) else []

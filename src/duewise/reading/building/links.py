@@ -12,7 +12,7 @@ from duewise.model.job import Link
 from duewise.model.numbers import counted
 from duewise.model.shop import LINK_TYPES
 from duewise.reading.building.draft import id_of
-from duewise.reading.building.labels import WHOLE, Labels
+from duewise.reading.building.labels import PAIR, WHOLE, Labels
 from duewise.reading.building.steps import chained_steps, with_step_ids
 from duewise.reading.cells.grid import Nested, text_of
 from duewise.reading.meaning.amounts import is_nothing
@@ -55,6 +55,7 @@ class LinkReader:
         self._first_number = _FIRST_NUMBER.get(link_by or "", 1)
         self._ignored = 0
         self._outside: list[str] = []
+        self._pairs: list[str] = []
 
     def column(self, cells: Sequence[Any], field: str) -> list[Collection[str | Link]]:
         """Return the links of each cell. Unknown ids are kept, for validation to name."""
@@ -77,6 +78,9 @@ class LinkReader:
                     f"{listed(dict.fromkeys(self._outside))}."
                 )
             )
+        if self._pairs:
+            pairs = listed(dict.fromkeys(self._pairs))
+            notes.append(Caveat(f"Read as two links each, typed with a comma: {pairs}. To be sure, part them by ;."))
         if self.by_row:
             notes.append(
                 f"Links name rows by their number, from {self._first_number}. If they name ids, use --link-by id."
@@ -107,9 +111,22 @@ class LinkReader:
                 found += self._described(token.fields, row, field)
             elif id := self._meant(token):
                 found.append(id)
+            elif pair := self._pair(token):
+                found += pair
             elif not is_nothing(token):
                 found += self._link(token, row, field)
         return found
+
+    def _pair(self, token: str) -> list[str]:
+        """Return the two rows that `4.5` names, where no row is numbered so."""
+        match = PAIR.fullmatch(token) if self._layout.words.current and not self._layout.table.grid.records else None
+        if not match or self._layout.tool or self.labels.are_dotted:
+            return []
+        ids = [id for id in map(self._meant, match.groups()) if id]
+        if len(set(ids)) < 2:
+            return []
+        self._pairs.append(token)
+        return ids
 
     def _described(self, link: dict[str, Any], row: int, field: str) -> list[str | Link]:
         if "id" not in link or set(link) - {"id", "lag", "type", "elapsed"}:

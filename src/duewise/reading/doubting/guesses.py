@@ -13,8 +13,10 @@ from duewise.reading.building.build import Jobs
 from duewise.reading.building.crews import names_in
 from duewise.reading.building.rows import OVER
 from duewise.reading.meaning.amounts import is_nothing
+from duewise.reading.meaning.axis import has_axis
 from duewise.reading.meaning.dates import looks_like_date
 from duewise.reading.meaning.headers import meaning
+from duewise.reading.meaning.statuses import mixed_shares
 from duewise.reading.proposing.proposal import Proposal
 
 _PUNCTUATION = re.compile(r"(?<!\d)[\s.,;:_/-]|[\s.,;:_/-](?!\d)")
@@ -26,6 +28,7 @@ _WEIGHTY = {
     "due": "the due date",
     "release": "the earliest start",
     "after": "the links",
+    "done": "the day on which it was done",
     "done_time": "the time that is done",
     "done_quantity": "the pieces that are done",
 }
@@ -35,6 +38,8 @@ _WEIGHTY = {
 def say_guesses(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     """Yield a caveat for each kind of guess that the jobs rest on."""
     yield from _guessed_columns(proposal)
+    yield from _assumed_unit(proposal, jobs)
+    yield from _mixed_progress(proposal)
     yield from _own_dates(proposal, jobs)
     yield from _unassigned(proposal, jobs)
     yield from _no_work(proposal, jobs)
@@ -46,7 +51,7 @@ def say_guesses(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
 def _guessed_columns(proposal: Proposal) -> Iterator[Caveat]:
     layout = proposal.layout
     guessed = [
-        f"{quoted(layout.header(field))} for {words}"
+        f"{quoted(layout.table.titles[layout.columns[field][0]])} for {words}"
         for field, words in _WEIGHTY.items()
         if field in layout.columns
         and layout.columns[field][0] in proposal.guesses
@@ -54,6 +59,25 @@ def _guessed_columns(proposal: Proposal) -> Iterator[Caveat]:
     ]
     if guessed:
         yield Caveat(f"Guessed: {', '.join(guessed)}. If one is wrong, use --column FIELD=HEADER or --unused HEADER.")
+
+
+def _assumed_unit(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
+    """Name a Gantt chart's plain durations, where neither its headers nor dates of its own show their unit."""
+    layout = proposal.layout
+    if jobs.values.unit != "hours" or proposal.settings.unit or layout.unit("duration") or layout.own_format:
+        return
+    if not layout.has("duration") or not proposal.profile(layout.columns["duration"][0]).numbers:
+        return
+    is_charted = proposal.profile(layout.columns["start"][0]).numbers if layout.has("start") else has_axis(layout.table)
+    if is_charted and proposal.may_replay and not proposal.is_plant:
+        header = quoted(layout.header("duration"))
+        yield Caveat(f"{header} is read in hours, though nothing shows its unit. For another unit, use --unit.")
+
+
+def _mixed_progress(proposal: Proposal) -> Iterator[Caveat]:
+    layout = proposal.layout
+    if mixed_shares(set(layout.texts("progress"))):
+        yield Caveat(f"Under {quoted(layout.header('progress'))}, numbers up to 1 are read as shares: 0.5 is 50%.")
 
 
 def _own_dates(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:

@@ -164,6 +164,8 @@ def say_leftovers(proposal: Proposal) -> Iterator[str]:
     unread = sorted(layout.spare + layout.columns.get("other", []))
     if filled := [titles[column] for column in unread if proposal.profile(column).cells]:
         yield f"Not used in planning: {listed(filled, len(filled))}."
+    if dismissed := _dismissed_links(proposal):
+        yield Caveat(f"The links under {listed(dismissed, len(dismissed))} are not used, so no job waits for them.")
     columns, sheets = unused_columns(proposal), unused_sheets(proposal)
     parts = [_say_column(titles[column], kind) for column, kind in columns.items()]
     parts += [f"{quoted(header)} in {quoted(title)}" for title, header in unused_beside(proposal)]
@@ -175,6 +177,21 @@ def say_leftovers(proposal: Proposal) -> Iterator[str]:
     use = f"To use one, say {' or '.join(flags)}; to dismiss it" if flags else "To dismiss one"
     planned = _planned_sheet(proposal) if sheets else ""
     yield Caveat(f"{planned}Not used, and could bear on the plan: {', '.join(parts)}. {use}, say --unused NAME.")
+
+
+def _dismissed_links(proposal: Proposal) -> list[str]:
+    """Return the columns of links that `--unused` names. That may be our own suggestion, so it does not hide them."""
+    layout, table = proposal.layout, proposal.layout.table
+    unused = set(map(key_of, proposal.given.unused or ()))
+
+    def holds_links(column: int) -> bool:
+        is_named = meaning(table.headers[column], layout.words).field in ("after", "before", "hinted")
+        return (is_named or "after" in proposal.terms(column)) and bool(proposal.profile(column).cells)
+
+    if layout.is_tracker or ("after" in layout.settled and not layout.has("after")):
+        return []
+    dismissed = (column for column in layout.columns.get("other", ()) if key_of(table.titles[column]) in unused)
+    return [table.titles[column] for column in dismissed if holds_links(column)]
 
 
 def _say_column(title: str, kind: str) -> str:

@@ -17,6 +17,8 @@ from duewise.reading.words.vocabulary import Vocabulary, key_of, plain_words
 
 TICKS = frozenset(["100", "1", "\u2713", "\u2714", "\u2705", "\u2611"])
 _SHARE = re.compile(r"\d{1,9}([.,]\d{1,20})? ?%?")
+_LEAST_PERCENT = 5
+"""Beside a smaller whole number, 0.5 may well be half a percent."""
 _ORDER = ("", "open", "underway", "done", "dropped")
 """Of what a row's cells say, the later wins."""
 
@@ -56,6 +58,18 @@ def shares_of(texts: set[str], typed: bool) -> dict[str, Fraction]:
     fractions = max(numbers.values(), default=0) <= 1 and not any("%" in text for text in numbers)
     full = 1 if fractions and (typed or any(number % 1 for number in numbers.values())) else 100
     return {text: number / full for text, number in numbers.items()}
+
+
+def mixed_shares(texts: set[str]) -> dict[str, Fraction]:
+    """Return each cell's share where a few are typed as 100 or 50 among fractions of 1; otherwise nothing."""
+    plain = (text for text in texts if _SHARE.fullmatch(text) and "%" not in text)
+    numbers = {text: Fraction(text.replace(",", ".")) for text in plain}
+    small = {number for number in numbers.values() if 0 < number <= 1}
+    large = {number for number in numbers.values() if number > 1}
+    are_percent = all(number >= _LEAST_PERCENT and number.denominator == 1 for number in large)
+    if not (small - {1} and are_percent and 0 < len(large) <= len(small)):
+        return {}
+    return {text: number / 100 if number in large else number for text, number in numbers.items()}
 
 
 def _used_up(layout: Layout) -> list[str]:
@@ -118,6 +132,7 @@ def read_progress(layout: Layout, settings: Settings) -> Progress:
                 or any(text.endswith("%") for text in distinct)
             ):
                 shares = shares_of(distinct, table.grid.typed)
+                shares |= mixed_shares(distinct) if words.current else {}
                 meanings = {text: state(text) for text in distinct - set(shares)}
                 meanings |= {text: "done" if share >= 1 else "underway" for text, share in shares.items() if share}
                 progress.shares |= {row: shares[text] for row, text in enumerate(texts) if 0 < shares.get(text, 0) < 1}

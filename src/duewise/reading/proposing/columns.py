@@ -43,6 +43,7 @@ def settle_columns(proposal: Proposal) -> None:
     layout, columns = proposal.layout, proposal.layout.columns
     if layout.words.current and not layout.own_format:
         _withdraw_names(proposal)
+        _status_is_progress(proposal)
         _find_outline_numbers(proposal)
         _by_words(proposal)
         _by_cells(proposal)
@@ -108,6 +109,21 @@ def _withdraw_names(proposal: Proposal) -> None:
         proposal.guesses[columns["duration"][0]] = "its header may mean a time"
 
 
+def _status_is_progress(proposal: Proposal) -> None:
+    """Take a "Status" of shares for the progress. Whole numbers alone may be codes."""
+    layout, given = proposal.layout, proposal.given
+    if not layout.has("status") or not proposal.lacks("progress") or "status" in layout.settled or layout.tool:
+        return
+    column = layout.columns["status"][0]
+    if given.status or layout.table.titles[column] in (given.headers or ()):
+        return
+    profile = proposal.profile(column)
+    are_fractions = len(profile.numbers) == len(profile.cells) and all(0 <= own <= 1 for own in profile.numbers)
+    are_percentages = all(text[0].isdigit() and text.endswith("%") for text in profile.texts)
+    if are_percentages or (are_fractions and any(own % 1 for own in profile.numbers)):
+        _move(proposal, "status", "progress", "its cells are shares")
+
+
 def _is_weak(layout: Layout) -> bool:
     return meaning(layout.header("duration"), layout.words).rank > 1 and not layout.unit("duration")
 
@@ -141,9 +157,19 @@ def _by_words(proposal: Proposal) -> None:
             continue
         if field == "duration" and _names_a_period(proposal, column):
             continue
+        if field == "person" and _is_only_name(proposal, column):
+            continue
         proposal.take(field, column, _BY_WORDS)
     _drop_idle_finish(proposal)
     _guess_labels(proposal)
+
+
+def _is_only_name(proposal: Proposal, column: int) -> bool:
+    """Say whether a column's text differs on every row, while no other could name the jobs."""
+    if not proposal.lacks("id", "name", "order") or not proposal.profile(column).are_unique:
+        return False
+    others = (proposal.profile(other) for other in proposal.candidates() if other != column)
+    return not any(other.are_words and not other.are_labels for other in others)
 
 
 def _names_a_period(proposal: Proposal, column: int) -> bool:
@@ -213,6 +239,7 @@ def _by_cells(proposal: Proposal) -> None:
     layout, columns = proposal.layout, proposal.layout.columns
     _completion_is_finish(proposal)
     _done_is_an_amount(proposal)
+    _actual_beside_finish(proposal)
     silent = [column for column in proposal.candidates() if not proposal.terms(column) - {"name", "unit"}]
     if proposal.lacks("name", "order") and (proposal.lacks("id") or proposal.profile(columns["id"][0]).numbers):
         _find_names(proposal)
@@ -291,6 +318,15 @@ def _completion_is_finish(proposal: Proposal) -> None:
     is_full = profile.are_dates and len(profile.cells) >= MOSTLY * len(starts.cells)
     if is_full and not _is_said(proposal, "done") and not proposal.terms(column) & {"actual", "past"}:
         _move(proposal, "done", "finish", "it has a date beside every start")
+
+
+def _actual_beside_finish(proposal: Proposal) -> None:
+    """Take the dates under a bare "Actual", just after the planned finish, for the days on which rows were done."""
+    if not proposal.layout.has("finish") or not proposal.lacks("done", "status", "progress"):
+        return
+    column = proposal.layout.columns["finish"][0] + 1
+    if column in proposal.candidates() and proposal.terms(column) == {"actual"} and proposal.profile(column).are_dates:
+        proposal.take("done", column, "it has the actual dates beside the planned finishes")
 
 
 def _done_is_an_amount(proposal: Proposal) -> None:

@@ -10,12 +10,12 @@ import numpy as np
 from duewise.model.errors import Faults, listed, quoted
 from duewise.model.hours import DAY
 from duewise.reading.building.draft import id_of
-from duewise.reading.building.labels import Labels, labels_of
+from duewise.reading.building.labels import PAIR, Labels, labels_of, titled_keys
 from duewise.reading.building.links import LinkReader, id_columns
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.dates import looks_like_date
 from duewise.reading.meaning.layout import Layout
-from duewise.reading.meaning.profiles import MOSTLY
+from duewise.reading.meaning.profiles import MOSTLY, Profile
 from duewise.reading.meaning.schedule import Schedule
 from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
 from duewise.reading.questions import ask
@@ -131,13 +131,24 @@ def _find_keys(proposal: Proposal, links: int) -> bool:
     layout = proposal.layout
     for column in proposal.candidates():
         profile = proposal.profile(column)
-        if column == links or not profile.are_unique or (profile.numbers and not profile.are_serial):
+        if column == links or not profile.are_unique or (profile.numbers and not _numbers_rows(profile)):
             continue
-        keys = set(layout.table.texts(column))
-        if _mostly([token in keys for text in proposal.profile(links).texts for token in _tokens(text, keys)]):
+        keys = {*layout.table.texts(column), *filter(None, titled_keys(layout, column))}
+        tokens = [token for text in proposal.profile(links).texts for token in _tokens(text, keys)]
+        if _mostly([token in keys or _is_pair(token, keys) for token in tokens]):
             proposal.take("key", column, f"the cells under {quoted(layout.table.headers[links])} are among its own")
             return True
     return False
+
+
+def _numbers_rows(profile: Profile) -> bool:
+    """Say whether a column numbers the rows, but for a stray word such as a footer's."""
+    return len(profile.numbers) >= MOSTLY * len(profile.cells) and Profile(profile.numbers).are_serial
+
+
+def _is_pair(token: str, keys: set[str]) -> bool:
+    pair = PAIR.fullmatch(token)
+    return pair is not None and keys.issuperset(pair.groups())
 
 
 def _name_ids(layout: Layout, columns: list[int]) -> bool:

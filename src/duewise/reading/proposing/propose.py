@@ -125,8 +125,11 @@ def complete(proposal: Proposal) -> None:
     working_time.adopt_calendars(proposal)
     if schedule and proposal.may_replay:
         working_time.replay_working_time(proposal, schedule)
+    else:
+        working_time.propose_days(proposal)
     propose_outline(proposal, schedule)
     rows.skip_summaries(proposal)
+    rows.skip_legend(proposal)
     rows.tell_rows_apart(proposal)
     propose_equal_steps(proposal)
     adopt_rota(proposal)

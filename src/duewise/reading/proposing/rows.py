@@ -136,11 +136,42 @@ def skip_summaries(proposal: Proposal) -> None:
         proposal.notes.append(Caveat(f"Left out, as they repeat a heading and its start: {names}."))
 
 
+def skip_legend(proposal: Proposal) -> None:
+    """Mark the last rows if they have a label alone, while every row with a time has a key."""
+    layout = proposal.layout
+    if not layout.words.current or layout.table.grid.records or not layout.has("key") or not layout.has("duration"):
+        return
+    rows = list(zip(layout.texts("key"), layout.texts("duration"), strict=True))
+    if any(duration and not key for key, duration in rows):
+        return
+    labels, linked = labels_of(layout), layout.linked_labels()
+    last = max(row for row, (key, _) in enumerate(rows) if key)
+    rest = [row for row in range(last + 1, len(rows)) if row not in proposal.skipped]
+    used = [layout.table.columns[column] for column in {column for own in layout.columns.values() for column in own}]
+    are_bare = all(sum(cells[row] != "" for cells in used) == 1 and labels.ids[row] not in linked for row in rest)
+    if rest and are_bare and proposal.parents.keys().isdisjoint(rest):
+        proposal.skipped |= dict.fromkeys(rest, "a legend")
+        names = listed(map(labels.name_of, rest), len(rest))
+        key = quoted(layout.header("key"))
+        proposal.notes.append(Caveat(f"Left out as a legend, with no {key} and no time: {names}."))
+
+
+def _is_named_only(proposal: Proposal) -> bool:
+    """Say whether tasks' names stand in for the ids, and no parent or other table refers to them."""
+    layout = proposal.layout
+    if "id" in layout.settled or proposal.is_plant or layout.has("parent") or any(proposal.sides.values()):
+        return False
+    is_name = meaning(layout.header("id"), layout.words).field in ("name", None)
+    return is_name and not proposal.terms(layout.columns["id"][0]) & {"id", "order", "step"}
+
+
 def tell_rows_apart(proposal: Proposal) -> None:
-    """In a schedule or a tracker, add the row's number to a label that is repeated or empty, if no link names it."""
+    """In a list of tasks, add the row's number to a label that is repeated or empty, if no link names it."""
     layout = proposal.layout
     is_list = (layout.has("start") and layout.has("finish")) or layout.is_tracker
-    if "id" not in layout.columns or not is_list or not layout.words.current or layout.table.grid.records:
+    if "id" not in layout.columns or not layout.words.current or layout.table.grid.records:
+        return
+    if not is_list and not _is_named_only(proposal):
         return
     ids = layout.texts("id")
     if "" not in ids and len(set(ids)) == len(ids):
@@ -164,6 +195,9 @@ def tell_rows_apart(proposal: Proposal) -> None:
     ]
     labels = [own if id in unclear else id for id, own in zip(ids, apart, strict=True)]
     proposal.layout = replace(layout, table=layout.table.with_columns({layout.columns["id"][0]: labels}))
+    if "" in unclear and not is_list:
+        nameless = listed(labels[row] for row, id in enumerate(ids) if not id and row not in proposal.skipped)
+        proposal.notes.append(Caveat(f"Planned, though {quoted(layout.header('id'))} is empty: {nameless}."))
     if repeated := [id for id in counts if id in unclear and id]:
         text = (
             f"Labels under {quoted(layout.header('id'))} repeat, and each row is a job of its own: {listed(repeated)}."

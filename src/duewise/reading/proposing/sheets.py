@@ -6,14 +6,14 @@ from typing import Any
 
 from duewise.model.errors import InputError, listed
 from duewise.reading.cells.book import Book, find_title
-from duewise.reading.cells.grid import HEADER_ROWS, Grid, find_header
+from duewise.reading.cells.grid import HEADER_ROWS, Grid, Row, find_header
 from duewise.reading.cells.table import Table
 from duewise.reading.mapping import TABLES, Settings
 from duewise.reading.meaning.headers import meaning, scorer
 from duewise.reading.meaning.profiles import SAMPLE, Profile
 from duewise.reading.meaning.sides import Side, side_field, side_of, side_scorer
 from duewise.reading.meaning.terms import terms_of
-from duewise.reading.proposing.header_row import SURE, find_table
+from duewise.reading.proposing.header_row import MAX_HEADER_LENGTH, MAX_WIDTH, SURE, find_table
 from duewise.reading.proposing.plant.survey import Survey
 from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import Vocabulary, key_of
@@ -94,10 +94,16 @@ def _beside_a_plant(title: str, role: str | None, survey: Survey, words: Vocabul
     return role if is_kept else None
 
 
+def _without_sentences(row: Row) -> Row:
+    """Blank the cells that are too long for a header, since one of their words may sound like one."""
+    return ["" if isinstance(cell, str) and len(cell) > MAX_HEADER_LENGTH else cell for cell in row[:MAX_WIDTH]]
+
+
 def _role(title: str, grid: Grid, words: Vocabulary) -> str | None:
     """Return what a sheet holds, if that is not jobs."""
-    score, top = find_header(grid.rows, side_scorer(words))
-    has = {side_field(cell, words)[0] for cell in grid.rows[top][:500]} if score else set()
+    rows = [_without_sentences(row) for row in grid.rows[:HEADER_ROWS]] if words.current else grid.rows
+    score, top = find_header(rows, side_scorer(words))
+    has = {side_field(cell, words)[0] for cell in rows[top][:500]} if score else set()
     timed, dated = has & _WORK, has & {"due", "deadline", "finish"}
     named = words.meaning("sheets", title)
     is_exported = title.lower() == "taskrsrc" or "table" in title.lower()

@@ -13,10 +13,12 @@ from duewise.model.arrays import Floats
 from duewise.model.errors import Caveat, quoted
 from duewise.model.hours import DAY, DEFAULT_HOURS, WorkWeek, parse_hours
 from duewise.reading.meaning.amounts import Amounts
+from duewise.reading.meaning.axis import day_axis
 from duewise.reading.meaning.durations import span_seconds, unit_named, unit_seconds
 from duewise.reading.meaning.schedule import WEEK, Schedule, read_schedule, worked_by
 from duewise.reading.proposing.columns import may_end_when_due
 from duewise.reading.proposing.proposal import Proposal
+from duewise.reading.words.vocabulary import key_of
 
 REPLAYED = 500
 AGREEMENT = 0.6
@@ -92,10 +94,36 @@ def replay_working_time(proposal: Proposal, schedule: Schedule) -> None:
         proposal.notes.append(
             Caveat(f"{header} is read in {fit.unit}, as the start and end dates show. For another unit, use --unit.")
         )
-    elif not fit and not layout.own_format:
+    elif not fit and not layout.own_format and not propose_days(proposal):
         proposal.notes.append(
             Caveat(f"{header} is read in hours, though the dates do not show that. For another unit, use --unit.")
         )
+
+
+def propose_days(proposal: Proposal) -> bool:
+    """Take plain durations for days if their header or a chart's axis speaks for that. Say whether it does."""
+    layout = proposal.layout
+    if not proposal.may_replay or _said_unit(proposal) or layout.own_format or not layout.has("duration"):
+        return False
+    if not proposal.profile(layout.columns["duration"][0]).numbers:
+        return False
+    header = layout.header("duration")
+    if key_of(header).endswith(tuple(layout.words.words["day_count"])):
+        evidence = "its header says so"
+    elif _has_chart_of_days(proposal):
+        evidence = "the chart beside it runs day by day"
+    else:
+        return False
+    proposal.choose(evidence, unit="days")
+    proposal.notes.append(Caveat(f"{quoted(header)} is read in days, as {evidence}. For another unit, use --unit."))
+    return True
+
+
+def _has_chart_of_days(proposal: Proposal) -> bool:
+    """Say whether bars are drawn under days. Amounts there are a burndown or a timesheet, which count hours."""
+    columns = [] if proposal.is_plant else day_axis(proposal.layout.table)
+    amounts = {number for column in columns for number in proposal.profile(column).numbers}
+    return bool(columns) and amounts <= {0, 1}
 
 
 def _adopt_week(proposal: Proposal, hours: str, evidence: str) -> None:
