@@ -8,7 +8,7 @@ from duewise.checking.rules import plan_problems
 from duewise.model.grains import in_grains
 from duewise.model.schedule import Timing
 from duewise.runtime.clock import Clock, OutOfTimeError
-from duewise.shop import closing, opening, portfolio, weave_kernels, weaving
+from duewise.shop import closing, opening, portfolio, side_kernels, weaving
 from duewise.shop.ledger import Finding, Ledger, Standing
 from duewise.shop.portfolio import Way, take_turns
 from duewise.shop.problem import Plan, Problem
@@ -60,10 +60,10 @@ def test_a_sides_calendar_agrees_with_the_shops(backward):
         side, sign = weaving._side(problem_of(instance), backward), -1 if backward else 1
         for number, line in enumerate(hours.lines):
             for time in range(-2, 200):
-                work = weave_kernels.worked(side, number, sign * time)
+                work = side_kernels.worked(side, number, sign * time)
                 assert work == sign * line.worked(time)
-                first = weave_kernels.reached(side, number, work)
-                assert weave_kernels.worked(side, number, first - 1) < work == weave_kernels.worked(side, number, first)
+                first = side_kernels.reached(side, number, work)
+                assert side_kernels.worked(side, number, first - 1) < work == side_kernels.worked(side, number, first)
 
 
 def test_a_plant_gets_the_same_plan_at_any_number_of_threads(monkeypatch):

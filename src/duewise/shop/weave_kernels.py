@@ -16,103 +16,68 @@ import math
 from typing import NamedTuple
 
 from duewise.model.arrays import NEVER, Floats, Ints
-from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.runtime.jit import IntTable, Kernel, inlined
 from duewise.shop.anneal_kernels import draw
+from duewise.shop.loom_kernels import (
+    CHOSEN_MODE,
+    FREE,
+    HEAD,
+    LAST_FAMILY,
+    LAST_KEY,
+    MOOD,
+    MOST_PASSED,
+    NEXT,
+    NEXT_OF_KIN,
+    PREVIOUS,
+    PULLED,
+    UNIT,
+    Loom,
+    place,
+    resource_of,
+    times_of,
+    try_move,
+    unlink,
+    use_count,
+)
 from duewise.shop.place_kernels import (
     BASE,
-    BEFORE,
-    BEGIN,
     DEADLINE,
     DUE,
-    DURATION,
-    END,
     FAMILY,
     FIRST_MODE,
     FIRST_UNIT,
     FIRST_USE,
-    KIND,
-    LAG,
-    LAG_LINE,
     MODE,
-    MODE_LINE,
-    OTHER,
     PIN,
     RESOURCE,
-    RESOURCE_LINE,
     SETUPS,
     SLOPE,
     SLOT,
     UNITS,
     Tables,
 )
+from duewise.shop.side_kernels import (
+    FAR,
+    FINISH,
+    KEY,
+    NEEDS,
+    READY,
+    READY_TO_END,
+    RELEASE,
+    START,
+    WAITING,
+    Side,
+    reached,
+    setup_time,
+    span,
+    worked,
+)
 
 GROUP = "weave"
-FIRST_LINK, NEEDS, RELEASE, READY, READY_TO_END, START, FINISH, WAITING, KEY = range(9)
-FIRST_TIME, FIRST_WORK, BITS, FIRST_BUCKET, BUCKETS = range(5)
-BY_TIME, BY_WORK = range(2)
-UNIT, NEXT, PREVIOUS = range(3)
-FREE, LAST_FAMILY, LAST_KEY, HEAD = range(4)
-CHOSEN_MODE, NEXT_OF_KIN, PULLED, MOOD = range(4)
-FAR = NEVER // 8
-MOST_PASSED = 24
-"""How many jobs before one that leaves a unit are given the time that it frees."""
 ON_ITS_UNIT, FURTHER_ON = 0.6, 0.15
 """The shares of moves that put another job on the next one's unit, and that give a later job another mode or unit."""
 NEAREST = 0.6
 """The chance that the nearest job that could be moved is taken, and not one behind it."""
-
-
-class Side(NamedTuple):
-    """The shop in one direction of time.
-
-    Attributes:
-        jobs: FIRST_LINK to KEY. From FIRST_LINK on are the links that a job holds up, of which it has NEEDS itself.
-            READY and READY_TO_END are the least start and finish that those allow. WAITING is -1 once it is placed.
-        links: OTHER to LAG_LINE.
-        shifts: BEGIN, END and the work BEFORE. Each line has one that never ends, at either end.
-        lines: FIRST_TIME to BUCKETS: how to find a line's bucket for a time, or for an amount of work.
-        buckets: The last shift that begins at or before each bucket, BY_TIME and BY_WORK.
-        order: Each job after all that it waits for, by links or on its units.
-        from_step, to_step: What the families before and after are multiplied by, in a matrix of set-ups.
-    """
-
-    jobs: IntTable
-    links: IntTable
-    shifts: IntTable
-    lines: IntTable
-    buckets: IntTable
-    order: Ints
-    from_step: int
-    to_step: int
-
-
-class Loom(NamedTuple):
-    """What both directions share. A job has a node for each unit that it holds, numbered from `width` times its own.
-
-    Attributes:
-        jobs: CHOSEN_MODE, the NEXT_OF_KIN in the list with the same family, whether it is PULLED to its date, and
-            its MOOD, which is its place among the draws.
-        nodes: The UNIT, and the NEXT and PREVIOUS node on that of jobs that are not placed, or -1.
-        units: When each is FREE, its LAST_FAMILY and LAST_KEY, and the HEAD of the nodes that are to come.
-        kin: Each family's first job in the list that may not be placed yet.
-        prices: What a grain of each resource's time is worth.
-        trial: The units of the move that is being tried.
-        undo: The jobs whose limits that move has changed, with the old ones.
-        counts, spare: Room for sorting.
-    """
-
-    jobs: IntTable
-    nodes: IntTable
-    units: IntTable
-    kin: Ints
-    prices: Floats
-    trial: Ints
-    undo: IntTable
-    counts: Ints
-    spare: Ints
-    random: Ints
-    width: int
 
 
 class Weave(NamedTuple):
@@ -150,246 +115,16 @@ class Weave(NamedTuple):
 
 
 @inlined
-def _worked(shifts: IntTable, lines: IntTable, buckets: IntTable, line: int, time: int) -> int:
-    bucket = min(max((time - lines[line, FIRST_TIME]) >> lines[line, BITS], 0), lines[line, BUCKETS] - 1)
-    shift = buckets[lines[line, FIRST_BUCKET] + bucket, BY_TIME]
-    while shifts[shift, END] < FAR and shifts[shift + 1, BEGIN] <= time:
-        shift += 1
-    work: int = shifts[shift, BEFORE] + min(time, shifts[shift, END]) - shifts[shift, BEGIN]
-    return work
-
-
-@inlined
-def _reached(shifts: IntTable, lines: IntTable, buckets: IntTable, line: int, work: int) -> int:
-    bucket = min(max((work - lines[line, FIRST_WORK]) >> lines[line, BITS], 0), lines[line, BUCKETS] - 1)
-    shift = buckets[lines[line, FIRST_BUCKET] + bucket, BY_WORK]
-    while shifts[shift, END] < FAR and shifts[shift + 1, BEFORE] < work:
-        shift += 1
-    time: int = shifts[shift, BEGIN] + work - shifts[shift, BEFORE]
-    return time
-
-
-@inlined
-def worked(side: Side, line: int, time: int) -> int:
-    """Return the work that is done by a time, on a line or on none."""
-    return time if line < 0 else _worked(side.shifts, side.lines, side.buckets, line, time)
-
-
-@inlined
-def reached(side: Side, line: int, work: int) -> int:
-    """Return the first time by which so much is done, on a line or on none."""
-    return work if line < 0 else _reached(side.shifts, side.lines, side.buckets, line, work)
-
-
-@inlined
-def after(side: Side, line: int, time: int, work: int) -> int:
-    """Return when so much work after a time is over."""
-    return time + work if line < 0 or work == 0 else reached(side, line, worked(side, line, time) + work)
-
-
-@inlined
-def span(shop: Tables, side: Side, mode: int, start: int, least_finish: int) -> tuple[int, int]:
-    """Return a mode's earliest start and finish that are no earlier than those given."""
-    duration, line = shop.modes[mode, DURATION], shop.modes[mode, MODE_LINE]
-    if line < 0:
-        start = max(start, least_finish - duration)
-        return start, start + duration
-    work = worked(side, line, start)
-    if least_finish > start:
-        work = max(work, worked(side, line, least_finish - 1) + 1 - duration)
-    return reached(side, line, work + 1) - 1, reached(side, line, work + duration)
-
-
-@inlined
-def _setup(shop: Tables, side: Side, resource: int, before: int, following: int) -> int:
-    table = shop.resources[resource, SETUPS]
-    return 0 if table < 0 else shop.setups[table + before * side.from_step + following * side.to_step]
-
-
-@inlined
-def _uses(shop: Tables, mode: int) -> int:
-    count: int = shop.modes[mode + 1, FIRST_USE] - shop.modes[mode, FIRST_USE]
-    return count
-
-
-@inlined
-def _resource(shop: Tables, mode: int, slot: int) -> int:
-    resource: int = shop.uses[shop.modes[mode, FIRST_USE] + slot, RESOURCE]
-    return resource
-
-
-@inlined
-def _times(shop: Tables, side: Side, loom: Loom, job: int, mode: int) -> tuple[int, int]:
-    """Return a job's start and finish, if it went next on the units of the trial."""
-    start, family = side.jobs[job, READY], shop.jobs[job, FAMILY]
-    for slot in range(_uses(shop, mode)):
-        unit, resource = loom.trial[slot], _resource(shop, mode, slot)
-        setup = _setup(shop, side, resource, loom.units[unit, LAST_FAMILY], family)
-        start = max(start, after(side, shop.resources[resource, RESOURCE_LINE], loom.units[unit, FREE], setup))
-    return span(shop, side, mode, start, side.jobs[job, READY_TO_END])
-
-
-@inlined
-def _unlink(shop: Tables, loom: Loom, job: int) -> None:
-    """Take a job out of its units' lines. Its nodes still know their neighbours, so that it can be put back."""
-    for node in range(job * loom.width, job * loom.width + _uses(shop, loom.jobs[job, CHOSEN_MODE])):
-        previous, following = loom.nodes[node, PREVIOUS], loom.nodes[node, NEXT]
-        if previous < 0:
-            loom.units[loom.nodes[node, UNIT], HEAD] = following
-        else:
-            loom.nodes[previous, NEXT] = following
-        if following >= 0:
-            loom.nodes[following, PREVIOUS] = previous
-
-
-@inlined
-def _relink(shop: Tables, loom: Loom, job: int) -> None:
-    for node in range(job * loom.width, job * loom.width + _uses(shop, loom.jobs[job, CHOSEN_MODE])):
-        previous, following = loom.nodes[node, PREVIOUS], loom.nodes[node, NEXT]
-        if previous < 0:
-            loom.units[loom.nodes[node, UNIT], HEAD] = node
-        else:
-            loom.nodes[previous, NEXT] = node
-        if following >= 0:
-            loom.nodes[following, PREVIOUS] = node
-
-
-@inlined
-def _place(shop: Tables, side: Side, loom: Loom, job: int, mode: int, start: int, finish: int) -> None:
-    """Put a job that is out of its old lines next on the units of the trial."""
-    jobs = side.jobs
-    key = max(jobs[job, KEY], start)
-    for slot in range(_uses(shop, mode)):
-        key = max(key, loom.units[loom.trial[slot], LAST_KEY])
-    for slot in range(_uses(shop, mode)):
-        unit = loom.trial[slot]
-        loom.nodes[job * loom.width + slot, UNIT] = unit
-        loom.units[unit, FREE] = finish
-        loom.units[unit, LAST_FAMILY] = shop.jobs[job, FAMILY]
-        loom.units[unit, LAST_KEY] = key
-    loom.jobs[job, CHOSEN_MODE] = mode
-    jobs[job, START], jobs[job, FINISH], jobs[job, WAITING], jobs[job, KEY] = start, finish, -1, key
-    for link in range(jobs[job, FIRST_LINK], jobs[job + 1, FIRST_LINK]):
-        other, kind = side.links[link, OTHER], side.links[link, KIND]
-        time = after(side, side.links[link, LAG_LINE], start if kind & FROM_START else finish, side.links[link, LAG])
-        column = READY_TO_END if kind & TO_FINISH else READY
-        jobs[other, column] = max(jobs[other, column], time)
-        jobs[other, KEY] = max(jobs[other, KEY], key)
-        jobs[other, WAITING] -= 1
-
-
-@inlined
-def _loosen(shop: Tables, back: Side, loom: Loom, job: int) -> int:
-    """Let the jobs before one that has left its lines start later. Return how many entries of `undo` that takes."""
-    changed = 0
-    for first in range(job * loom.width, job * loom.width + _uses(shop, loom.jobs[job, CHOSEN_MODE])):
-        node, passed = loom.nodes[first, PREVIOUS], 0
-        while node >= 0 and passed < MOST_PASSED:
-            other = node // loom.width
-            mode, start = loom.jobs[other, CHOSEN_MODE], back.jobs[other, READY]
-            for slot in range(_uses(shop, mode)):
-                following = loom.nodes[other * loom.width + slot, NEXT]
-                if following >= 0:
-                    later, resource = following // loom.width, _resource(shop, mode, slot)
-                    setup = _setup(shop, back, resource, shop.jobs[later, FAMILY], shop.jobs[other, FAMILY])
-                    line = shop.resources[resource, RESOURCE_LINE]
-                    start = max(start, after(back, line, back.jobs[later, FINISH], setup))
-            finish = span(shop, back, mode, start, back.jobs[other, READY_TO_END])[1]
-            if finish == back.jobs[other, FINISH]:
-                break
-            loom.undo[changed, 0], loom.undo[changed, 1] = other, back.jobs[other, FINISH]
-            back.jobs[other, FINISH] = finish
-            changed, passed, node = changed + 1, passed + 1, loom.nodes[node, PREVIOUS]
-    return changed
-
-
-@inlined
-def _leaves_room(shop: Tables, side: Side, back: Side, loom: Loom, job: int, mode: int, finish: int) -> bool:
-    """Say whether the next job on each unit of the trial can still start in time."""
-    for slot in range(_uses(shop, mode)):
-        head, resource = loom.units[loom.trial[slot], HEAD], _resource(shop, mode, slot)
-        if head >= 0:
-            following = head // loom.width
-            setup = _setup(shop, side, resource, shop.jobs[job, FAMILY], shop.jobs[following, FAMILY])
-            if after(side, shop.resources[resource, RESOURCE_LINE], finish, setup) + back.jobs[following, FINISH] > 0:
-                return False
-    return True
-
-
-@inlined
-def _detour(shop: Tables, side: Side, loom: Loom, resource: int, before: int, family: int, node: int) -> int:
-    """Return the set-up time that a family adds between another and the job of a node, if there is one."""
-    added = _setup(shop, side, resource, before, family)
-    if node >= 0:
-        following = shop.jobs[node // loom.width, FAMILY]
-        added += _setup(shop, side, resource, family, following) - _setup(shop, side, resource, before, following)
-    return added
-
-
-@inlined
-def _extra_work(shop: Tables, side: Side, loom: Loom, job: int, mode: int) -> float:
-    """Return how much more of the resources' worth a job takes on the units of the trial than where it was."""
-    family, old, extra = shop.jobs[job, FAMILY], loom.jobs[job, CHOSEN_MODE], 0.0
-    for slot in range(_uses(shop, mode)):
-        unit, resource, work = loom.trial[slot], _resource(shop, mode, slot), shop.modes[mode, DURATION]
-        if shop.resources[resource, SETUPS] >= 0:
-            work += _detour(shop, side, loom, resource, loom.units[unit, LAST_FAMILY], family, loom.units[unit, HEAD])
-        extra += loom.prices[resource] * work
-    for slot in range(_uses(shop, old)):
-        node, resource, work = job * loom.width + slot, _resource(shop, old, slot), shop.modes[old, DURATION]
-        if shop.resources[resource, SETUPS] >= 0:
-            previous, before = loom.nodes[node, PREVIOUS], loom.units[loom.nodes[node, UNIT], LAST_FAMILY]
-            before = shop.jobs[previous // loom.width, FAMILY] if previous >= 0 else before
-            work += _detour(shop, side, loom, resource, before, family, loom.nodes[node, NEXT])
-        extra -= loom.prices[resource] * work
-    return extra
-
-
-@inlined
-def _idle_work(shop: Tables, side: Side, loom: Loom, job: int, mode: int) -> float:
-    """Return the worth of the time for which the trial's units wait for a job, though their next one is there."""
-    ready, idle = side.jobs[job, READY], 0.0
-    for slot in range(_uses(shop, mode)):
-        ready = max(ready, loom.units[loom.trial[slot], FREE])
-    for slot in range(_uses(shop, mode)):
-        unit, resource = loom.trial[slot], _resource(shop, mode, slot)
-        if loom.units[unit, HEAD] >= 0:
-            since = max(loom.units[unit, FREE], side.jobs[loom.units[unit, HEAD] // loom.width, READY])
-            if since < ready:
-                line = shop.resources[resource, RESOURCE_LINE]
-                idle += loom.prices[resource] * (worked(side, line, ready) - worked(side, line, since))
-    return idle
-
-
-@inlined
-def _try(shop: Tables, side: Side, back: Side, loom: Loom, job: int, mode: int, budget: float, idling: float) -> bool:
-    """Place a job next on the units of the trial, if that takes no more than a budget and keeps every limit."""
-    _unlink(shop, loom, job)
-    budget -= _extra_work(shop, side, loom, job, mode)
-    if budget >= 0 and budget >= idling * _idle_work(shop, side, loom, job, mode):
-        start, finish = _times(shop, side, loom, job, mode)
-        if finish + back.jobs[job, READY] <= 0 and start + back.jobs[job, READY_TO_END] <= 0:
-            changed = _loosen(shop, back, loom, job)
-            if _leaves_room(shop, side, back, loom, job, mode, finish):
-                _place(shop, side, loom, job, mode, start, finish)
-                return True
-            for entry in range(changed - 1, -1, -1):
-                back.jobs[loom.undo[entry, 0], FINISH] = loom.undo[entry, 1]
-    _relink(shop, loom, job)
-    return False
-
-
-@inlined
 def _keep_units(shop: Tables, loom: Loom, job: int) -> None:
-    for slot in range(_uses(shop, loom.jobs[job, CHOSEN_MODE])):
+    for slot in range(use_count(shop, loom.jobs[job, CHOSEN_MODE])):
         loom.trial[slot] = loom.nodes[job * loom.width + slot, UNIT]
 
 
 @inlined
 def _draw_units(shop: Tables, loom: Loom, mode: int, resource: int, unit: int) -> None:
     """Make a trial of any units for a mode, but of one resource a given one."""
-    for slot in range(_uses(shop, mode)):
-        own = _resource(shop, mode, slot)
+    for slot in range(use_count(shop, mode)):
+        own = resource_of(shop, mode, slot)
         first = shop.resources[own, FIRST_UNIT]
         count = shop.resources[own + 1, FIRST_UNIT] - first
         loom.trial[slot] = unit if own == resource else first + (int(draw(loom.random) * count) if count > 1 else 0)
@@ -401,8 +136,8 @@ def _mode_on(shop: Tables, loom: Loom, job: int, resource: int) -> int:
     first, ways = shop.jobs[job, FIRST_MODE], shop.jobs[job + 1, FIRST_MODE] - shop.jobs[job, FIRST_MODE]
     mode = loom.jobs[job, CHOSEN_MODE]
     for _ in range(ways):
-        for slot in range(_uses(shop, mode)):
-            if _resource(shop, mode, slot) == resource:
+        for slot in range(use_count(shop, mode)):
+            if resource_of(shop, mode, slot) == resource:
                 return int(mode)
         mode = mode + 1 if mode + 1 < first + ways else first
     return -1
@@ -434,8 +169,8 @@ def _propose_kin(shop: Tables, side: Side, loom: Loom, resource: int, unit: int)
 
 @inlined
 def _slot_with_setups(shop: Tables, mode: int) -> int:
-    for slot in range(_uses(shop, mode)):
-        if shop.resources[_resource(shop, mode, slot), SETUPS] >= 0:
+    for slot in range(use_count(shop, mode)):
+        if shop.resources[resource_of(shop, mode, slot), SETUPS] >= 0:
             return slot
     return -1
 
@@ -445,12 +180,12 @@ def _propose(shop: Tables, side: Side, loom: Loom, at: int) -> tuple[int, int]:
     """Return a job to go before the one at a place in the list, and its mode, or -1; and fill in the trial's units."""
     first = side.order[at]
     mode, chance = loom.jobs[first, CHOSEN_MODE], draw(loom.random)
-    if _uses(shop, mode) and chance < ON_ITS_UNIT:
-        slot = int(draw(loom.random) * _uses(shop, mode))
-        node, resource = first * loom.width + slot, _resource(shop, mode, slot)
+    if use_count(shop, mode) and chance < ON_ITS_UNIT:
+        slot = int(draw(loom.random) * use_count(shop, mode))
+        node, resource = first * loom.width + slot, resource_of(shop, mode, slot)
         unit = loom.nodes[node, UNIT]
         family = loom.units[unit, LAST_FAMILY]
-        if chance < ON_ITS_UNIT / 2 and _setup(
+        if chance < ON_ITS_UNIT / 2 and setup_time(
             shop, side, resource, family, shop.jobs[first, FAMILY]
         ):  # Go on with the run.
             return _propose_kin(shop, side, loom, resource, unit)
@@ -486,7 +221,7 @@ def _line_up(shop: Tables, side: Side, loom: Loom, dawn: int) -> None:
         side.jobs[job, READY], side.jobs[job, READY_TO_END] = side.jobs[job, RELEASE], -FAR
         side.jobs[job, WAITING], side.jobs[job, KEY] = side.jobs[job, NEEDS], -FAR
         loom.jobs[job, NEXT_OF_KIN], loom.kin[shop.jobs[job, FAMILY]] = loom.kin[shop.jobs[job, FAMILY]], job
-        for node in range(job * loom.width, job * loom.width + _uses(shop, loom.jobs[job, CHOSEN_MODE])):
+        for node in range(job * loom.width, job * loom.width + use_count(shop, loom.jobs[job, CHOSEN_MODE])):
             unit = loom.nodes[node, UNIT]
             head = loom.units[unit, HEAD]
             loom.nodes[node, NEXT], loom.nodes[node, PREVIOUS], loom.units[unit, HEAD] = head, -1, node
@@ -509,21 +244,21 @@ def _pass(shop: Tables, side: Side, back: Side, loom: Loom, run: Weave, thrift: 
             if is_moving:
                 is_following = leading >= 0
                 if is_following:
-                    job, mode = _propose_kin(shop, side, loom, _resource(shop, mode, leading), loom.trial[leading])
+                    job, mode = _propose_kin(shop, side, loom, resource_of(shop, mode, leading), loom.trial[leading])
                 else:
                     job, mode = _propose(shop, side, loom, at)
                 leading = -1
                 budget = -thrift * math.log(draw(loom.random)) if mode >= 0 else 0.0
-                if mode < 0 or not _try(shop, side, back, loom, job, mode, budget, run.idling):
+                if mode < 0 or not try_move(shop, side, back, loom, job, mode, budget, run.idling):
                     is_moving = is_following
                     continue
                 leading = _slot_with_setups(shop, mode) if draw(loom.random) < run.following else -1
             else:
                 job, mode = first, loom.jobs[first, CHOSEN_MODE]
                 _keep_units(shop, loom, job)
-                _unlink(shop, loom, job)
-                start, finish = _times(shop, side, loom, job, mode)
-                _place(shop, side, loom, job, mode, start, finish)
+                unlink(shop, loom, job)
+                start, finish = times_of(shop, side, loom, job, mode)
+                place(shop, side, loom, job, mode, start, finish)
             loom.spare[placed] = job
             placed += 1
     _sort(side.jobs, loom.spare, back.order, loom.counts)
@@ -609,7 +344,7 @@ def _keep(shop: Tables, back: Side, loom: Loom, order: Ints, plan: IntTable) -> 
     for at in range(len(order)):
         job = order[at] = back.order[len(order) - 1 - at]
         mode = plan[job, MODE] = loom.jobs[job, CHOSEN_MODE]
-        for slot in range(_uses(shop, mode)):
+        for slot in range(use_count(shop, mode)):
             use = shop.modes[mode, FIRST_USE] + slot
             first_unit = shop.resources[shop.uses[use, RESOURCE], FIRST_UNIT]
             plan[job, UNITS + shop.uses[use, SLOT]] = loom.nodes[job * loom.width + slot, UNIT] - first_unit

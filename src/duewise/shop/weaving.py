@@ -9,12 +9,15 @@ from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
 from duewise.runtime.clock import Clock
 from duewise.runtime.jit import IntTable
+from duewise.shop import loom_kernels, side_kernels
 from duewise.shop import place_kernels as placing
 from duewise.shop import weave_kernels as kernels
 from duewise.shop.closing import units_of
 from duewise.shop.ledger import Finding, Standing
+from duewise.shop.loom_kernels import Loom
 from duewise.shop.problem import Plan, Problem, best_of
-from duewise.shop.weave_kernels import FAR, Loom, Side, Weave
+from duewise.shop.side_kernels import FAR, Side
+from duewise.shop.weave_kernels import Weave
 
 DRAWS = 1_024
 TAIL = 1.5
@@ -70,10 +73,10 @@ def _side(problem: Problem, backward: bool) -> Side:
     if backward:
         kinds = links[:, placing.KIND]
         links[:, placing.KIND] = np.where(kinds & FROM_START, TO_FINISH, 0) | np.where(kinds & TO_FINISH, FROM_START, 0)
-    jobs = np.zeros((len(problem) + 1, kernels.KEY + 1), np.int64)
-    jobs[:, kernels.FIRST_LINK] = tables.jobs[:, held]
-    jobs[:-1, kernels.NEEDS] = np.diff(tables.jobs[:, holding])
-    jobs[:, kernels.RELEASE] = tables.jobs[:, placing.RELEASE].clip(0)
+    jobs = np.zeros((len(problem) + 1, side_kernels.KEY + 1), np.int64)
+    jobs[:, side_kernels.FIRST_LINK] = tables.jobs[:, held]
+    jobs[:-1, side_kernels.NEEDS] = np.diff(tables.jobs[:, holding])
+    jobs[:, side_kernels.RELEASE] = tables.jobs[:, placing.RELEASE].clip(0)
     steps = (1, tables.families) if backward else (tables.families, 1)
     calendars = _calendars(list(hours.lines) if hours else [], backward)
     return Side(jobs, links, *calendars, np.zeros(len(problem), np.int64), *steps)
@@ -115,10 +118,12 @@ class Weaver:
         first_units = problem.tables.resources[:, placing.FIRST_UNIT]
         nodes = np.zeros((count * width, 3), np.int64)
         own = units_of(problem, plan, None)[jobs, slots[uses]]
-        nodes[jobs * width + uses - self._first_uses[modes[uses]], kernels.UNIT] = first_units[resources[uses]] + own
+        nodes[jobs * width + uses - self._first_uses[modes[uses]], loom_kernels.UNIT] = (
+            first_units[resources[uses]] + own
+        )
         states = np.zeros((count, 4), np.int64)
-        states[:, kernels.CHOSEN_MODE] = plan.modes
-        states[:, kernels.MOOD] = rng.integers(DRAWS, size=count)
+        states[:, loom_kernels.CHOSEN_MODE] = plan.modes
+        states[:, loom_kernels.MOOD] = rng.integers(DRAWS, size=count)
         return Loom(
             jobs=states,
             nodes=nodes,
@@ -126,7 +131,7 @@ class Weaver:
             kin=np.zeros(problem.tables.families, np.int64),
             prices=self._prices(plan),
             trial=np.zeros(width, np.int64),
-            undo=np.zeros((width * kernels.MOST_PASSED, 2), np.int64),
+            undo=np.zeros((width * loom_kernels.MOST_PASSED, 2), np.int64),
             counts=np.zeros(2 * count + 2, np.int64),
             spare=np.zeros(count, np.int64),
             random=np.array([rng.integers(1, 2**32)]),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.reading.plant.plants import hours, links, plant
+from tests.reading.plant.plants import ORDERS, ROUTINGS, hours, links, plant
 from tests.reading.tables import minds
 
 TASKS = "Task,Product,Owner,Hours,Due / Draft,Web,Ann,4,2027-01-12 / Build,Web,Bob,8,2027-01-13"
@@ -29,3 +29,9 @@ def test_a_sheet_of_holidays_is_used_and_named_unless_the_saved_reading_had_no_s
     assert 'days off are taken from "Holidays"' in minds(plant(HOLIDAYS))
     saved = {"headers": {"Task": "id", "Owner": "person", "Hours": "duration", "Due": "due"}}
     assert "holidays" not in plant(HOLIDAYS, settings=saved).context.settings
+
+
+def test_a_sheet_that_is_chosen_is_planned_though_others_make_a_plant():
+    tables = {"Tasks": TASKS, "Orders": ORDERS, "Routings": ROUTINGS}
+    assert list(hours(plant(tables, sheet="Tasks"))) == ["Draft", "Build"]
+    assert list(hours(plant(tables, sheet="Orders"))) == ["W1/10", "W1/20", "W2/10"]

@@ -40,7 +40,8 @@ def find_tables(
     book: Book, given: Settings, words: Vocabulary, distrusted: frozenset[str], notes: list[str], survey: Survey
 ) -> Proposal:
     """Return a proposal that has its tables, and as yet no column."""
-    if survey.sheets and (core := find_core(survey, notes)):
+    chosen = book.find(given.sheet)[0] if survey.sheets and given.sheet is not None else None
+    if survey.sheets and (core := find_core(survey, chosen, notes)):
         return _of_plant(book, given, words, core, notes, survey)
     lists = survey.named("jobs") or survey.named("orders") or ([] if given.sheet else orders_as_jobs(survey))
     sheets = choose_sheets(book, given, words, distrusted, survey, [sheet.title for sheet in lists])

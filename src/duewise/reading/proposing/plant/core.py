@@ -13,6 +13,7 @@ from duewise.reading.proposing.plant.survey import STAFF, TIMES, Survey
 from duewise.reading.proposing.plant.wide import find_steps, lengthened
 from duewise.reading.questions import ask
 
+_KEYS = ("order", "item", "version", "id", "name", "family")
 RIVAL_SHARE = 0.25
 """Another table of orders is asked about if it has at least this share of the first one's rows."""
 
@@ -42,18 +43,20 @@ class _Pair:
     columns: tuple[int, int]
 
 
-def find_core(survey: Survey, notes: list[str]) -> Core | None:
-    """Return the orders and routings, if the book has both; or ask which they are."""
+def find_core(survey: Survey, chosen: str | None, notes: list[str]) -> Core | None:
+    """Return the orders and routings, if the book has both; or ask which they are.
+
+    A sheet that the user has `chosen` for the jobs must be one of them.
+    """
     said_orders = survey.named("orders")
-    said_routings = survey.named("routings") or (survey.named("jobs") if said_orders else [])
-    if survey.named("jobs") and not said_orders and not said_routings:
-        said_routings = survey.named("jobs")
+    said_routings = survey.named("routings") or survey.named("jobs")
     free = [sheet for sheet in survey.open_to("routings") if survey.hinted.get(sheet.title) in (None, "rates")]
     routings = _long(said_routings, is_said=True) or _long(list(filter(_is_routing, free)), is_said=False)
     orders = said_orders or (survey.named("jobs") if survey.named("routings") else [])
     candidates = orders or [sheet for sheet in survey.open_to("orders") if _may_be_orders(sheet, survey)]
     pairs = [pair for one in candidates for other in routings if (pair := _pair(one, other))]
     pairs = [pair for pair in pairs if pair.key == "order" or survey.named("routings") or not _lists_jobs(pair, survey)]
+    pairs = [pair for pair in pairs if chosen in (None, pair.orders.title, pair.routings.title)]
     if not pairs:
         _refuse_unjoined(orders, survey.named("routings"))
         return None
@@ -94,10 +97,8 @@ def _lists_jobs(pair: _Pair, survey: Survey) -> bool:
 
 def _long(sheets: list[Sheet], is_said: bool) -> list[Sheet]:
     """Return routings with a row for each step. Those that the user named are one table."""
-    long = [sheet.with_table(lengthened(sheet, "routings", []) or sheet.table) for sheet in sheets]
-    if is_said and len(long) > 1:
-        return [stacked(long, "routings")]
-    return [own if own.table is not sheet.table else sheet for own, sheet in zip(long, sheets, strict=True)]
+    long = [sheet.with_table(table) if (table := lengthened(sheet, "routings", [])) else sheet for sheet in sheets]
+    return [stacked(long, "routings")] if is_said and long else long
 
 
 def _is_routing(sheet: Sheet) -> bool:
@@ -168,9 +169,6 @@ def _matches(orders: Sheet, routings: Sheet) -> Iterator[tuple[float, int, int]]
                 yield share * len(orders.keys(one)), one, other
 
 
-_KEYS = ("order", "item", "version", "id", "name", "family")
-
-
 def _refuse_unjoined(orders: list[Sheet], routings: list[Sheet]) -> None:
     if orders and routings:
         raise InputError(
@@ -204,8 +202,9 @@ def _likeliest_orders(pairs: list[_Pair], are_said: bool) -> list[_Pair]:
 def _goes_on(first: Sheet, other: Sheet) -> bool:
     """Say whether a table has the same headers as another, and other orders."""
     column = first.side("orders").columns.get("order")
-    is_alike = set(first.table.headers) == set(other.table.headers) and column is not None
-    return is_alike and column is not None and first.keys(column).isdisjoint(other.keys(column))
+    if column is None or first.table.headers != other.table.headers:
+        return False
+    return first.keys(column).isdisjoint(other.keys(column))
 
 
 def _one_routing(pairs: list[_Pair], are_said: bool) -> list[_Pair]:

@@ -18,6 +18,7 @@ from duewise.reading.meaning.sides import Side
 from duewise.reading.proposing.plant.core import Core
 from duewise.reading.proposing.plant.orders import beside, open_orders
 from duewise.reading.proposing.plant.rules import OF_AN_ORDER
+from duewise.reading.proposing.plant.sheet import without
 from duewise.reading.proposing.plant.times import require_meaning, require_units
 from duewise.reading.words.vocabulary import Vocabulary, key_of
 
@@ -118,7 +119,7 @@ def _with_time_units(routings: Side, words: Vocabulary) -> Side:
 def _for_any_order(routings: Side, orders: Side, given: Settings, words: Vocabulary, notes: list[str]) -> Side:
     """Return an item's routing with only what holds for every order, and with times whose meaning is settled."""
     barred = {"order", "done_quantity", "done_time", *OF_AN_ORDER} - {"family", "active"}
-    routings = replace(routings, columns={name: at for name, at in routings.columns.items() if name not in barred})
+    routings = without(routings, *barred)
     routings = require_meaning(routings, "routings", orders.cells("quantity"), given, words, notes)
     return require_units(routings, "routings", orders.cells("quantity"), given)
 

@@ -231,3 +231,8 @@ def with_field(side: Side, field: str, column: int) -> Side:
     """Return a table in which a column is a field, and no other."""
     others = {name: own for name, own in side.columns.items() if own != column}
     return replace(side, columns=others | {field: column})
+
+
+def without(side: Side, *fields: str) -> Side:
+    """Return a table in which no column is one of some fields."""
+    return replace(side, columns={name: column for name, column in side.columns.items() if name not in fields})

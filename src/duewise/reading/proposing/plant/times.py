@@ -11,7 +11,7 @@ from duewise.reading.meaning.durations import unit_named
 from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.profiles import Profile
 from duewise.reading.meaning.sides import Side
-from duewise.reading.proposing.plant.sheet import is_queried, said_columns, with_field
+from duewise.reading.proposing.plant.sheet import is_queried, said_columns, with_field, without
 from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import Vocabulary
 
@@ -33,7 +33,7 @@ def require_meaning(
     if side.has("piece_time", "speed"):
         return _where_no_rate(side, notes)
     if "total" in terms and not is_said:
-        side = replace(side, columns={name: at for name, at in side.columns.items() if name != "setup"})
+        side = without(side, "setup")
     is_by_query = is_queried(side.table.grid) and header.lower().startswith("duration")
     if is_said or is_by_query or "per-order" in terms:
         return side
