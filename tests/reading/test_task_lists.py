@@ -137,3 +137,32 @@ def test_a_sentence_is_no_header_of_links():
 def test_saved_settings_read_the_same_again(text):
     saved = inspect(text_file(text), **MONDAY).settings
     assert dated(text, settings=saved).fingerprint == dated(text).fingerprint
+
+
+def test_a_number_of_days_is_a_duration():
+    assert [job.duration for job in dated("Task,No. Days / Draft,7 / Review,14").jobs] == [56, 112]
+
+
+def test_the_expected_time_comes_before_the_best_case():
+    text = "task,bestCaseHours,expectedHours,worstCaseHours / Draft,3,4,6 / Review,6,8,12"
+    assert [job.duration for job in dated(text).jobs] == [4, 8]
+
+
+def test_rows_numbered_in_advance_are_no_jobs():
+    text = "#,Task,Start,End / 1,Draft,2027-01-11,2027-01-12 / 2,Review,, / 3,,, / 4,,,"
+    assert [job.name for job in dated(text, default_duration="1d").jobs] == ["Draft", "Review"]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("Task,Assignee,,Hours / Draft,Design,Ann,2 / Review,Design,Bob,3", '"Column 3" (names)'),
+        (
+            "Issue key,Issue id,Summary,Assignee,Original Estimate,Parent"
+            " / A-1,101,Epic,Ann,, / A-2,102,Draft,,3600,101 / A-3,103,Review,Bob,3600,101",
+            "the parent's is taken: 1 job",
+        ),
+    ],
+)
+def test_doubts_about_who_does_the_work_are_said(text, said):
+    assert any(said in note for note in inspect(text_file(text), **MONDAY).notes)

@@ -147,3 +147,16 @@ def test_merged_uncalculated_and_far_cells_in_ods():
     assert len(read(ods(["a", "1"], gap))) == 1
     with pytest.raises(InputError, match="stray far cells"):
         read(ods(gap, ['<table:table-cell table:number-columns-repeated="16000"/>', "x"]))
+
+
+def test_a_workbook_with_odd_time_stamps_is_read(tmp_path):
+    made = openpyxl.Workbook()
+    made.active.append(["Task", "Hours"])
+    made.active.append(["Draft", 2])
+    made.save(tmp_path / "plain.xlsx")
+    with zipfile.ZipFile(tmp_path / "plain.xlsx") as plain, zipfile.ZipFile(tmp_path / "odd.xlsx", "w") as odd:
+        for name in plain.namelist():
+            entry = zipfile.ZipInfo(name)
+            entry.extra = b"UT\x0d\x00\x02" + bytes(12)  # Its flags promise one time, and it has three.
+            odd.writestr(entry, plain.read(name))
+    assert [job.id for job in read(tmp_path / "odd.xlsx").jobs] == ["Draft"]

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
 
-from duewise.model.errors import Caveat, Faults, listed
+from duewise.model.errors import Caveat, Faults, listed, quoted
 from duewise.model.job import Resource, Setup
+from duewise.model.numbers import counted
 from duewise.model.staffing import MAX_RESOURCES
 from duewise.reading.building import machines, staff
 from duewise.reading.building.crews import CrewReader, Way, combine, names_in
@@ -44,6 +45,7 @@ def staff_jobs(
     rates = Rates({} if alone else tables.sides, layout, groups, settings, notes)
     reader = CrewReader(layout, [*groups.names.values(), *known], values.duration, settings, notes)
     columns = _read_columns(rows, reader)
+    _say_inherited(rows, idle, notes)
     if groups:
         columns = {name: machines.for_each_row(own, groups.spelled_out, rows.faults) for name, own in columns.items()}
     if rated := rates.machines(columns.get("resource")):
@@ -109,6 +111,18 @@ def _read_columns(rows: Rows, reader: CrewReader) -> dict[str, list[list[Way]]]:
         pairs = zip(columns["resource"], columns["options"], strict=True)
         columns["options"] = [list(dict.fromkeys(own + others)) for own, others in pairs]  # They add to the machine.
     return columns
+
+
+def _say_inherited(rows: Rows, idle: Collection[int], notes: list[str]) -> None:
+    """Say so where a tracker's unassigned issues go to a parent's assignee, who may only own the epic."""
+    layout = rows.layout
+    if not layout.is_tracker or not layout.words.current or not layout.has("person"):
+        return
+    own = layout.cells("person")
+    filled = inherited(own, rows.lines)
+    if count := sum(own[row] != filled[row] for row in rows.lines if row not in idle):
+        header = quoted(layout.header("person"))
+        notes.append(Caveat(f"Where {header} is empty, the parent's is taken: {counted(count, 'job')}."))
 
 
 def _tools_and_people(tables: Tables, rows: Rows, notes: list[str]) -> dict[str, list[list[Way]]]:

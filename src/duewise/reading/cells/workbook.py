@@ -29,7 +29,7 @@ class Workbook:
     """
 
     def __init__(self, name: str, content: bytes) -> None:
-        from python_calamine import CalamineWorkbook, SheetVisibleEnum
+        from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
         self._name, self._content, self._grids = name, content, dict[str, Grid]()
         with self._refusing():
@@ -38,7 +38,12 @@ class Workbook:
             self._surveys = survey_ods(self._archive) if self._archive and is_ods else {}
             for title, survey in self._surveys.items():
                 self._refuse_extent(title, survey)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+            try:
+                self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+            except CalamineError:
+                if not self._archive or not (is_ods or "xl/workbook.xml" in self._archive.namelist()):
+                    raise
+                self._book = CalamineWorkbook.from_filelike(_repacked(self._archive))
             self.titles: list[str] = self._book.sheet_names
             shown = [each.name for each in self._book.sheets_metadata if each.visible == SheetVisibleEnum.Visible]
             self.visible = shown or self.titles
@@ -105,6 +110,16 @@ class Workbook:
             raise
         except BaseException as error:  # A panic in calamine is no Exception.
             raise InputError(f"{self._name}: it is not a workbook that can be read: {error}") from None
+
+
+def _repacked(archive: zipfile.ZipFile) -> io.BytesIO:
+    """Return an archive's files in a plain zip. Calamine refuses the time stamps that some programs put in theirs."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as plain:
+        for name in dict.fromkeys(archive.namelist()):
+            plain.writestr(name, archive.read(name))
+    packed.seek(0)
+    return packed
 
 
 def from_workbook(name: str, content: bytes, sheet: str | None, score: HeaderScore, notes: list[str]) -> Grid:

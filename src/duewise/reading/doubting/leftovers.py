@@ -96,8 +96,12 @@ def _ticks_some_rows(proposal: Proposal, column: int) -> bool:
 
 
 def _may_be_resources(proposal: Proposal, column: int) -> bool:
-    """Say whether a column has a few names, while no other says who does the work."""
+    """Say whether a column has a few names, while no other says who does the work or it shares that one's header."""
     layout, profile, terms = proposal.layout, proposal.profile(column), proposal.terms(column)
+    is_beside_staff = any(column - 1 in layout.columns.get(field, ()) for field in STAFF)
+    has_no_header = layout.table.headers[column] == f"Column {column + 1}"
+    if is_beside_staff and has_no_header and profile.are_words:
+        return True  # One header may be merged over both.
     if not proposal.lacks(*STAFF) or "assignments" in proposal.sides or terms & {"kind", "id", "priority"}:
         return False
     words = layout.words

@@ -39,6 +39,8 @@ def _by_name(header: str, words: Vocabulary) -> Meaning:
     whole, outside = plain_words(header), plain_words(re.sub(r"[(\[].*", "", header[:200]))
     unit = next((units[word] for word in whole if word in units and (word != "s" or "(s)" in header[-3:])), None)
     bare = [word for word in outside if word not in units and word not in _FILLERS]
+    if words.current and len(outside) == 2 and words.says("number_of", outside[0]) and outside[1] in units:
+        return Meaning("duration", 1, unit)  # "No. Days" counts them, while "Day No." names one.
     for key in ("".join(whole), "".join(outside), "".join(bare)):
         if key in fields:
             return Meaning(fields[key], words.ranks[key], None if key == "".join(whole) else unit)

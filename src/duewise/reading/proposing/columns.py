@@ -5,17 +5,14 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import product
 
-from duewise.model.errors import InputError, listed, quoted
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.profiles import MOSTLY, Profile
 from duewise.reading.meaning.schedule import read_schedule
+from duewise.reading.meaning.terms import header_words
 from duewise.reading.proposing.names import settle_ids
-from duewise.reading.proposing.plant.shop_columns import is_something_else, sheet_of_jobs
-from duewise.reading.proposing.plant.wide import ask_about_processes
+from duewise.reading.proposing.plant.shop_columns import is_something_else
 from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
-from duewise.reading.questions import ask
-from duewise.reading.words.vocabulary import plain_words
 
 WORK = ("duration", "remaining", "piece_time", "speed", "points", "options")
 """The fields that can say how long a job takes."""
@@ -39,7 +36,7 @@ _RIVALS = {
 
 
 def settle_columns(proposal: Proposal) -> None:
-    """Complete the layout, or say what the table lacks."""
+    """Complete the layout."""
     layout, columns = proposal.layout, proposal.layout.columns
     if layout.words.current and not layout.own_format:
         _withdraw_names(proposal)
@@ -54,7 +51,6 @@ def settle_columns(proposal: Proposal) -> None:
     _find_status(proposal)
     if not (layout.has("due") or layout.has("deadline") or "due" in layout.settled or proposal.given.due):
         columns |= {"due": columns["finish"]} if layout.has("finish") else {}
-    _require_label(proposal)
 
 
 def field_by_words(terms: frozenset[str], profile: Profile) -> str | None:
@@ -138,10 +134,10 @@ def _is_no_duration(proposal: Proposal, profile: Profile) -> bool:
 
 
 def _by_words(proposal: Proposal) -> None:
-    """Guess from the words of each header. What was planned comes before what happened, and a person before a team."""
+    """Guess from the words of each header."""
     layout = proposal.layout
     told = [column for column in proposal.candidates() if proposal.terms(column)]
-    told.sort(key=lambda column: ("actual" in proposal.terms(column), "group" in proposal.terms(column)))
+    told.sort(key=lambda column: _last_resort(proposal, column))
     for column in told:
         terms = proposal.terms(column)
         field = field_by_words(terms, proposal.profile(column))
@@ -162,6 +158,13 @@ def _by_words(proposal: Proposal) -> None:
         proposal.take(field, column, _BY_WORDS)
     _drop_idle_finish(proposal)
     _guess_labels(proposal)
+
+
+def _last_resort(proposal: Proposal, column: int) -> tuple[bool, bool, bool]:
+    """Rank what was planned before what happened, a person before a team, and a likely time before an extreme one."""
+    layout, terms = proposal.layout, proposal.terms(column)
+    is_extreme = any(layout.words.says("extreme", word) for word in header_words(layout.table.headers[column]))
+    return "actual" in terms, "group" in terms, is_extreme
 
 
 def _is_only_name(proposal: Proposal, column: int) -> bool:
@@ -387,56 +390,3 @@ def _find_status(proposal: Proposal) -> None:
         if states["done"] + states["dropped"] and states[None] <= (1 - MOSTLY) * states.total():
             layout.columns.setdefault("status", []).append(column)
             proposal.guesses[column] = "its cells are status words"
-
-
-def _require_label(proposal: Proposal) -> None:
-    layout = proposal.layout
-    if "id" in layout.columns or "order" in layout.columns:
-        return
-    count = len(layout.table.numbers)
-    unique = [column for column in layout.spare if len(set(layout.table.texts(column)) - {""}) == count]
-    raise _missing(proposal, "id", [column for column in unique if not proposal.profile(column).are_dates])
-
-
-def require_times(proposal: Proposal) -> None:
-    """Say so if no column holds a time, and ask about one that is named like a due date."""
-    layout, given = proposal.layout, proposal.given
-    has = set(layout.columns)
-    rated = (side for role in ("rates", "resources") for side in proposal.sides.get(role, ()))
-    if any(side.has("speed", "piece_time") or (side.keys and side.has("duration")) for side in rated):
-        has.add("speed")
-    if not (has.intersection(WORK) or given.default_duration or {"start", "finish"} <= has):
-        if layout.words.current and not layout.tool:
-            ask_about_processes(sheet_of_jobs(proposal))
-        # A list of tasks may do with a day for each. Orders for some quantity may not.
-        counted = [column for column in layout.spare if proposal.profile(column).are_amounts]
-        is_list = layout.tool or not ("quantity" in has or any(not proposal.profile(c).are_serial for c in counted))
-        problem = _lacking(proposal, "duration", "No column holds a time. ")
-        if is_list:
-            raise ask(problem, {"default_duration": "1d"})
-        raise InputError(f"{problem} If every row takes as long, use --default-duration.")
-    if not ({"due", "deadline"} & {*has, *layout.settled} or layout.table.grid.records or given.due):
-        hinted = [
-            column
-            for column in proposal.candidates()
-            if layout.words.words["due"] & set(plain_words(layout.table.headers[column]))
-            and proposal.profile(column).are_amounts
-        ]
-        if hinted:
-            raise _missing(proposal, "due", hinted, {"columns": {"due": ""}})
-
-
-def _lacking(proposal: Proposal, field: str, cause: str = "") -> str:
-    headers = list(filter(None, proposal.layout.table.headers))
-    return (
-        f"{proposal.layout.where}: there is no {quoted(field)} column among {listed(headers, 40)}. "
-        f"{cause}Add one, or name it with --column {field}=HEADER."
-    )
-
-
-def _missing(proposal: Proposal, field: str, likely: list[int], *others: dict[str, object]) -> InputError:
-    table = proposal.layout.table
-    if not likely:
-        return InputError(_lacking(proposal, field))
-    answers = [{"columns": {field: table.titles[column]}} for column in likely]
-    return ask(_lacking(proposal, field), *answers, *others, column=table.headers[likely[0]])

@@ -8,7 +8,7 @@ from duewise.reading.cells.book import Book
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.schedule import Schedule, read_schedule
-from duewise.reading.proposing import columns, links, rows, spelling, staffing, working_time
+from duewise.reading.proposing import columns, lacking, links, rows, spelling, staffing, working_time
 from duewise.reading.proposing.date_order import propose_date_order
 from duewise.reading.proposing.header_row import find_table
 from duewise.reading.proposing.loose_dates import tidy_dates
@@ -106,10 +106,11 @@ def complete(proposal: Proposal) -> None:
     guess_shop_columns(proposal)
     settle_steps(proposal)
     columns.settle_columns(proposal)
+    lacking.require_label(proposal)
     attach_tables(proposal)
     links.find_link_columns(proposal)
     propose_periods(proposal)
-    columns.require_times(proposal)
+    lacking.require_times(proposal)
     _describe(proposal)
 
     rows.fill_names(proposal)

@@ -45,6 +45,11 @@ def skip_rows(proposal: Proposal) -> None:
         proposal.notes.append(
             Caveat(f"Left out, with no label and no time: {counted(len(empty), 'row')}. See duewise inspect.")
         )
+    if numbered := [row for row in _only_numbered(layout) if row not in proposal.skipped]:
+        proposal.skipped |= dict.fromkeys(numbered, "empty")
+        count = counted(len(numbered), "row")
+        first = layout.table.numbers[numbered[0]]
+        proposal.notes.append(Caveat(f"Left out, with a number and no name or time: {count}, from row {first} on."))
     if spare := _spare_rows(layout, [row for row in unlabelled if row not in proposal.skipped]):
         proposal.skipped |= dict.fromkeys(spare, "empty")
         count = counted(len(spare), "row")
@@ -55,6 +60,17 @@ def skip_rows(proposal: Proposal) -> None:
         text = f"Row {layout.table.numbers[0]}, {quoted(label)}, is left out as a part of the header."
         has_dates = any(re.search("[1-9]", text_of(cells[0])) for cells in substance)
         proposal.notes.append(Caveat(text) if has_dates else text)
+
+
+def _only_numbered(layout: Layout) -> list[int]:
+    """Return the rows that a template has numbered in advance, which nothing fills and no link names."""
+    if not layout.has("id") or not layout.has("name") or "" not in layout.texts("name"):
+        return []
+    ids, linked = layout.texts("id"), layout.linked_labels() | set(layout.texts("parent"))
+    read = [column for field, own in layout.columns.items() if field not in ("id", "other") for column in own]
+    others = [layout.table.texts(column) for column in read]
+    numbered = (row for row, id in enumerate(ids) if id.isdecimal() and id not in linked)
+    return [row for row in numbered if all(texts[row] in ("", "0") for texts in others)]
 
 
 def _spare_rows(layout: Layout, unlabelled: list[int]) -> list[int]:
