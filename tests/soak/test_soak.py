@@ -63,3 +63,22 @@ def test_the_judge_finds_a_forged_result(monkeypatch, forge, fault):
     monkeypatch.setattr(duewise, "solve", lambda *given, **options: forge(solve(*given, **options)))
     with pytest.raises(FaultError, match=fault):
         judge(SHOP)
+
+
+@pytest.mark.parametrize("seed", [14758, 16978])
+def test_milestones_among_frozen_jobs_on_one_resource(seed):
+    verdict, fault = outcome(seed)
+    assert verdict.startswith("optimal"), fault
+
+
+def test_one_resource_may_wait_for_a_frozen_job_but_not_overlap_it():
+    first, second, third = (duewise.Job(id, 3, due=due, penalty=1) for id, due in (("a", 3), ("b", 6), ("c", 9)))
+    earlier = duewise.solve(duewise.Instance([first, second, third]))
+    instance = duewise.Instance([second, duewise.Job("c", 4, due=10, penalty=1)])
+    plan = duewise.solve(instance, warm_start=earlier, freeze=4).to_dict()
+    assert [line["start"] for line in plan["schedule"]] == [3, 6]
+    assert duewise.check(instance, plan).valid
+    plan["schedule"][1] |= {"start": 5, "finish": 9, "slack": 1}
+    assert not duewise.check(instance, plan).valid
+    plan["schedule"][1] |= {"start": -4, "finish": 0, "slack": 10}
+    assert '"c" starts before the plan' in duewise.check(instance, plan).problems

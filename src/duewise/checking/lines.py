@@ -17,14 +17,19 @@ from duewise.model.shop import FIRST, FROM_START, TO_FINISH
 def timing_of_plan(instance: Instance, plan: Plan) -> Timing:
     """Return a plan that `check` has found valid."""
     lines = plan_lines(plan)
-    return timing_of(instance, np.array([instance.rows[line["id"]] for line in lines], np.int64), lines)
+    rows = np.array([instance.rows[line["id"]] for line in lines], np.int64)
+    return timing_of(instance, rows, lines, isinstance(plan, Mapping) and bool(plan.get("frozen")))
 
 
-def timing_of(instance: Instance, rows: Ints, lines: Sequence[Mapping[str, Any]]) -> Timing:
-    """Return the plan that lines for every job describe. Raises `ValueError` for a line that makes no sense."""
-    if not instance.arrays.beyond_one_resource:
+def timing_of(instance: Instance, rows: Ints, lines: Sequence[Mapping[str, Any]], has_frozen: bool) -> Timing:
+    """Return the plan that lines for every job describe. Raises `ValueError` for a line that makes no sense.
+
+    One resource does its jobs back to back, unless some are frozen: it may have to wait for those.
+    """
+    has_starts = any("start" in line for line in lines)
+    if not instance.arrays.beyond_one_resource and not (has_frozen and has_starts):
         return Timing.of_order(instance, rows)
-    if not any("start" in line for line in lines):
+    if not has_starts:
         return _laid_out(instance, rows)
     shop, count = instance.arrays.shop, len(instance)
     starts, modes = np.zeros(count, np.int64), shop.modes.starts[:-1].copy()

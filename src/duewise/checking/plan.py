@@ -94,7 +94,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
             problems.append("it holds no plan: time ran out before one met every deadline")
         elif claims.get("status") == "infeasible":
             problems += _conflict_problems(planned, claims, notes)
-        elif timing := _sound_timing(planned, lines, problems):
+        elif timing := _sound_timing(planned, lines, bool(claims.get("frozen")), problems):
             penalty = planned.money(timing.penalty)
             if claims or "start" in next(iter(lines), ()):
                 is_earlier = claims.get("format") in (1, 2)
@@ -119,13 +119,15 @@ def bound_for(instance: Instance, claims: Mapping[str, Any]) -> int | float:
         return instance.money(_prove(instance, {"prices": []}))
 
 
-def _sound_timing(instance: Instance, lines: Sequence[Mapping[str, Any]], problems: list[str]) -> Timing | None:
+def _sound_timing(
+    instance: Instance, lines: Sequence[Mapping[str, Any]], has_frozen: bool, problems: list[str]
+) -> Timing | None:
     """Return the plan if it keeps every rule, and otherwise add to `problems`."""
     rows = np.array(_rows(instance, [line["id"] for line in lines], "the plan"), np.int64)
     if faults := roll_call(instance, rows):
         problems += faults
         return None
-    timing = timing_of(instance, rows, lines)
+    timing = timing_of(instance, rows, lines, has_frozen)
     faults = plan_problems(timing) or held_problems(timing)
     problems += faults
     return None if faults else timing

@@ -26,8 +26,14 @@ def plan_problems(timing: Timing) -> list[str]:
     """List what is wrong with a plan."""
     if problems := roll_call(timing.instance, timing.order):
         return problems
-    rules = (_links, _dates, _units) if timing.instance.arrays.beyond_one_resource else (_sequence, _dates)
+    rules = (_sequence, _dates) if _is_back_to_back(timing) else (_links, _dates, _units)
     return [problem for rule in rules for problem in islice(rule(timing), MAX_LISTED)]
+
+
+def _is_back_to_back(timing: Timing) -> bool:
+    if timing.instance.arrays.beyond_one_resource:
+        return False
+    return np.array_equal(timing.starts, Timing.of_order(timing.instance, timing.order).starts)
 
 
 def _sequence(timing: Timing) -> Iterator[str]:
@@ -64,6 +70,8 @@ def _dates(timing: Timing) -> Iterator[str]:
         faults["starts outside its resource's hours"] = starts != shop.spans(timing.modes, starts)[0]
         faults["ends past the calendar"] = timing.finishes > (shop.hours.horizon if shop.hours else NEVER)
         faults["is done in a way that it does not have"] = shop.modes.jobs[timing.modes] != np.arange(len(starts))
+    else:
+        faults["starts before the plan"] = starts < 0
     for fault, jobs in faults.items():
         yield from (f"{quoted(timing.instance.ids[job])} {fault}" for job in np.flatnonzero(jobs))
 
