@@ -111,7 +111,7 @@ def test_a_core_search_that_gains_one_step_at_a_time_is_cut_short(monkeypatch):
     plan = opening.first_plan(problem)
     bounds = []
     for cores in (100, 100, 400):
-        monkeypatch.setattr(cpsat, "CORES", cores)
+        monkeypatch.setattr(cpsat, "LIFTS", cores)
         bounds.append(exact.whole(problem, plan, 1.0, 0, Clock(), 0).bound)
     assert bounds[0] == bounds[1] < bounds[2] < 131_471
     result = solve(instance, None)

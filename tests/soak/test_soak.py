@@ -82,3 +82,8 @@ def test_one_resource_may_wait_for_a_frozen_job_but_not_overlap_it():
     assert not duewise.check(instance, plan).valid
     plan["schedule"][1] |= {"start": -4, "finish": 0, "slack": 10}
     assert '"c" starts before the plan' in duewise.check(instance, plan).problems
+
+
+def test_a_bound_that_creeps_by_ticks_does_not_keep_a_small_shop_unproven():
+    verdict, fault = outcome(16639)
+    assert verdict.startswith("optimal"), fault

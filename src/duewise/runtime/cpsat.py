@@ -11,9 +11,10 @@ from duewise.runtime.jit import LOAD_ALLOWANCE
 
 TRUSTED_OBJECTIVE = 2**48
 """CP-SAT reasons in integers, but it also passes objectives through floats. Up to here those are exact, with room."""
-CORES = 2_000
-"""How often a core search may lift its bound with an effort of 1.
+LIFTS = 2_000
+"""How often a search may lift its bound with an effort of 1.
 
+On long times it may creep up a tick at a time, and CP-SAT hardly counts that as effort.
 CP-SAT hardly counts a core as effort, and where times are large it may find thousands that each prove one step more.
 Each takes longer than the last, so the allowance grows with the root of the effort.
 """
@@ -55,12 +56,11 @@ def search(model: Any, effort: float, seed: int, clock: Clock, **parameters: obj
 
     lifts = count(1)
 
-    def count_core(bound: float) -> None:
-        if next(lifts) > CORES * math.sqrt(effort):
+    def count_lift(bound: float) -> None:
+        if next(lifts) > LIFTS * math.sqrt(effort):
             solver.stop_search()
 
-    if solver.parameters.optimize_with_core:
-        solver.best_bound_callback = count_core
+    solver.best_bound_callback = count_lift
     clock.check()
     threading.Thread(target=watch, daemon=True).start()
     try:
