@@ -16,9 +16,10 @@ from benchmarks.usage import timed
 from duewise.model.grains import in_grains
 from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
-from duewise.shop import exact, opening
-from duewise.shop.model import Model
-from duewise.shop.problem import Problem
+from duewise.shop import opening
+from duewise.shop.exact import asking as exact
+from duewise.shop.exact.model import Model
+from duewise.shop.problem.problem import Problem
 from duewise.shop_families import SHOPS, generate_shop
 
 START = "2027-01-11"

@@ -9,9 +9,12 @@ from duewise.model.grains import in_grains
 from duewise.model.schedule import Timing
 from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
-from duewise.shop import closing, exact, opening, strategy
-from duewise.shop.ledger import CP_SAT, PRICES, Ledger, Standing
-from duewise.shop.problem import Problem
+from duewise.shop import closing, opening, ways
+from duewise.shop.exact import asking as exact
+from duewise.shop.ledger import Ledger
+from duewise.shop.problem.problem import Problem
+from duewise.shop.problem.standing import CP_SAT, PRICES, Standing
+from duewise.shop.search.units import units_of
 
 TWO_SPEEDS = Instance(
     [
@@ -83,7 +86,7 @@ def test_a_bound_of_our_own_that_a_plan_refutes_is_an_error():
 def test_a_proof_that_tidying_refutes_is_nowhere_in_the_result(monkeypatch, caplog):
     dear, best = two_plans()
     monkeypatch.setattr(opening, "starting_plan", lambda *_: (dear, "due-date-rule"))
-    monkeypatch.setattr(strategy, "search", lambda problem, ledger, *_: ledger.offer_search(230, False))
+    monkeypatch.setattr(ways, "search", lambda problem, ledger, *_: ledger.offer_search(230, False))
     monkeypatch.setattr(closing, "tidied", lambda *_: best)
     result = solve(TWO_SPEEDS)
     assert (result.status, result.penalty, result.bound_basis) == ("feasible", 219, PRICES)
@@ -128,5 +131,5 @@ def test_a_window_that_makes_a_held_job_the_first_on_its_unit_leaves_time_for_it
     plan = problem.plan(np.array([0, 1]), problem.blank())
     for seed in range(6):
         found = exact.window(problem, plan, 1, 1, Clock(), np.random.default_rng(seed))
-        timing = Timing.of_starts(instance, found.starts, found.modes, closing.units_of(problem, found, None))
+        timing = Timing.of_starts(instance, found.starts, found.modes, units_of(problem, found, None))
         assert (plan_problems(timing), timing.penalty) == ([], 3)

@@ -15,26 +15,36 @@ from duewise.checking.tariff import tariff_bound, unavoidable
 from duewise.model.grains import in_grains
 from duewise.model.schedule import Timing
 from duewise.runtime.clock import Clock
-from duewise.shop import closing, exact, opening, pricing, strategy, tasks
-from duewise.shop.bounding import Bound
-from duewise.shop.breeding import Breeder
-from duewise.shop.dispatching import Dispatcher
-from duewise.shop.ledger import Standing
-from duewise.shop.problem import Problem
-from duewise.shop.selecting import Selector, can_select
-from duewise.shop.sequencing import Sequencing, by_beam, has_beam
-from duewise.shop.shuffling import Shuffling
+from duewise.shop import closing, opening, portfolio, ways
+from duewise.shop.bound.climbing import Bound
+from duewise.shop.bound.proving import prove
+from duewise.shop.bound.sharing import first_shares
+from duewise.shop.exact import asking as exact
+from duewise.shop.problem.problem import Problem
+from duewise.shop.problem.standing import Standing
+from duewise.shop.problem.way import Turn
+from duewise.shop.search.anneal.annealing import Annealing
+from duewise.shop.search.breeding import Breeder, population
+from duewise.shop.search.dispatch.dispatching import Dispatcher
+from duewise.shop.search.sequence.sequencing import Sequencing, by_beam, has_beam
+from duewise.shop.search.shuffle.selecting import Selecting, SelectionPrices, can_select
+from duewise.shop.search.shuffle.shuffling import Shuffling
+from duewise.shop.search.units import units_of
 from duewise.shop_families import generate_shop
 from duewise.solver.shop import _tariff
-from tests.shop.reference import MONDAY, instance_of, optimum, random_shop
+from tests.shop.reference import FEATURES, MONDAY, instance_of, optimum, random_shop
 
 KINDS = pytest.mark.parametrize("hours", [False, True], ids=["ticks", "hours"])
 
 
+def turn_on(plan, rng, steps=0, bound=0):
+    return Turn(Standing(plan, "", bound), steps, Clock(), rng)
+
+
 @cache
-def cases(hours, dated=True, seeds=120):
+def cases(hours, dated=True, seeds=120, features=FEATURES):
     shops = [
-        random_shop(random.Random(seed), 2 + seed % (3 if hours else 4), hours=hours, dated=dated)
+        random_shop(random.Random(seed), 2 + seed % (3 if hours else 4), features, hours=hours, dated=dated)
         for seed in range(seeds)
     ]
     found = [(instance_of(shop), optimum(shop)) for shop in shops]
@@ -62,25 +72,32 @@ def test_with_no_dates_the_plan_finishes_as_early_as_it_can(hours):
             assert earliest_end(grains) * grains.grain <= result.timing.finish
 
 
+def random_shares(problem, rng):
+    before = problem.grains.shop.links.before
+    weights = first_shares(problem) * rng.random(len(before))
+    return weights / np.bincount(before, weights, len(problem))[before]
+
+
 @KINDS
 def test_any_prices_prove_a_true_bound_and_the_checker_finds_the_same(hours):
-    rng, lifted = np.random.default_rng(0), 0
+    rng, lifted, shared = np.random.default_rng(0), 0, 0
     for instance, best in cases(hours):
         problem = Problem(in_grains(instance.arrays), False)
         assert best is None or not find_overload(problem.grains)
         if best is None:
             continue
-        standing = Standing(opening.first_plan(problem), "", 0)
-        proofs = [Bound(problem).sharpen(standing, Clock(), rng).proof] if problem.scarce.any() else []
-        for cell, work in ((1, 10**4), (3, 1), (7, 1), (7, 100)):
+        proofs = [Bound(problem).work(turn_on(opening.first_plan(problem), rng)).proof] if problem.scarce.any() else []
+        for cell, cells in ((1, 10**3), (3, 2), (7, 5), (7, 100)):
             prices = rng.random((len(problem.scarce), 6)) * rng.choice([0.3, 3]) * cell * problem.scarce[:, None]
-            proofs.append(pricing.prove(pricing.Forest(problem, rng.random(len(problem))), prices, cell, work, Clock()))
+            proofs.append(prove(problem, random_shares(problem, rng), prices, cell, 6 * cell, cells, Clock()))
         for proof in filter(None, proofs):
             again = tariff_bound(problem.grains, _tariff(instance, proof), instance.rows)
             assert again == max(proof.bound, unavoidable(problem.grains))
             assert instance.money(again * problem.grains.coin) <= best
             lifted += proof.bound > unavoidable(problem.grains)
+            shared += bool(_tariff(instance, proof).shares)
     assert lifted
+    assert shared
 
 
 @KINDS
@@ -88,16 +105,15 @@ def test_dispatching_annealing_and_windows_keep_every_rule_and_mostly_find_the_o
     rng, reached, feasible = np.random.default_rng(0), 0, [case for case in cases(hours) if case[1] is not None]
     for instance, best in feasible:
         problem = Problem(in_grains(instance.arrays), False)
-        now = Standing(opening.first_plan(problem), "", 0)
-        dispatcher = Dispatcher(problem)
-        plans = [now.plan, tasks.anneal(problem, 1.0, 30_000, now, Clock(), rng).plan]
-        plans += [dispatcher.survey(now, Clock(), rng).plan] if problem.scarce.any() else []
+        turn = turn_on(opening.first_plan(problem), rng, 100_000)
+        plans = [turn.now.plan, Annealing(problem, 3.0).work(turn).plan]
+        plans += [Dispatcher(problem).work(turn).plan] if problem.scarce.any() else []
         plans = [plan for plan in plans if not plan.breach]
         plans += [exact.window(problem, plan, 2, 1.0, Clock(), rng) for plan in plans[:1]]
         plans += [closing.tidied(problem, plan, True, Clock()) for plan in plans[:1]]
         for plan in plans:
             timing = Timing.of_starts(
-                instance, plan.starts * problem.grains.grain, plan.modes, closing.units_of(problem, plan, None)
+                instance, plan.starts * problem.grains.grain, plan.modes, units_of(problem, plan, None)
             )
             assert plan_problems(timing) == []
             assert timing.penalty == plan.cost * problem.grains.coin
@@ -106,16 +122,15 @@ def test_dispatching_annealing_and_windows_keep_every_rule_and_mostly_find_the_o
 
 
 def test_the_rounds_of_a_large_shop_prove_small_ones_too(monkeypatch):
-    monkeypatch.setattr(strategy, "EFFORTS", replace(strategy.EFFORTS, small_jobs=0, anneal_steps=10_000))
+    monkeypatch.setattr(ways, "SMALL_SIZE", 0)
+    monkeypatch.setattr(portfolio, "FIRST_STEPS", 10_000)
     for instance, best in cases(False)[:50]:
         result = solve(instance, None)
         assert (result.penalty, result.lower_bound, check(instance, result).problems) == (best, best, [])
 
 
 def assert_sound(instance, problem, plan):
-    timing = Timing.of_starts(
-        instance, plan.starts * problem.grains.grain, plan.modes, closing.units_of(problem, plan, None)
-    )
+    timing = Timing.of_starts(instance, plan.starts * problem.grains.grain, plan.modes, units_of(problem, plan, None))
     assert plan_problems(timing) == []
     assert (timing.finish if problem.undated else timing.penalty) == plan.cost * (
         problem.grains.grain if problem.undated else problem.grains.coin
@@ -134,15 +149,14 @@ def test_a_choice_of_orders_to_give_up_gives_true_bounds_and_sound_plans(hours):
         problem = Problem(in_grains(instance.arrays), instance.arrays.undated)
         if not (problem.scarce.any() and can_select(problem)):
             continue
-        selector, best, coin = Selector(problem), optimum(shop), problem.grains.coin
-        now = Standing(opening.first_plan(problem), "", 0)
-        if proof := selector.price(now, Clock(), rng).proof:
+        best, coin, first = optimum(shop), problem.grains.coin, opening.first_plan(problem)
+        if proof := SelectionPrices(problem).work(turn_on(first, rng)).proof:
             again = tariff_bound(problem.grains, _tariff(instance, proof), instance.rows)
             assert proof.bound <= again
             assert instance.money(again * coin) <= best
             lifted += proof.bound > unavoidable(problem.grains)
         if problem.is_shuffled:
-            plan = selector.plan(10_000, replace(now, plan=replace(now.plan, cost=10**6)), Clock(), rng).plan
+            plan = Selecting(problem).work(turn_on(replace(first, cost=10**6), rng, 10_000)).plan
             assert_sound(instance, problem, plan)
             reached.append(instance.money(plan.cost * coin) == best)
     assert lifted
@@ -182,9 +196,9 @@ def test_populations_keep_every_rule_and_nearly_always_find_the_optimum(kind, da
     rng, reached = np.random.default_rng(0), []
     for instance, problem, best in one_way_cases(kind, dated):
         stock = Sequencing(problem) if problem.is_sequence else Shuffling(problem, strained=len(reached) % 2 == 0)
-        now = Standing(opening.first_plan(problem), "", best)
-        plans = [stock.improve(now.plan, 20, 1.0, best, Clock(), rng)]
-        plans.append(Breeder(problem, stock).breed(100_000, now, Clock(), rng))
+        turn = turn_on(opening.first_plan(problem), rng, 100_000, best)
+        plans = [stock.improve(turn.now.plan, 20, 1.0, turn)]
+        plans.append(Breeder(problem, stock, population(problem)).work(turn).plan)
         for plan in plans:
             if not plan.breach:
                 assert_sound(instance, problem, plan)
@@ -199,7 +213,7 @@ def test_climbed_slopes_prove_a_true_bound_and_a_wide_beam_on_one_unit_finds_the
         if problem.is_backlog:
             bound = Bound(problem)
             for _ in range(2):
-                proof = bound.sharpen(Standing(opening.first_plan(problem), "", 0), Clock(), rng).proof
+                proof = bound.work(turn_on(opening.first_plan(problem), rng)).proof
                 assert (
                     not proof
                     or proof.bound <= tariff_bound(problem.grains, _tariff(instance, proof), instance.rows) <= best

@@ -16,6 +16,7 @@ import openpyxl
 import pytest
 
 from duewise import InputError, Instance, Job, Link, Resource, Setup, check, read, solve
+from duewise.model.certificate import WHOLE_SHARE
 from duewise.shop_families import SHOPS, generate_shop
 from tests.shop.reference import instance_of, random_shop
 
@@ -105,6 +106,28 @@ def test_the_checker_holds_every_rule(id, change, problem):
     plan = solve(SMALL).to_dict()
     next(line for line in plan["schedule"] if line["id"] == id).update(change)
     assert problem in " ".join(check(SMALL, plan).problems)
+
+
+@pytest.mark.parametrize(
+    ("shares", "valid"),
+    [
+        ({"a": {"b": WHOLE_SHARE // 2, "c": WHOLE_SHARE // 2}}, True),
+        ({"a": {"b": WHOLE_SHARE, "c": 1}}, False),
+        ({"a": {"b": 2 * WHOLE_SHARE, "c": -WHOLE_SHARE}}, False),
+        ({"a": {"b": 0.5}}, False),
+        ({"b": {"c": 1}}, False),
+        ({"nobody": {"c": 1}}, False),
+        ({"a": 1}, False),
+    ],
+)
+def test_a_job_hands_on_no_more_than_its_cost_and_only_to_jobs_that_wait_for_it(shares, valid):
+    jobs = [Job("a", 2, resource="M"), *(Job(id, 2, due=3, penalty_rate=1, after=["a"], resource="M") for id in "bc")]
+    instance = Instance(jobs)
+    plan = solve(instance).to_dict()
+    tariff = {"step": 1, "spacing": 1, "scale": 1, "knots": {"M": [0, 0]}, "ties": {}}
+    plan["certificate"] = {"bound": 0, "tariff": tariff | {"shares": shares}}
+    plan |= {"format": 3, "status": "feasible", "lower_bound": 0, "gap": 1.0, "bound_basis": "prices"}
+    assert check(instance, plan).valid == valid
 
 
 def test_the_checker_believes_no_forged_proof():

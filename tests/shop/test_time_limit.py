@@ -9,8 +9,11 @@ import pytest
 from duewise import Instance, Job, Resource, check, solve
 from duewise.model.grains import in_grains
 from duewise.runtime.clock import Clock, OutOfTimeError
-from duewise.shop import closing, moves
-from duewise.shop.problem import Problem
+from duewise.shop import closing
+from duewise.shop.problem.problem import Problem
+from duewise.shop.search.anneal import annealing
+from duewise.shop.search.dispatch import rules
+from duewise.shop.search.gaps import fill_gaps
 
 
 def plan_with_a_gap():
@@ -29,7 +32,7 @@ def test_a_pass_over_the_gaps_stops_with_its_clock():
     clock = Clock()
     clock.stop()
     with pytest.raises(OutOfTimeError):
-        moves.fill_gaps(*plan_with_a_gap(), clock)
+        fill_gaps(*plan_with_a_gap(), clock)
 
 
 def test_the_overtime_lies_past_the_limit_and_within_the_promise():
@@ -68,13 +71,13 @@ def test_ctrl_c_while_tidying_keeps_the_plan(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(moves, "anneal", interrupt)
+    monkeypatch.setattr(annealing, "anneal", interrupt)
     result = solve(Instance([Job("a", 2, 1, release=5), Job("b", 3, 4)]))
     assert (result.interrupted, result.penalty) == (True, 1)
 
 
 def test_a_wide_pool_has_its_first_plan_without_dispatching(monkeypatch):
-    monkeypatch.delattr(moves, "dispatch")
+    monkeypatch.delattr(rules, "dispatch")
     jobs = [Job(str(number), 1 + number % 7, due=5, resource="P") for number in range(2_000)]
     instance = Instance(jobs, [Resource("P", 600)])
     first = solve(instance, 0)

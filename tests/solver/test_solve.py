@@ -10,7 +10,8 @@ from duewise.rounding import best_boost
 from duewise.runtime import jit
 from duewise.runtime.clock import Clock
 from duewise.runtime.jit import Kernel
-from duewise.shop import dispatch_kernels, place_kernels
+from duewise.shop.problem import place_kernels
+from duewise.shop.search.dispatch import dispatch_kernels
 from duewise.shop_families import generate_shop
 from duewise.single.strategy import auto, rounds
 from duewise.single.strategy.ledger import Ledger

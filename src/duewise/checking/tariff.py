@@ -4,8 +4,9 @@ No plan uses more of a resource than it has. So for any prices of zero or more,
 
     cost  >=  cost + the price of the time that the jobs take up - the price of all the time there is.
 
-On the right, jobs no longer compete. Each job keeps one link to a job that waits for it, which leaves trees, and
-each tree takes its cheapest starts. Starts are grouped into cells, each at the least that any start in it can cost.
+On the right, jobs no longer compete. Each job hands the least that it can cost, for each time by which it must end,
+on to those that wait for it: all of it to one, or a share to each, and the other links are dropped. Each share may be
+timed apart from the others. Starts are grouped into cells, each at the least that any start in it can cost.
 Set-ups are left out. Every one of these steps can only lower the total, so it is a bound on every plan.
 """
 
@@ -14,7 +15,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from duewise.model.arrays import NEVER, Ints, offsets
-from duewise.model.certificate import Tariff
+from duewise.model.certificate import WHOLE_SHARE, Tariff
 from duewise.model.grains import Grains
 from duewise.model.shop import FROM_START, TO_FINISH
 
@@ -25,6 +26,8 @@ MAX_CHARGE = 2**59
 MAX_CELLS = 1_000_000
 MAX_WORK = 4_000_000_000
 """Cells times the resources of all modes; and a twentieth of it for the prices themselves."""
+MAX_OPEN_CELLS = 100_000_000
+"""Cells times the jobs that have been handed a cost, and have not handed it on."""
 
 
 def unavoidable(grains: Grains) -> int:
@@ -35,8 +38,16 @@ def unavoidable(grains: Grains) -> int:
 def tariff_bound(grains: Grains, tariff: Tariff, rows: Mapping[str, int]) -> int:
     """Return the bound that a tariff proves, in coins. Raises `ValueError` for an unsound one."""
     proof = _Proof(grains, tariff, rows)
-    total = sum(proof.cheapest(tree) for tree in proof.trees()) - proof.capacity
+    total = proof.cheapest() - proof.capacity
     return max(-(-total // tariff.scale), unavoidable(grains))
+
+
+def _share_of(costs: Ints, share: int) -> Ints:
+    """Return so many parts of some costs, rounded down."""
+    if share == WHOLE_SHARE:
+        return costs
+    wholes, rests = np.divmod(costs, WHOLE_SHARE)
+    return wholes * share + rests * share // WHOLE_SHARE
 
 
 class _Charges:
@@ -81,6 +92,27 @@ class _Proof:
             if wanted.get(need, self._links[link][0]) == self._links[link][0]:
                 self._kept.setdefault(need, link)
         self._origins = self._aligned()
+        self._shares = {job: {link: WHOLE_SHARE} for job, link in self._kept.items()}
+        for name, parts in tariff.shares.items():
+            self._shares[rows[name]] = self._shared_links(rows[name], {rows[id]: own for id, own in parts.items()})
+        handed = sum(
+            int(np.diff(self._shop.modes.starts[job : job + 2])[0]) * len(own) for job, own in self._shares.items()
+        )
+        if handed * cells > MAX_WORK:
+            raise ValueError("its tariff has more cells than can be checked")
+
+    def _shared_links(self, job: int, parts: Mapping[int, int]) -> dict[int, int]:
+        """Return the share of the first link from a job to each of some others."""
+        if any(type(own) is not int or own < 1 for own in parts.values()) or sum(parts.values()) > WHOLE_SHARE:
+            raise ValueError(f"its tariff needs whole shares of each job, of at most {WHOLE_SHARE} in all")
+        starts, needs = self._grains.link_starts, self._shop.links.before
+        shares = {}
+        for other, share in parts.items():
+            links = starts[other] + np.flatnonzero(needs[starts[other] : starts[other + 1]] == job)
+            if not len(links):
+                raise ValueError("its tariff gives a share of a job to one that does not wait for it")
+            shares[int(links[0])] = share
+        return shares
 
     def _refuse_unsound(self, tariff: Tariff, cells: int) -> None:
         grains, modes, numbers = self._grains, self._shop.modes, (tariff.step, tariff.spacing, tariff.scale)
@@ -112,39 +144,56 @@ class _Proof:
             origins[job] -= (origins[job] - edge) % self._step
         return origins
 
-    def trees(self) -> Iterator[list[int]]:
-        """Yield each tree's jobs, those that are waited for first, and so that few tables are open at once."""
-        sizes, below = [1] * len(self._grains), dict[int, list[int]]()
+    def _walk(self) -> Iterator[int]:
+        """Yield the jobs, those that are waited for first, and so that few tables are open at once."""
+        sizes = [1.0] * len(self._grains)
+        below: dict[int, list[int]] = {}
         for job in self._grains.order.tolist():
-            if job in self._kept:
-                other = self._links[self._kept[job]][0]
+            below.get(job, []).sort(key=sizes.__getitem__)
+            for link in self._shares.get(job, ()):
+                other = self._links[link][0]
                 sizes[other] += sizes[job]
                 below.setdefault(other, []).append(job)
-        for root in (job for job in range(len(sizes)) if job not in self._kept):
-            walk, waiting = [], [root]
-            while waiting:
-                walk.append(waiting.pop())
-                waiting += sorted(below.get(walk[-1], ()), key=sizes.__getitem__, reverse=True)
-            yield walk[::-1]
+        path = [job for job in range(len(sizes)) if not self._shares.get(job)]
+        seen = set(path)
+        while path:
+            if not below.get(path[-1]):
+                yield path.pop()
+            elif (need := below[path[-1]].pop()) not in seen:
+                seen.add(need)
+                path.append(need)
 
     def _cells(self, job: int) -> int:
         return max(0, -((self._origins[job] - self._span) // self._step)) + 1
 
-    def cheapest(self, tree: list[int]) -> int:
-        """Return the least that a tree can cost."""
-        modes, owed = self._shop.modes, dict[int, Ints]()
-        for job in tree:
+    def cheapest(self) -> int:
+        """Return the least that all the jobs can cost."""
+        modes = self._shop.modes
+        owed: dict[int, Ints] = {}
+        total = 0
+        for job in self._walk():
             edges = self._origins[job] + self._step * np.arange(self._cells(job))
-            firsts, earlier = np.maximum(edges, self._grains.earliest[0][job]), owed.pop(job, 0)
-            other = self._links[self._kept[job]][0] if job in self._kept else None
-            best = np.full(1 if other is None else self._cells(other), CEILING)
+            firsts = np.maximum(edges, self._grains.earliest[0][job])
+            earlier = owed.pop(job, 0)
+            shares = self._shares.get(job, {})
+            if (len(owed) + len(shares)) * len(edges) > MAX_OPEN_CELLS:
+                raise ValueError("its tariff has more cells than can be checked")
+            bests = {link: np.full(self._cells(self._links[link][0]), CEILING) for link in shares}
+            least = CEILING
             for mode in range(modes.starts[job], modes.starts[job + 1]):
-                costs, finishes = self._costs(job, mode, firsts, edges + self._step - 1)
-                reach = self._reach(job, firsts, finishes).clip(0, len(best) - 1)
-                np.minimum.at(best, reach, np.minimum(costs + earlier, CEILING))
-            if other is not None:
-                owed[other] = np.minimum(np.minimum.accumulate(best) + owed.get(other, 0), CEILING)
-        return int(best[0])
+                own, finishes = self._costs(job, mode, firsts, edges + self._step - 1)
+                costs = np.minimum(own + earlier, CEILING)
+                least = min(least, int(costs.min()))
+                for link, best in bests.items():
+                    np.minimum.at(best, self._reach(link, firsts, finishes).clip(0, len(best) - 1), costs)
+            for link, best in bests.items():
+                other = self._links[link][0]
+                owed[other] = np.minimum(
+                    _share_of(np.minimum.accumulate(best), shares[link]) + owed.get(other, 0), CEILING
+                )
+            if not shares:
+                total += least
+        return total
 
     def _costs(self, job: int, mode: int, firsts: Ints, lasts: Ints) -> tuple[Ints, Ints]:
         """Return the least that a mode costs in each cell, and its earliest finish there."""
@@ -161,15 +210,13 @@ class _Proof:
                 costs[:-1] = np.minimum(costs[:-1] + self._charges[resource].least(low, high, duration), CEILING)
         return np.where(finishes > self._grains.last_finishes[job], CEILING, costs), finishes
 
-    def _reach(self, job: int, firsts: Ints, finishes: Ints) -> Ints:
-        """Return, for each of a job's cells, the first that its kept link leaves to the job that waits."""
+    def _reach(self, link: int, firsts: Ints, finishes: Ints) -> Ints:
+        """Return, for each of a job's cells, the first that a link leaves to the job that waits."""
         shop = self._shop
-        if job not in self._kept:
-            return firsts * 0
-        other, kind, lag = self._links[self._kept[job]]
+        other, kind, lag = self._links[link]
         if shop.hours and kind & TO_FINISH:
             return firsts * 0
         times = firsts if kind & FROM_START else finishes
-        by_work = shop.hours and lag and not shop.links.elapsed[self._kept[job]]
+        by_work = shop.hours and lag and not shop.links.elapsed[link]
         times = shop.plan_line.reaches(shop.plan_line.works(times) + lag) if by_work else times + lag
         return (times - int(self._grains.longest[other]) * bool(kind & TO_FINISH) - self._origins[other]) // self._step

@@ -2,9 +2,12 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any
+
+WHOLE_SHARE = 1_024
+"""The parts into which a tariff divides a job's cost."""
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class Tariff:
         scale: A price is for one grain, in coins times this.
         knots: The prices of each resource that has any.
         ties: For a job that several wait for, the one whose link the proof keeps; by default the first.
+        shares: For a job whose cost is divided instead, the parts that each job that waits for it takes on.
     """
 
     step: int
@@ -24,6 +28,11 @@ class Tariff:
     scale: int
     knots: Mapping[str, Sequence[int]]
     ties: Mapping[str, str]
+    shares: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON form. It has `shares` only if there are any, since format 2 does not know them."""
+        return {key: value for key, value in asdict(self).items() if key != "shares" or value}
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ class Certificate:
         """Return the JSON form, with rationals as text such as `7/3`."""
         prices = [[int(date) if date.denominator == 1 else str(date), str(price)] for date, price in self.prices]
         found = {"bound": self.bound, "prices": prices, "unreachable": list(self.unreachable)}
-        return found | ({"tariff": asdict(self.tariff)} if self.tariff else {})
+        return found | ({"tariff": self.tariff.to_dict()} if self.tariff else {})
 
 
 def seal(fingerprint: str, bound: object, basis: str) -> str:

@@ -4,17 +4,20 @@ import numpy as np
 
 from duewise.model.arrays import Bools, Ints
 from duewise.model.axis import WorkingTicks
+from duewise.model.certificate import Certificate
 from duewise.model.schedule import Timing, moment
 
 FORMATS = (1, 2, 3)
 
 
-def format_of(timing: Timing, has_frozen: bool) -> int:
+def format_of(timing: Timing, has_frozen: bool, certificate: Certificate) -> int:
     """Return the first format whose release could check a plan, or the lack of one."""
     instance = timing.instance
     arrays = instance.arrays
     hours = arrays.extras.hours if arrays.extras else None
     planned = len(timing.order) == len(instance)
+    if certificate.tariff and certificate.tariff.shares:
+        return 3
     if arrays.format_2 or (planned and hours and timing.finish > hours.format_2_horizon):
         return 3
     if planned and (restated(timing).any() or timing.finish_moment != moment(instance, timing.finish)):

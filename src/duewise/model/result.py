@@ -130,7 +130,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Return the plan as JSON holds it."""
         instance, context = self.instance, self.instance.context
-        number = format_of(self.timing, has_frozen=bool(self.frozen))
+        number = format_of(self.timing, has_frozen=bool(self.frozen), certificate=self.certificate)
         plan = {
             "format": number,
             "status": self.status,

@@ -230,14 +230,16 @@ def _signature(function: Any) -> tuple[Any, ...]:
     types |= {"Ints": int64[::1], "Floats": float64[::1], "Bools": boolean[::1], "IntTable": int64[:, ::1]}
     types |= {"FloatTable": float64[:, ::1], "SmallTable": float32[:, ::1]}
 
-    def of(name: str) -> Any:
+    def of(name: str, scope: dict[str, Any]) -> Any:
         if name in types:
             return types[name]
-        group = function.__globals__[name]
-        fields = [of(field.__forward_arg__) for field in group.__annotations__.values()]
+        group = scope[name]
+        own_scope = vars(sys.modules[group.__module__])
+        fields = [of(field.__forward_arg__, own_scope) for field in group.__annotations__.values()]
         return BaseTuple.from_types(fields, group)
 
-    return tuple(of(parameter.annotation) for parameter in inspect.signature(function).parameters.values())
+    parameters = inspect.signature(function).parameters.values()
+    return tuple(of(parameter.annotation, function.__globals__) for parameter in parameters)
 
 
 def _private_folder() -> str:

@@ -2,56 +2,13 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from duewise.model.result import relative_gap
 from duewise.runtime.clock import OutOfTimeError
-from duewise.shop import exact
-from duewise.shop.pricing import Proof
-from duewise.shop.problem import Plan
-
-PRICES, CP_SAT = "prices", "CP-SAT search"
-"""What a bound can rest on."""
+from duewise.shop.problem.problem import Plan
+from duewise.shop.problem.standing import CP_SAT, PRICES, Finding, Proof, Standing
 
 log = logging.getLogger("duewise")
-
-
-@dataclass(frozen=True, eq=False)
-class Standing:
-    """One moment of a solve, in the problem's units. It is replaced whole, so any thread may read it.
-
-    Attributes:
-        impossible: Whether a search has proven that no plan exists.
-        refuted: Whether a plan has shown a proof by CP-SAT to be wrong. None of its proofs counts from then on.
-    """
-
-    plan: Plan
-    method: str
-    bound: int
-    basis: str = PRICES
-    proof: Proof | None = None
-    impossible: bool = False
-    refuted: bool = False
-
-    @property
-    def gap(self) -> float:
-        """The share of the plan's cost that is not proven; above 1 while the plan breaks a rule."""
-        return 2.0 if self.plan.breach else relative_gap(self.plan.cost, self.bound)
-
-    @property
-    def contradictory(self) -> bool:
-        """Whether the plan keeps every rule, and is one that the proof rules out."""
-        return not self.plan.breach and (self.impossible or self.bound > self.plan.cost)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What a task returns."""
-
-    method: str
-    plan: Plan | None = None
-    proof: Proof | None = None
-    search: exact.Finding | None = None
 
 
 class Ledger:
@@ -64,6 +21,12 @@ class Ledger:
         self.now, self.target, self._report = first, target, report
         self._floor = first.bound
         report(first)
+
+    def enter(self, finding: Finding) -> None:
+        """Keep whatever of a finding is better."""
+        self.offer_plan(finding.plan, finding.method)
+        self.offer_proof(finding.proof)
+        self.offer_search(finding.bound, finding.impossible)
 
     def offer_plan(self, plan: Plan | None, method: str) -> None:
         """Keep a plan if it is better."""

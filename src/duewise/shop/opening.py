@@ -9,9 +9,11 @@ from duewise.model.arrays import NEVER, Bools, Ints
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.runtime.clock import Clock
 from duewise.runtime.jit import IntTable
-from duewise.shop import dispatch_kernels, moves
-from duewise.shop.place_kernels import FINISH, MODE, START, UNITS
-from duewise.shop.problem import Plan, Problem, best_of
+from duewise.shop.problem.place_kernels import FINISH, MODE, START, UNITS
+from duewise.shop.problem.problem import Plan, Problem, best_of
+from duewise.shop.search.dispatch import dispatch_kernels
+from duewise.shop.search.dispatch.rules import by_rule
+from duewise.shop.search.gaps import fill_gaps
 
 QUICK_JOBS = 200
 COMPARED_JOBS = 3_000
@@ -56,7 +58,7 @@ def first_plan(problem: Problem, clock: Clock | None = None) -> Plan:
     """Dispatch by latest start. If that misses a deadline, try it again with the deadlines first."""
     grains = problem.grains
     clock = clock or Clock()
-    plan = moves.by_rule(problem, problem.urgency, clock)
+    plan = by_rule(problem, problem.urgency, clock)
     if plan.breach:
         hard = problem.latest_starts(grains.last_finishes.astype(float))
         keys = np.where(
@@ -66,7 +68,7 @@ def first_plan(problem: Problem, clock: Clock | None = None) -> Plan:
         )
         order = problem.by_start(np.argsort(np.argsort(keys, kind="stable")))
         listed = problem.plan(order, plan.table.copy())
-        plan = best_of(plan, moves.by_rule(problem, keys, clock), moves.fill_gaps(problem, listed, clock))
+        plan = best_of(plan, by_rule(problem, keys, clock), fill_gaps(problem, listed, clock))
     return plan
 
 
@@ -173,12 +175,12 @@ def _mended(problem: Problem, old: OldPlan, fresh: IntTable, clock: Clock, thoro
         if as_it_was := _in_sequence(problem, keys, table, old.timed):
             plans.append(as_it_was)
         listed = problem.plan(problem.by_start(keys), table.copy())
-        plans += [listed, moves.fill_gaps(problem, listed, clock)]
+        plans += [listed, fill_gaps(problem, listed, clock)]
     if thorough:
-        plans.append(moves.by_rule(problem, keys.astype(float), clock))
+        plans.append(by_rule(problem, keys.astype(float), clock))
     if all(plan.breach for plan in plans):
         order, pinned = _pinned_order(problem)
         rest = problem.by_start(keys)
         order = np.concatenate([order[:pinned], rest[~np.isin(rest, order[:pinned])]])
-        plans.append(moves.fill_gaps(problem, problem.plan(order, table), clock))
+        plans.append(fill_gaps(problem, problem.plan(order, table), clock))
     return best_of(*plans)

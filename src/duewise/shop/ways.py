@@ -1,61 +1,120 @@
-"""The ways to work on a shop that is too large for CP-SAT, and has set-ups, shifts or several resources for a job."""
-
-from dataclasses import replace
-from functools import partial
+"""Which ways work on a shop, and how often each does until it has a record."""
 
 import numpy as np
 
 from duewise.runtime.clock import Clock
-from duewise.shop import exact, tasks
-from duewise.shop.bounding import Bound
-from duewise.shop.dispatching import Dispatcher
-from duewise.shop.efforts import EFFORTS
-from duewise.shop.ledger import Finding, Standing
-from duewise.shop.portfolio import Way
-from duewise.shop.problem import Problem
-from duewise.shop.weaving import COOL, WARM, Weaver
+from duewise.shop.bound.climbing import Bound
+from duewise.shop.exact import asking
+from duewise.shop.exact.ways import TURN_PAIRS, WHOLE_SIZE, ByTurns, Deadlines, Whole, Windows
+from duewise.shop.ledger import Ledger
+from duewise.shop.portfolio import Entry, take_turns
+from duewise.shop.problem.problem import Problem
+from duewise.shop.problem.standing import PRICES
+from duewise.shop.problem.way import Turn
+from duewise.shop.search.anneal import annealing
+from duewise.shop.search.anneal.annealing import Annealing
+from duewise.shop.search.breeding import Breeder, population
+from duewise.shop.search.dispatch.dispatching import Dispatcher
+from duewise.shop.search.gaps import fill_gaps
+from duewise.shop.search.polishing import Polished
+from duewise.shop.search.sequence.sequencing import Beaming, Sequencing, has_beam
+from duewise.shop.search.shuffle.selecting import Selecting, SelectionPrices, can_select
+from duewise.shop.search.shuffle.shuffling import Shuffling
+from duewise.shop.search.tension.easing import Cooling, Easing, can_ease
+from duewise.shop.search.weave import weaving
+from duewise.shop.search.weave.weaving import Weaver, Weaving
 
-SURE, LIKELY, POSSIBLE, UNLIKELY = 0.05, 0.02, 0.008, 0.001
-"""What a way's first turn is expected to gain."""
-HOURS_PLACING = 4
-"""What annealing's placing of one job counts as, where resources keep their own hours."""
+FIRST, OFTEN, SOMETIMES, SELDOM = 2.0, 1.0, 0.3, 0.06
+"""The weights of ways."""
+SMALL_SIZE, SMALL_JOBS, SMALL_EFFORT = 220, 64, 0.4
+"""Up to here CP-SAT goes first, for about so many seconds a try, and nothing is compiled if it ends the search."""
+SMALL_SEQUENCE = 12
+"""Plain sequences are far better searched than CP-SAT does, and hard for it to prove."""
+PROVEN_JOBS = 120
+"""A larger shop is seldom proven."""
 
 
-def ways_for(problem: Problem, is_warm: bool) -> list[Way]:
-    """Return the ways that apply. A warm start is good already, so what only mends it comes first."""
-    weaver = Weaver(problem)
-    has_setups = bool(problem.grains.shop.setups)
-    first_heat, *other_heats = EFFORTS.heats
-    ways = []
-    if not problem.undated and problem.scarce.any():
-        bound = Bound(problem)
-        ways.append(Way(lambda _, now, clock, rng: bound.sharpen(now, clock, rng), SURE, lambda: bound.effort))
-        ways.append(Way(partial(_dispatch, Dispatcher(problem), weaver), UNLIKELY if is_warm else SURE))
-    ways.append(Way(partial(weaver.improve, WARM), POSSIBLE if is_warm else LIKELY))
-    ways.append(Way(partial(weaver.improve, COOL), SURE if is_warm else POSSIBLE))
-    # Annealing moves whole runs of one family, which weaving can do only a job at a time.
-    ways.append(Way(partial(_anneal, problem, first_heat), LIKELY if has_setups and not is_warm else UNLIKELY))
-    ways += [Way(partial(_anneal, problem, heat), POSSIBLE if has_setups else UNLIKELY) for heat in other_heats]
-    if np.isfinite(exact.size(problem)):
-        ways.append(Way(lambda _, now, clock, rng: tasks.search_windows(problem, now, clock, rng), UNLIKELY))
-    if is_warm:
-        ways.append(Way(partial(_anneal, problem, EFFORTS.warm_heat), LIKELY))
+def search(problem: Problem, ledger: Ledger, clock: Clock, seed: int) -> None:
+    """Improve the ledger's plan and bound until it, or the clock, ends the search."""
+    rng = np.random.default_rng(seed)
+    ledger.settle()
+    if len(problem) <= (SMALL_SEQUENCE if problem.is_sequence else SMALL_JOBS) and asking.size(problem) <= SMALL_SIZE:
+        _finish_small(problem, ledger, clock, rng)
+    ledger.offer_plan(fill_gaps(problem, ledger.now.plan, clock), ledger.now.method)
+    ledger.settle()
+    take_turns(ways_for(problem, is_warm=ledger.now.method == "warm-start"), ledger, clock, rng)
+
+
+def _finish_small(problem: Problem, ledger: Ledger, clock: Clock, rng: np.random.Generator) -> None:
+    """Try to end the search without compiled code. Prices then add a bound that `check` can prove again."""
+    for style in range(3 if ledger.now.plan.breach else 2):
+        if not ledger.now.impossible and ledger.now.gap > ledger.target:
+            ledger.enter(asking.whole(problem, ledger.now.plan, SMALL_EFFORT, style, clock, int(rng.integers(2**31))))
+    if ledger.now.gap <= ledger.target and ledger.now.basis != PRICES and _has_prices(problem):
+        ledger.enter(Bound(problem).sketch(Turn(ledger.now, 0, clock, rng)))
+    ledger.settle()
+
+
+def _has_prices(problem: Problem) -> bool:
+    return not problem.undated and bool(problem.scarce.any())
+
+
+def ways_for(problem: Problem, is_warm: bool) -> dict[str, Entry]:
+    """Return the ways by name. Those that can end the search by a proof come first."""
+    searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem, is_warm)
+    return _proofs(problem) | searches
+
+
+def _proofs(problem: Problem) -> dict[str, Entry]:
+    ways = {}
+    if asking.size(problem) <= WHOLE_SIZE:
+        is_hopeful = len(problem) <= (SMALL_SEQUENCE if problem.is_sequence else PROVEN_JOBS)
+        ways["whole"] = Entry(Whole(problem), FIRST if is_hopeful else SELDOM)
+    else:
+        ways["deadlines"] = Entry(Deadlines(problem), FIRST)
+    if problem.is_shuffled and asking.pairs(problem) <= TURN_PAIRS:
+        ways["by turns"] = Entry(ByTurns(problem), FIRST)
+    if _has_prices(problem):
+        if len(problem) > SMALL_JOBS and can_select(problem):
+            ways["selection prices"] = Entry(SelectionPrices(problem), FIRST)
+        ways["prices"] = Entry(Bound(problem), OFTEN, credit=0.3)
     return ways
 
 
-def _anneal(
-    problem: Problem, heat: float, steps: int, now: Standing, clock: Clock, rng: np.random.Generator
-) -> Finding:
-    placings = steps // HOURS_PLACING if problem.grains.shop.hours else steps
-    return tasks.anneal(problem, heat, placings, now, clock, rng)
+def _for_a_sequence(problem: Problem) -> dict[str, Entry]:
+    ways = {}
+    if has_beam(problem):
+        ways["beam"] = Entry(Beaming(problem), FIRST)
+    elif _has_prices(problem):
+        ways["dispatch"] = Entry(Dispatcher(problem), SELDOM, credit=0.5)
+    for name in ("sequences", "more sequences"):
+        ways[name] = Entry(Breeder(problem, Sequencing(problem), population(problem)), FIRST)
+    return ways
 
 
-def _dispatch(
-    dispatcher: Dispatcher, weaver: Weaver, steps: int, now: Standing, clock: Clock, rng: np.random.Generator
-) -> Finding:
-    """Dispatch by regret, and weave the best such plan if that is new. Unwoven, it could not match the ledger's."""
-    before = dispatcher.plan
-    found = dispatcher.vary(steps // 2, now, clock, rng) if dispatcher.settled else dispatcher.survey(now, clock, rng)
-    if dispatcher.plan is None or dispatcher.plan is before or clock.stopped:
-        return found
-    return weaver.improve(WARM, steps // 2, replace(now, plan=dispatcher.plan), clock, rng)
+def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
+    ways = {}
+    has_choices = len(problem.grains.shop.modes.crews) > len(problem)
+    is_woven = has_choices or not problem.is_shuffled
+    weaver = Weaver(problem) if is_woven else None
+    polishing = Weaving(weaver, weaving.WARM) if weaver else Breeder(problem, Shuffling(problem, strained=True), 1)
+    if _has_prices(problem):
+        dispatching = Polished(Dispatcher(problem), polishing)
+        ways["dispatch"] = Entry(dispatching, SELDOM) if is_warm else Entry(dispatching, OFTEN, credit=0.3)
+    if can_ease(problem):
+        ways["ease"] = Entry(Polished(Easing(problem, Cooling(), 1_000), polishing), SELDOM if is_warm else OFTEN)
+    if problem.is_shuffled:
+        size = population(problem)
+        ways["shuffle"] = Entry(Breeder(problem, Shuffling(problem, strained=True), size), FIRST)
+        ways["loose shuffle"] = Entry(Breeder(problem, Shuffling(problem, strained=False), size), OFTEN)
+        if _has_prices(problem) and len(problem) > SMALL_JOBS and can_select(problem):
+            ways["selection"] = Entry(Selecting(problem), FIRST)
+            ways["more selection"] = Entry(Selecting(problem), OFTEN)
+    if weaver:
+        ways["anneal"] = Entry(Annealing(problem, annealing.WARM), OFTEN)
+        ways["cool anneal"] = Entry(Annealing(problem, annealing.COOL), FIRST if is_warm else OFTEN)
+        ways["weave"] = Entry(Weaving(weaver, weaving.WARM), SOMETIMES)
+        ways["cool weave"] = Entry(Weaving(weaver, weaving.COOL), OFTEN)
+        if np.isfinite(asking.size(problem)):
+            ways["windows"] = Entry(Windows(problem), SELDOM)
+    return ways

@@ -14,14 +14,16 @@ from duewise.model.numbers import counted
 from duewise.model.result import Result
 from duewise.model.schedule import Timing, moment, say_moment, say_span
 from duewise.runtime.clock import Clock, OutOfTimeError
-from duewise.shop import exact
-from duewise.shop.efforts import EFFORTS
-from duewise.shop.ledger import CP_SAT, PRICES
-from duewise.shop.problem import Problem
+from duewise.shop.exact import asking as exact
+from duewise.shop.exact.ways import WHOLE_SIZE
+from duewise.shop.problem.problem import Problem
+from duewise.shop.problem.standing import CP_SAT, PRICES
 from duewise.solver.request import Request
 
 COUNTED_JOBS = 150_000
 """Jobs that counting may go over, in all, to narrow a conflict. It is not held to the clock, and takes under 0.5 s."""
+CLASH_TESTS, CLASH_EFFORT = 200, 0.4
+"""How often CP-SAT tries a conflict with fewer jobs, and for about how many seconds."""
 
 
 def no_plan(instance: Instance, request: Request, proven: bool, searched: bool) -> Result:
@@ -46,11 +48,11 @@ def no_plan(instance: Instance, request: Request, proven: bool, searched: bool) 
 
             def clash(jobs: list[int]) -> bool:
                 problem = Problem(grains_of(jobs), False)
-                whole = arrays.shop.setups and exact.size(problem) <= EFFORTS.whole_size
+                whole = arrays.shop.setups and exact.size(problem) <= WHOLE_SIZE
                 some = np.arange(len(problem)) if whole else exact.bound_jobs(problem)
-                return exact.meet_deadlines(problem, some, EFFORTS.small_effort, rest, request.seed)[1]
+                return exact.meet_deadlines(problem, some, CLASH_EFFORT, rest, request.seed)[1]
 
-            rest.supervise(lambda: _narrow(conflict, clash, EFFORTS.conflict_tests, []))
+            rest.supervise(lambda: _narrow(conflict, clash, CLASH_TESTS, []))
         conflict = list(conflict)
         overload = find_overload(grains := grains_of(conflict))
         reason, searched = _in_words(instance, conflict, overload, grains.grain), not overload

@@ -19,7 +19,7 @@ from duewise.model.schedule import Timing
 from duewise.reading.meaning.spans import ticks_of
 from duewise.runtime.clock import Clock
 from duewise.shop import opening
-from duewise.shop.problem import Problem
+from duewise.shop.problem.problem import Problem
 from duewise.solver import one_resource, shop
 from duewise.solver.request import Request
 

@@ -11,18 +11,19 @@ from duewise.checking.conflicts import earliest_end, find_overload
 from duewise.checking.rules import plan_problems
 from duewise.checking.tariff import unavoidable
 from duewise.model.arrays import NEVER
-from duewise.model.certificate import Certificate, Tariff
+from duewise.model.certificate import WHOLE_SHARE, Certificate, Tariff
 from duewise.model.grains import in_grains
 from duewise.model.instance import Instance
 from duewise.model.result import Progress, Result
 from duewise.model.saved import chosen_mode, start_ticks
 from duewise.model.schedule import Timing
 from duewise.runtime.clock import Clock
-from duewise.shop import closing, opening, strategy
-from duewise.shop.ledger import PRICES, Ledger, Standing
+from duewise.shop import closing, opening, ways
+from duewise.shop.ledger import Ledger
 from duewise.shop.opening import OldPlan
-from duewise.shop.pricing import Proof
-from duewise.shop.problem import Problem
+from duewise.shop.problem.problem import Problem
+from duewise.shop.problem.standing import PRICES, Proof, Standing
+from duewise.shop.search.units import units_of
 from duewise.solver.conflicts import no_plan
 from duewise.solver.request import Request
 
@@ -58,7 +59,7 @@ def solve(instance: Instance, request: Request) -> Result:
     def search() -> None:
         if slow_start:  # There is a plan to show, or to stop with, meanwhile.
             ledger.offer_plan(*opening.starting_plan(problem, old, clock))
-        strategy.search(problem, ledger, clock, request.seed)
+        ways.search(problem, ledger, clock, request.seed)
 
     if first.gap > request.gap or cold:
         clock.supervise(search)
@@ -69,7 +70,7 @@ def solve(instance: Instance, request: Request) -> Result:
     hurried = cold and opening.must_compile(problem)
     plan = now.plan if hurried else closing.tidied(problem, now.plan, now.method != "warm-start", clock)
     now = ledger.closed_with(now, plan)
-    units = closing.units_of(problem, plan, old.units if old else None)
+    units = units_of(problem, plan, old.units if old else None)
     timing = Timing.of_starts(instance, plan.starts * grains.grain, plan.modes.copy(), units)
     bound, end = (0, now.bound * grains.grain) if problem.undated else (now.bound * grains.coin, None)
     if (problems := plan_problems(timing)) or bound > timing.penalty or (end or 0) > timing.finish:
@@ -131,4 +132,7 @@ def _tariff(instance: Instance, proof: Proof) -> Tariff:
         for job, other in zip(forks.tolist(), shop.links.after[proof.ties[forks]].tolist(), strict=True)
     }
     knots = {resource.id: own.tolist() for resource, own in zip(shop.resources, proof.knots, strict=True) if own.any()}
-    return Tariff(proof.step, proof.spacing, proof.scale, knots, ties)
+    shares: dict[str, dict[str, int]] = {}
+    for link in np.flatnonzero((proof.shares > 0) & (proof.shares < WHOLE_SHARE)).tolist():
+        shares.setdefault(ids[shop.links.before[link]], {})[ids[shop.links.after[link]]] = int(proof.shares[link])
+    return Tariff(proof.step, proof.spacing, proof.scale, knots, ties, shares)

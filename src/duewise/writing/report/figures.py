@@ -13,8 +13,8 @@ from duewise.model.schedule import Moment, Timing, moment, say_moment
 from duewise.planning.solving import earliest_finish
 from duewise.planning.waits import Stories, say_wait
 from duewise.runtime.clock import Clock
-from duewise.shop import moves
-from duewise.shop.problem import Problem
+from duewise.shop.problem.problem import Problem
+from duewise.shop.search.dispatch.rules import by_rule
 from duewise.single.problem.reduction import doomed_jobs, inherited
 from duewise.single.strategy.first_plan import all_on_time
 
@@ -63,7 +63,7 @@ def baselines(result: Result) -> list[tuple[str, int | None]]:
     if instance.arrays.beyond_one_resource:
         problem = Problem(in_grains(instance.arrays), False)
         rules = {"Most urgent first": problem.urgency, "The file's own order": np.arange(len(instance), dtype=float)}
-        plans = {name: moves.by_rule(problem, keys, Clock()) for name, keys in rules.items()}
+        plans = {name: by_rule(problem, keys, Clock()) for name, keys in rules.items()}
         return [(name, None if plan.breach else plan.cost * problem.grains.coin) for name, plan in plans.items()]
     orders = {
         "Earliest due date first": all_on_time(instance),

@@ -1,0 +1,1 @@
+"""Prices on each resource's time, their ascent, and the bound that they prove."""

@@ -1,0 +1,120 @@
+"""CP-SAT's turns. Efforts are about seconds, and sizes are as `asking.size` counts them."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from duewise.model.arrays import NEVER
+from duewise.runtime.clock import OutOfTimeError
+from duewise.shop.exact import asking
+from duewise.shop.problem.place_kernels import START
+from duewise.shop.problem.problem import Plan, Problem
+from duewise.shop.problem.standing import Finding, Standing
+from duewise.shop.problem.way import Turn, Way
+from duewise.shop.search.dispatch.rules import by_rule
+from duewise.shop.search.gaps import fill_gaps
+
+EFFORT_STEPS = 70_000_000
+"""The steps that fill the time of one unit of effort."""
+FIRST_EFFORT, MOST_EFFORT = 0.25, 30.0
+WHOLE_SIZE = 600
+"""Up to here it may get the whole shop."""
+DEADLINE_SIZE = 3_000
+"""Up to here it is asked whether the deadlines can be met."""
+TURN_PAIRS = 600
+"""Up to so many pairs of jobs that share a machine, a job shop can be proven."""
+TURN_EFFORTS = (12.0, 100.0)
+WINDOWS, WINDOW_JOBS, WINDOW_EFFORT = 4, 40, 0.05
+
+
+class _Doubling(Way):
+    """A way that tries twice as hard after every other turn."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._turns = 0
+
+    @property
+    def _effort(self) -> float:
+        return min(FIRST_EFFORT * 2.0 ** min(self._turns // 2, 30), MOST_EFFORT)
+
+    @property
+    def least_steps(self) -> int:
+        """What its next turn takes."""
+        return int(self._effort * EFFORT_STEPS)
+
+
+class Whole(_Doubling):
+    """Searches the whole shop, in each of CP-SAT's styles in turn."""
+
+    def work(self, turn: Turn) -> Finding:
+        """Search once more."""
+        effort, style = self._effort, self._turns
+        self._turns += 1
+        if turn.now.plan.breach:
+            style = asking.PLAIN
+        return asking.whole(self._problem, turn.now.plan, effort, style, turn.clock, int(turn.rng.integers(2**31)))
+
+
+class Deadlines(_Doubling):
+    """While no plan keeps every rule, asks about the jobs that deadlines and pins bear on."""
+
+    def applies(self, now: Standing, stood: int) -> bool:
+        """Say whether a rule is still broken, and those jobs are few enough."""
+        if not now.plan.breach:
+            return False
+        jobs = asking.bound_jobs(self._problem)
+        return asking.size(self._problem, jobs, setups=len(jobs) == len(self._problem)) <= DEADLINE_SIZE
+
+    def work(self, turn: Turn) -> Finding:
+        """Plan them, and the others around them; or prove that they do not fit."""
+        problem, effort = self._problem, self._effort
+        self._turns += 1
+        jobs = asking.bound_jobs(problem)
+        table, impossible = asking.meet_deadlines(problem, jobs, effort, turn.clock, int(turn.rng.integers(2**31)))
+        if table is None:
+            return Finding(asking.METHOD, impossible=impossible)
+        order = problem.by_start(np.where(np.isin(np.arange(len(problem)), jobs), table[:, START], NEVER))
+        plan = by_rule(problem, problem.urgency, turn.clock, start=Plan(order, table, 0.0, 0), kept=len(jobs))
+        return Finding(asking.METHOD, fill_gaps(problem, plan, turn.clock))
+
+
+class ByTurns(Way):
+    """A small job shop has a few long tries at a proof, each once its plan has stood for a while."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._efforts = list(TURN_EFFORTS)
+
+    def applies(self, now: Standing, stood: int) -> bool:
+        """Say whether the plan has settled, and a try is left."""
+        return bool(self._efforts) and stood > 0 and not now.plan.breach
+
+    @property
+    def least_steps(self) -> int:
+        """What its next try takes."""
+        return int(self._efforts[0] * EFFORT_STEPS)
+
+    def work(self, turn: Turn) -> Finding:
+        """Beat the best plan, or prove that nothing does."""
+        seed = int(turn.rng.integers(2**31))
+        return asking.by_turns(self._problem, turn.now.plan, self._efforts.pop(0), turn.clock, seed)
+
+
+class Windows(Way):
+    """Plans some windows of the best plan again."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+
+    def applies(self, now: Standing, stood: int) -> bool:
+        """Say whether the plan keeps every rule."""
+        return not now.plan.breach
+
+    def work(self, turn: Turn) -> Finding:
+        """Plan them one after another."""
+        plan = turn.now.plan
+        with suppress(OutOfTimeError):
+            for _ in range(WINDOWS):
+                plan = asking.window(self._problem, plan, WINDOW_JOBS, WINDOW_EFFORT, turn.clock, turn.rng)
+        return Finding(asking.METHOD, plan)

@@ -1,0 +1,280 @@
+"""A shop as the kernels see it, and its plans."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from duewise.model.arrays import NEVER, Bools, Floats, Ints, spans
+from duewise.model.grains import Grains
+from duewise.model.graph import Precedence
+from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.model.timeline import ALWAYS, Timeline
+from duewise.runtime.jit import IntTable
+from duewise.shop.problem import place_kernels as kernels
+from duewise.shop.problem.place_kernels import FINISH, MODE, START, UNITS, Tables
+from duewise.shop.problem.tables import tables_of
+
+STEPS_PER_JOB = 25
+"""What placing one job counts as, in choosing between Python and compiled code."""
+SEQUENCE_UNITS, SEQUENCE_ROOM = 32, 200_000
+"""The search on plain sequences keeps room for every job on every unit, so both are limited on a pool."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A list of the jobs, and for each job its START, FINISH, MODE and UNITS.
+
+    Attributes:
+        breach: By how much it misses deadlines and pins, in all.
+        cost: Its cost in coins; or its last finish, if that is what counts.
+    """
+
+    order: Ints
+    table: IntTable
+    breach: float
+    cost: int
+
+    @property
+    def rank(self) -> tuple[float, int]:
+        """Lower is better."""
+        return self.breach, self.cost
+
+    @property
+    def starts(self) -> Ints:
+        """When each job starts."""
+        return self.table[:, START]
+
+    @property
+    def finishes(self) -> Ints:
+        """When each job ends."""
+        return self.table[:, FINISH]
+
+    @property
+    def modes(self) -> Ints:
+        """How each job is done."""
+        return self.table[:, MODE]
+
+
+def best_of(*plans: Plan) -> Plan:
+    """Return the first of the best."""
+    return min(plans, key=lambda plan: plan.rank)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A shop in grains. If `undated`, the last finish is what counts."""
+
+    grains: Grains
+    undated: bool
+
+    def __len__(self) -> int:
+        return len(self.grains)
+
+    @cached_property
+    def scarce(self) -> Bools:
+        """Which resources a job can have to wait for."""
+        shop, modes = self.grains.shop, self.grains.shop.modes
+        crews = modes.table[modes.crews[modes.durations > 0]]
+        scarce: Bools = np.bincount(crews[crews >= 0], minlength=len(shop.resources)) > shop.counts
+        scarce &= np.array([each.count is not None for each in shop.resources], bool)
+        scarce[list(shop.setups)] = True
+        return scarce
+
+    @cached_property
+    def uses(self) -> tuple[Ints, Ints, Ints]:
+        """The mode, the resource and the place in the crew of each use of a scarce resource."""
+        modes = self.grains.shop.modes
+        crews = modes.table[modes.crews]
+        own, slots = np.nonzero(np.append(self.scarce, False)[crews] & (modes.durations > 0)[:, None])
+        return own, crews[own, slots], slots
+
+    @cached_property
+    def is_sequence(self) -> bool:
+        """Whether the jobs are just to be put in order on a few like units, held back by releases alone."""
+        shop, few = (
+            self.grains.shop,
+            len(self.idle_units()) <= max(min(SEQUENCE_UNITS, SEQUENCE_ROOM // (len(self) + 1)), 1),
+        )
+        alone = few and self.scarce.sum() == 1 and len(self.uses[0]) == len(shop.modes.crews) == len(self) > 1
+        return bool(alone) and not (
+            self.undated or shop.hours or len(shop.links.lags) or (self.grains.last_finishes != NEVER).any()
+        )
+
+    @cached_property
+    def is_backlog(self) -> bool:
+        """Whether it `is_sequence` with every job there from the start. Prices then only fall with time."""
+        return self.is_sequence and not self.grains.shop.releases.any()
+
+    @cached_property
+    def is_shuffled(self) -> bool:
+        """Whether `slack_kernels` apply: no set-ups, no hours of a resource's own, and at most one unit for a job."""
+        shop, modes = self.grains.shop, self.uses[0]
+        return len(modes) > 1 and not (shop.hours or shop.setups or self.is_sequence or (np.diff(modes) == 0).any())
+
+    @cached_property
+    def usual_length(self) -> float:
+        """The mean length of a job; at least one grain."""
+        return max(float(self.lengths.mean()), 1.0)
+
+    @cached_property
+    def usual_rate(self) -> float:
+        """What a grain of lateness costs, as the mean over the jobs with a due date."""
+        slopes = self.grains.slopes[self.grains.dues < NEVER]
+        return float(slopes.mean()) * self.paces[2] if len(slopes) else 0.0
+
+    @cached_property
+    def usual_cost(self) -> float:
+        """What it usually costs to be late by one job's length. Temperatures are shares of this."""
+        dated = np.flatnonzero(self.grains.dues < NEVER)
+        if self.undated or not len(dated):
+            return self.usual_length
+        flat = float(self.grains.costs(self.grains.dues[dated] + 1, dated).mean())
+        return max(self.usual_rate * self.usual_length + flat / 10 if self.usual_rate else flat, 1.0)
+
+    @cached_property
+    def by_need(self) -> Ints:
+        """The links, sorted by the job that is waited for."""
+        return np.argsort(self.grains.shop.links.before, kind="stable")
+
+    @cached_property
+    def delays(self) -> Ints:
+        """Each link as a lag from finish to start, if both jobs take their shortest and there are no breaks."""
+        links, shortest = self.grains.shop.links, self.grains.shortest
+        ends = (links.types & FROM_START > 0) * shortest[links.before] + (links.types & TO_FINISH > 0) * shortest[
+            links.after
+        ]
+        return links.lags - ends
+
+    @cached_property
+    def paces(self) -> tuple[Floats, Floats, float]:
+        """The share of the time in which each mode, each resource and the plan's calendar work."""
+        shop, hours = self.grains.shop, self.grains.shop.hours
+        if not hours:
+            return np.ones(len(shop.modes.crews)), np.ones(len(shop.resources)), 1.0
+        shares = np.array([max(line.worked(hours.horizon), 1) / hours.horizon for line in hours.lines])
+        return shares[np.array(hours.of_crews)[shop.modes.crews]], shares[list(hours.of_resources)], float(shares[0])
+
+    @cached_property
+    def busy_line(self) -> Timeline:
+        """When any job can be worked on."""
+        shop = self.grains.shop
+        if not shop.hours:
+            return ALWAYS
+        crews = np.unique(shop.modes.crews[shop.modes.durations > 0]).tolist()
+        lines = list(dict.fromkeys(shop.crew_line(crew) for crew in crews)) or [shop.plan_line]
+        edges = np.unique(np.concatenate([edges for line in lines for edges in (line.begins, line.ends)]))
+        is_worked = np.any([line.resumptions(edges[:-1]) == edges[:-1] for line in lines], axis=0)
+        return Timeline.of(edges[:-1][is_worked], edges[1:][is_worked], shop.hours.horizon)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """How long each job takes by the clock, the quickest way, if breaks are spread evenly."""
+        modes = self.grains.shop.modes
+        return np.minimum.reduceat(modes.durations / self.paces[0], modes.starts[:-1])
+
+    def latest_starts(self, dates: Floats, wait: float = 0.0) -> Floats:
+        """Return when each job must start for all to keep their dates, if each waits so long for its resources."""
+        latest, lengths, bounds = dates.tolist(), self.lengths.tolist(), self.grains.link_starts.tolist()
+        needs, delays = self.grains.shop.links.before.tolist(), (self.delays / self.paces[2] + wait).tolist()
+        for job in self.grains.order[::-1].tolist():
+            latest[job] -= lengths[job]
+            for link in range(bounds[job], bounds[job + 1]):
+                if latest[job] - delays[link] < latest[needs[link]]:
+                    latest[needs[link]] = latest[job] - delays[link]
+        return np.array(latest)
+
+    @cached_property
+    def urgency(self) -> Floats:
+        """Each job's latest start for every date to be kept. Jobs on which none bears go by the work behind them."""
+        dates = np.minimum(self.grains.dues, self.grains.last_finishes)
+        last = float(dates[dates != NEVER].max(initial=0)) + 2 * float(self.lengths.sum())
+        return self.latest_starts(np.where(dates == NEVER, last, dates))
+
+    def inherited(self, dates: Ints) -> Ints:
+        """Return for each job the earliest of `dates` among itself and all that wait for it."""
+        links = self.grains.shop.links
+        return Precedence(self.grains.link_starts, links.before, self.grains.order).inherit(dates)
+
+    def setup_share(self, plan: Plan) -> Floats:
+        """Return, for each resource as a column, the share of its busy time that a plan spends on set-ups."""
+        shop, (modes, resources, slots) = self.grains.shop, self.uses
+        shares, chosen = np.zeros((len(shop.resources), 1)), plan.modes[shop.modes.jobs[modes]] == modes
+        for resource, table in shop.setups.items():
+            own = chosen & (resources == resource)
+            jobs = shop.modes.jobs[modes[own]]
+            families = shop.families[
+                jobs[np.lexsort((plan.starts[jobs], plan.table[jobs, UNITS + slots[own]]))]
+            ].tolist()
+            spent = sum(table.get(pair, 0) for pair in pairwise(families))
+            shares[resource] = spent / max(spent + int(shop.modes.durations[modes[own]].sum()), 1)
+        return shares
+
+    @cached_property
+    def tables(self) -> Tables:
+        """The kernels' view."""
+        return tables_of(self.grains, self.scarce, self.uses, self.by_need, self.first_modes)
+
+    @cached_property
+    def first_modes(self) -> Ints:
+        """A mode for each job. Pinned jobs get modes that keep out of each other's way, as far as a first fit can."""
+        shop, modes = self.grains.shop, self.grains.shop.modes
+        chosen, ends = modes.starts[:-1].copy(), [list[int]() for _ in shop.resources]
+        pinned = np.flatnonzero(shop.pins != NEVER)
+        pinned = pinned[np.lexsort((np.diff(modes.starts)[pinned], shop.pins[pinned]))]
+        ways = spans(modes.starts, pinned)
+        times = dict(zip(ways.tolist(), zip(*shop.spans(ways, shop.pins[modes.jobs[ways]]), strict=True), strict=True))
+
+        def merit(mode: int) -> tuple[bool, int]:
+            (start, finish), crew = times[mode], modes.members[modes.crews[mode]]
+            return any(
+                sum(end > start for end in ends[r][-4 * shop.counts[r] :]) >= shop.counts[r] for r in crew
+            ), finish
+
+        for job in pinned.tolist():
+            chosen[job] = mode = min(range(modes.starts[job], modes.starts[job + 1]), key=merit)
+            for resource in modes.members[modes.crews[mode]]:
+                ends[resource].append(times[mode][1])
+        return chosen
+
+    def aiming_at(self, finish: int) -> Tables:
+        """Return the tables in which each job costs the grains by which it ends after a time."""
+        jobs = self.tables.jobs.copy()
+        jobs[:, kernels.DUE], jobs[:, kernels.BASE], jobs[:, kernels.SLOPE] = finish, 0, 0
+        return self.tables._replace(jobs=jobs)
+
+    def blank(self) -> IntTable:
+        """Return a plan's table with no times yet."""
+        table = np.zeros((len(self), UNITS + self.grains.shop.modes.table.shape[1]), np.int64)
+        table[:, MODE] = self.first_modes
+        return table
+
+    def idle_units(self) -> IntTable:
+        """Return the units' states before any job."""
+        return np.zeros((self.tables.resources[-1, kernels.FIRST_UNIT], 2), np.int64)
+
+    def plan(self, order: Ints, table: IntTable) -> Plan:
+        """Place the jobs in a list, with the modes and units of `table`, which is overwritten."""
+        lay_out = kernels.lay_out.sized(STEPS_PER_JOB * len(self))
+        breach = lay_out(self.tables, order, self.idle_units(), table)
+        finishes = table[:, FINISH]
+        return Plan(
+            order, table, breach, int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
+        )
+
+    def by_start(self, starts: Ints | Floats) -> Ints:
+        """Return the jobs in order of start, except that each comes after all that it waits for."""
+        links, order = self.grains.shop.links, self.grains.order
+        if (starts[links.before] > starts[links.after]).any():
+            keys, needs, bounds = starts.tolist(), links.before.tolist(), self.grains.link_starts.tolist()
+            for job in order.tolist():
+                keys[job] = max([keys[job], *(keys[need] for need in needs[bounds[job] : bounds[job + 1]])])
+            starts = np.array(keys)
+        return order[np.argsort(starts[order], kind="stable")]
+
+    def exactly(self, table: IntTable) -> Plan:
+        """Return a plan whose times are known to keep every rule, unless its list gives one as good."""
+        listed, finishes = self.plan(self.by_start(table[:, START]), table.copy()), table[:, FINISH]
+        cost = int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
+        return listed if listed.rank <= (0, cost) else replace(listed, table=table, breach=0.0, cost=cost)

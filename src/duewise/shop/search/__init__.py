@@ -1,0 +1,1 @@
+"""The ways to make a plan, and to make it cheaper."""

@@ -1,0 +1,1 @@
+"""Moves that are judged by placing the jobs again."""

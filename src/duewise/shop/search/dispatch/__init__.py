@@ -1,0 +1,1 @@
+"""Simulating the shop: a free resource takes the ready job that ranks first."""

@@ -1,0 +1,43 @@
+"""A rough plan is judged only once another way has worked on it, since the best plan has had that benefit too."""
+
+from dataclasses import replace
+
+from duewise.shop.problem.problem import Plan
+from duewise.shop.problem.standing import Finding, Standing
+from duewise.shop.problem.way import Turn, Way
+
+
+class Polished(Way):
+    """A way that makes plans afresh. Each that is its best so far is polished by another way, in the next turn."""
+
+    def __init__(self, making: Way, polishing: Way) -> None:
+        self._making = making
+        self._polishing = polishing
+        self._best_made: Plan | None = None
+        self._waiting: Plan | None = None
+
+    def applies(self, now: Standing, stood: int) -> bool:
+        """Say whether a plan waits, or another can be made."""
+        return bool(self._waiting) or self._making.applies(now, stood)
+
+    @property
+    def least_steps(self) -> int:
+        """What its next turn takes."""
+        return (self._polishing if self._waiting else self._making).least_steps
+
+    @property
+    def is_midway(self) -> bool:
+        """Whether a plan is being made, or waits."""
+        return bool(self._waiting) or self._making.is_midway
+
+    def work(self, turn: Turn) -> Finding:
+        """Polish the plan that waits, or else work on the next."""
+        if self._waiting:
+            now = replace(turn.now, plan=self._waiting)
+            self._waiting = None
+            return self._polishing.work(replace(turn, now=now))
+        finding = self._making.work(turn)
+        made = None if self._making.is_midway else finding.plan
+        if made and (not self._best_made or made.rank < self._best_made.rank):
+            self._best_made = self._waiting = made
+        return finding

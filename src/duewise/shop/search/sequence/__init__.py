@@ -1,0 +1,1 @@
+"""Jobs with no links on one resource."""

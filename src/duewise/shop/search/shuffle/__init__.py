@@ -1,0 +1,1 @@
+"""Moves within each job's slack, in a shop with no set-ups, shifts or crews."""

@@ -1,0 +1,1 @@
+"""Moves within each job's slack, in any shop."""

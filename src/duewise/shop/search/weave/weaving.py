@@ -1,0 +1,146 @@
+"""The search for a shop with set-ups, shifts or several resources for a job. See `weave_kernels.py`."""
+
+from math import gamma
+
+import numpy as np
+
+from duewise.model.arrays import Ints
+from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.runtime.clock import Clock
+from duewise.shop.problem import place_kernels as placing
+from duewise.shop.problem.calendars import calendar_of
+from duewise.shop.problem.problem import Plan, Problem, best_of
+from duewise.shop.problem.standing import LOCAL_SEARCH, Finding
+from duewise.shop.problem.way import Turn, Way
+from duewise.shop.search.units import units_of, worth_of_time
+from duewise.shop.search.weave import loom_kernels, side_kernels
+from duewise.shop.search.weave import weave_kernels as kernels
+from duewise.shop.search.weave.loom_kernels import Loom
+from duewise.shop.search.weave.side_kernels import Side
+from duewise.shop.search.weave.weave_kernels import Weave
+
+DRAWS = 1_024
+TAIL = 1.5
+"""Allowances are exponential draws to this power, so that a few jobs give way a lot."""
+WARM, COOL = 0.25, 0.07
+"""First temperatures, in the usual cost of a job's length of lateness. A warm run gets further, a cool one sooner."""
+COOLING = 8
+FLAT_WARMTH = 0.025
+"""A flat penalty is paid whole, so a far smaller share of it is heat enough."""
+THRIFT = 0.6
+"""In mean lengths of a job. Less saves more work, but seldom leaves the plan that it has."""
+IDLING = 0.1
+FOLLOWING = 0.9
+PULL, PULLING, PULLED_TURNS = 0.2, 0.01, 150
+BREACH_WARMTH = 1e3
+TURN_STEPS = 25
+"""What a turn counts as for each job, in steps."""
+
+
+def _side(problem: Problem, backward: bool) -> Side:
+    tables, hours = problem.tables, problem.grains.shop.hours
+    held, holding = (placing.FIRST_NEED, placing.FIRST_USER) if backward else (placing.FIRST_USER, placing.FIRST_NEED)
+    links = (tables.needs if backward else tables.users).copy()
+    if backward:
+        kinds = links[:, placing.KIND]
+        links[:, placing.KIND] = np.where(kinds & FROM_START, TO_FINISH, 0) | np.where(kinds & TO_FINISH, FROM_START, 0)
+    jobs = np.zeros((len(problem) + 1, side_kernels.KEY + 1), np.int64)
+    jobs[:, side_kernels.FIRST_LINK] = tables.jobs[:, held]
+    jobs[:-1, side_kernels.NEEDS] = np.diff(tables.jobs[:, holding])
+    jobs[:, side_kernels.RELEASE] = tables.jobs[:, placing.RELEASE].clip(0)
+    steps = (1, tables.families) if backward else (tables.families, 1)
+    calendar = calendar_of(hours.lines if hours else (), backward)
+    return Side(jobs, links, calendar, np.zeros(len(problem), np.int64), *steps)
+
+
+class Weaver:
+    """Runs the kernel on plans of one problem."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._sides = _side(problem, backward=False), _side(problem, backward=True)
+        self._draws = (-np.log((np.arange(DRAWS) + 0.5) / DRAWS)) ** TAIL / gamma(1 + TAIL)
+        self._first_uses = problem.tables.modes[:, placing.FIRST_USE]
+        self._width = max(int(np.diff(self._first_uses).max()), 1)
+
+    def _chosen_uses(self, plan: Plan) -> tuple[Ints, Ints]:
+        """Return each use of a resource in a plan, and its job."""
+        modes = self._problem.uses[0]
+        jobs = self._problem.grains.shop.modes.jobs[modes]
+        uses = np.flatnonzero(plan.modes[jobs] == modes)
+        return uses, jobs[uses]
+
+    def _loom(self, plan: Plan, rng: np.random.Generator) -> Loom:
+        problem, width = self._problem, self._width
+        count = len(problem)
+        modes, resources, slots = problem.uses
+        uses, jobs = self._chosen_uses(plan)
+        first_units = problem.tables.resources[:, placing.FIRST_UNIT]
+        nodes = np.zeros((count * width, 3), np.int64)
+        own = units_of(problem, plan, None)[jobs, slots[uses]]
+        nodes[jobs * width + uses - self._first_uses[modes[uses]], loom_kernels.UNIT] = (
+            first_units[resources[uses]] + own
+        )
+        states = np.zeros((count, 4), np.int64)
+        states[:, loom_kernels.CHOSEN_MODE] = plan.modes
+        states[:, loom_kernels.MOOD] = rng.integers(DRAWS, size=count)
+        return Loom(
+            jobs=states,
+            nodes=nodes,
+            units=np.zeros((first_units[-1], 4), np.int64),
+            kin=np.zeros(problem.tables.families, np.int64),
+            prices=worth_of_time(problem, plan),
+            trial=np.zeros(width, np.int64),
+            undo=np.zeros((width * loom_kernels.MOST_PASSED, 2), np.int64),
+            counts=np.zeros(2 * count + 2, np.int64),
+            spare=np.zeros(count, np.int64),
+            random=np.array([rng.integers(1, 2**32)]),
+            width=width,
+        )
+
+    def run(self, plan: Plan, run: Weave, clock: Clock, rng: np.random.Generator) -> Plan:
+        """Return the best plan of one run. If the clock stops it, that is the best so far."""
+        problem = self._problem
+        order, table = problem.by_start(plan.starts), plan.table.copy()
+        forward, backward = (side._replace(jobs=side.jobs.copy(), order=order.copy()) for side in self._sides)
+        loom = self._loom(plan, rng)
+        kernels.weave(problem.tables, forward, backward, loom, run, self._draws, order, table, clock.flag)
+        return problem.plan(order, table)
+
+    def improve(self, plan: Plan, warmth: float, turn: Turn) -> Plan:
+        """Weave a plan, with settings drawn around the usual ones."""
+        problem, rng = self._problem, turn.rng
+        length = max(float(problem.grains.shortest.mean()), 1.0)
+        usual = problem.usual_cost * (1 if problem.usual_rate or problem.undated else FLAT_WARMTH)
+        first = usual * warmth * rng.lognormal(0, 0.4)
+        thrift = length * THRIFT * rng.lognormal(0, 0.6)
+        turns = max(turn.steps // (TURN_STEPS * len(problem)), 2)
+        run = Weave(
+            first=first,
+            last=first / COOLING,
+            turns=turns,
+            common=rng.uniform(0.1, 0.5),
+            thrift=thrift,
+            last_thrift=thrift / 2,
+            idling=IDLING,
+            pull=PULL * problem.usual_length,
+            pulling=PULLING,
+            letting_go=1 / min(PULLED_TURNS, turns / 3),
+            breach_cost=BREACH_WARMTH * usual,
+            floor=float(turn.now.bound),
+            undated=problem.undated,
+            following=FOLLOWING,
+            fickle=float(rng.choice([1.0, 0.1])),
+        )
+        return best_of(plan, self.run(plan, run, turn.clock, rng))
+
+
+class Weaving(Way):
+    """Weaves the best plan from one warmth."""
+
+    def __init__(self, weaver: Weaver, warmth: float) -> None:
+        self._weaver, self._warmth = weaver, warmth
+
+    def work(self, turn: Turn) -> Finding:
+        """Make one run."""
+        return Finding(LOCAL_SEARCH, self._weaver.improve(turn.now.plan, self._warmth, turn))
