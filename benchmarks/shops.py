@@ -36,7 +36,7 @@ def by_cp_sat(instance, limit, from_rule):
     problem = Problem(in_grains(instance.arrays), False)
     rule, library = opening.first_plan(problem), cpsat.library(Clock())
     ends = exact.last_finishes(problem, rule.cost if from_rule else None)
-    model = Model(library, problem, np.arange(len(problem)), 0, ends, {})
+    model = Model(library, problem, np.arange(len(problem)), ends)
     model.cp.minimize(model.cost()[0])
     if from_rule:
         model.hint(rule.table)
@@ -128,7 +128,7 @@ class NearModel(Model):
 
     def __init__(self, library, problem, rule):
         self._rule, ends = rule, np.full(len(problem), rule.finishes.max())
-        super().__init__(library, problem, np.arange(len(problem)), 0, ends, {})
+        super().__init__(library, problem, np.arange(len(problem)), ends)
 
     def successions(self, stays):
         jobs, modes = np.array([stay.job for stay in stays]), self.problem.grains.shop.modes

@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 
-from duewise import Instance, Job, Option, Setup, check, solve
-from duewise.checking.rules import plan_problems
+from duewise import Instance, Job, Option, check, solve
 from duewise.model.grains import in_grains
-from duewise.model.schedule import Timing
 from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
 from duewise.shop import closing, opening, ways
@@ -14,7 +12,6 @@ from duewise.shop.exact import asking as exact
 from duewise.shop.ledger import Ledger
 from duewise.shop.problem.problem import Problem
 from duewise.shop.problem.standing import CP_SAT, PRICES, Standing
-from duewise.shop.search.units import units_of
 
 TWO_SPEEDS = Instance(
     [
@@ -119,17 +116,3 @@ def test_a_core_search_that_gains_one_step_at_a_time_is_cut_short(monkeypatch):
     assert bounds[0] == bounds[1] < bounds[2] < 131_471
     result = solve(instance, None)
     assert (result.status, result.penalty) == ("optimal", 131_471)
-
-
-def test_a_window_that_makes_a_held_job_the_first_on_its_unit_leaves_time_for_its_set_up():
-    jobs = [
-        Job("a", options=[Option("M", 5), Option("N", 1)], family="light", due=1, penalty=3),
-        Job("b", 2, resource="M", family="dark", due=7, penalty=9),
-    ]
-    instance = Instance(jobs, setups=[Setup("M", None, "dark", 50)])
-    problem = problem_of(instance)
-    plan = problem.plan(np.array([0, 1]), problem.blank())
-    for seed in range(6):
-        found = exact.window(problem, plan, 1, 1, Clock(), np.random.default_rng(seed))
-        timing = Timing.of_starts(instance, found.starts, found.modes, units_of(problem, found, None))
-        assert (plan_problems(timing), timing.penalty) == ([], 3)

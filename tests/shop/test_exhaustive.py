@@ -72,6 +72,28 @@ def test_with_no_dates_the_plan_finishes_as_early_as_it_can(hours):
             assert earliest_end(grains) * grains.grain <= result.timing.finish
 
 
+@KINDS
+def test_a_plan_that_ends_by_a_time_is_found_exactly_when_there_is_one(hours):
+    for instance, best in cases(hours, dated=False, seeds=60)[:25]:
+        if best is None:
+            continue
+        problem = Problem(in_grains(instance.arrays), True)
+        end = solve(instance, None).timing.finish // problem.grains.grain
+        first = opening.first_plan(problem)
+        found = exact.ending_by(problem, first, end, 5.0, Clock(), 0).plan
+        assert found.cost == end
+        assert_sound(instance, problem, found)
+        assert end == 0 or exact.ending_by(problem, first, end - 1, 5.0, Clock(), 0).plan is None
+
+
+def test_the_work_on_a_group_of_machines_bounds_the_finish():
+    ways = [{"resource": "A", "duration": 4}, {"resource": "B", "duration": 5}]
+    instance = read({"jobs": [{"id": f"j{number}", "options": ways} for number in range(10)]})
+    result = solve(instance, 0)
+    assert (result.finish_bound, result.to_dict()["format"]) == (20, 3)
+    assert check(instance, result.to_dict()).problems == []
+
+
 def random_shares(problem, rng):
     before = problem.grains.shop.links.before
     weights = first_shares(problem) * rng.random(len(before))
@@ -101,7 +123,7 @@ def test_any_prices_prove_a_true_bound_and_the_checker_finds_the_same(hours):
 
 
 @KINDS
-def test_dispatching_annealing_and_windows_keep_every_rule_and_mostly_find_the_optimum(hours):
+def test_dispatching_and_annealing_keep_every_rule_and_mostly_find_the_optimum(hours):
     rng, reached, feasible = np.random.default_rng(0), 0, [case for case in cases(hours) if case[1] is not None]
     for instance, best in feasible:
         problem = Problem(in_grains(instance.arrays), False)
@@ -109,7 +131,6 @@ def test_dispatching_annealing_and_windows_keep_every_rule_and_mostly_find_the_o
         plans = [turn.now.plan, Annealing(problem, 3.0).work(turn).plan]
         plans += [Dispatcher(problem).work(turn).plan] if problem.scarce.any() else []
         plans = [plan for plan in plans if not plan.breach]
-        plans += [exact.window(problem, plan, 2, 1.0, Clock(), rng) for plan in plans[:1]]
         plans += [closing.tidied(problem, plan, True, Clock()) for plan in plans[:1]]
         for plan in plans:
             timing = Timing.of_starts(

@@ -126,7 +126,14 @@ def test_a_job_hands_on_no_more_than_its_cost_and_only_to_jobs_that_wait_for_it(
     plan = solve(instance).to_dict()
     tariff = {"step": 1, "spacing": 1, "scale": 1, "knots": {"M": [0, 0]}, "ties": {}}
     plan["certificate"] = {"bound": 0, "tariff": tariff | {"shares": shares}}
-    plan |= {"format": 3, "status": "feasible", "lower_bound": 0, "gap": 1.0, "bound_basis": "prices"}
+    plan |= {
+        "format": 3,
+        "status": "feasible",
+        "lower_bound": 0,
+        "gap": 1.0,
+        "bound_basis": "prices",
+        "guarantee": None,
+    }
     assert check(instance, plan).valid == valid
 
 

@@ -10,7 +10,7 @@ from duewise.shop.problem import calendar_kernels
 from duewise.shop.problem.calendars import calendar_of
 from duewise.shop.problem.problem import Problem, best_of
 from duewise.shop.search.anneal.annealing import Annealing
-from duewise.shop.search.tension.easing import Cooling, Easing, can_ease
+from duewise.shop.search.tension.easing import Easing, can_ease
 from duewise.shop.search.weave.weaving import Weaver, Weaving
 from duewise.shop_families import generate_shop
 from tests.shop.test_exhaustive import KINDS, assert_sound, cases, turn_on
@@ -65,8 +65,8 @@ def test_easing_gives_sound_plans_and_mostly_the_optimum(dated):
             continue
         plans = []
         for _ in range(4):
-            turn = turn_on(opening.listed_plan(problem), rng, 10_000)
-            plans.append(Easing(problem, Cooling(), 0).work(turn).plan)
+            turn = turn_on(opening.listed_plan(problem), rng, 50_000)
+            plans.append(Easing(problem).work(turn).plan)
             assert_sound(instance, problem, plans[-1])
         cost = best_of(*plans).cost * (problem.grains.coin if dated else problem.grains.grain)
         assert cost >= best

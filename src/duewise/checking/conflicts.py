@@ -1,5 +1,6 @@
 """Is a conflict real, and how soon can all the work be done? Both by counting work against time."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from duewise.model.arrays import NEVER, Bools, Ints, grouped
 from duewise.model.grains import Grains
 from duewise.model.instance import Instance
 from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.model.timeline import Timeline
 
 MAX_OPENINGS = 200
 """The earliest starts from which a resource's work is added up. More would find more, in more time."""
@@ -36,7 +38,8 @@ def find_overload(grains: Grains) -> Overload | None:
     for job in np.flatnonzero(finishes > grains.last_finishes)[:1].tolist():
         return Overload(np.array([job]), None, int(finishes[job]), int(grains.last_finishes[job]), 0)
     latest = grains.last_finishes - _tails(grains, grains.last_finishes)
-    for resource, jobs, works in _sure_work(grains, latest != NEVER):
+    alone = np.arange(len(grains.shop.resources))
+    for resource, jobs, works in _sure_work(grains, latest != NEVER, alone):
         line, count = grains.shop.resource_line(resource), int(grains.shop.counts[resource])
         order = np.argsort(latest[jobs], kind="stable")
         jobs, works = jobs[order], works[order]
@@ -50,11 +53,10 @@ def find_overload(grains: Grains) -> Overload | None:
 
 
 def earliest_end(grains: Grains) -> int:
-    """Return a time before which no plan ends: that of the longest path, or of the busiest resource."""
+    """Return a time before which no plan ends: that of the longest path, or the busiest resource or group."""
     starts, finishes = grains.earliest
     tails, end = _tails(grains, np.zeros(len(grains), np.int64)), int(finishes.max(initial=0))
-    for resource, jobs, works in _sure_work(grains, np.ones(len(grains), bool)):
-        line, count = grains.shop.resource_line(resource), int(grains.shop.counts[resource])
+    for line, count, jobs, works in _loads(grains):
         order = np.argsort(-tails[jobs], kind="stable")
         jobs, works = jobs[order], works[order]
         for opens in _some(starts[jobs]):
@@ -66,6 +68,20 @@ def earliest_end(grains: Grains) -> int:
         efforts = modes.durations * (modes.table[modes.crews] >= 0).sum(axis=1)
         end = max(end, -(-sum(np.minimum.reduceat(efforts, modes.starts[:-1]).tolist()) // units) if len(grains) else 0)
     return end
+
+
+def _loads(grains: Grains) -> Iterator[tuple[Timeline, int, Ints, Ints]]:
+    """Yield the hours, the units, the jobs and their least work: of each resource, and each group with like hours."""
+    shop = grains.shop
+    everyone = np.ones(len(grains), bool)
+    for resource, jobs, works in _sure_work(grains, everyone, np.arange(len(shop.resources))):
+        yield shop.resource_line(resource), int(shop.counts[resource]), jobs, works
+    groups = shop.alternatives
+    for group, jobs, works in _sure_work(grains, everyone, groups):
+        members = np.flatnonzero(groups == group).tolist()
+        lines = {shop.resource_line(resource) for resource in members}
+        if len(members) > 1 and len(lines) == 1:
+            yield lines.pop(), int(shop.counts[members].sum()), jobs, works
 
 
 def _some(starts: Ints) -> list[int]:
@@ -88,13 +104,14 @@ def _tails(grains: Grains, dates: Ints) -> Ints:
     return dates - np.array(latest, np.int64)
 
 
-def _sure_work(grains: Grains, among: Bools) -> list[tuple[int, Ints, Ints]]:
-    """For each resource, return the jobs that need it whichever way they are done, and their least work."""
-    modes, count = grains.shop.modes, len(grains.shop.resources)
+def _sure_work(grains: Grains, among: Bools, groups: Ints) -> list[tuple[int, Ints, Ints]]:
+    """For each group of resources, return the jobs that need it whichever way they are done, and their least work."""
+    modes, count = grains.shop.modes, max(len(groups), 1)
     crews = modes.table[modes.crews]
     own, slots = np.nonzero((crews >= 0) & (among & (grains.shortest > 0))[modes.jobs][:, None])
-    pairs, ways = np.unique(modes.jobs[own] * count + crews[own, slots], return_counts=True)
-    jobs, resources = np.divmod(pairs[ways == np.diff(modes.starts)[pairs // max(count, 1)]], max(count, 1))
-    bounds, jobs = grouped(resources, jobs, count)
-    groups = ((resource, jobs[bounds[resource] : bounds[resource + 1]]) for resource in range(count))
-    return [(resource, jobs, grains.shortest[jobs]) for resource, jobs in groups if len(jobs)]
+    own, needed = np.divmod(np.unique(own * count + groups[crews[own, slots]]), count)
+    pairs, ways = np.unique(modes.jobs[own] * count + needed, return_counts=True)
+    jobs, needed = np.divmod(pairs[ways == np.diff(modes.starts)[pairs // count]], count)
+    bounds, jobs = grouped(needed, jobs, count)
+    by_group = ((group, jobs[bounds[group] : bounds[group + 1]]) for group in range(count))
+    return [(group, jobs, grains.shortest[jobs]) for group, jobs in by_group if len(jobs)]

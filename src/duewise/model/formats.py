@@ -6,6 +6,7 @@ from duewise.model.arrays import Bools, Ints
 from duewise.model.axis import WorkingTicks
 from duewise.model.certificate import Certificate
 from duewise.model.schedule import Timing, moment
+from duewise.model.shop import Shop
 
 FORMATS = (1, 2, 3)
 
@@ -18,6 +19,8 @@ def format_of(timing: Timing, has_frozen: bool, certificate: Certificate) -> int
     planned = len(timing.order) == len(instance)
     if certificate.tariff and certificate.tariff.shares:
         return 3
+    if arrays.undated and arrays.beyond_one_resource and _has_groups(arrays.shop):
+        return 3
     if arrays.format_2 or (planned and hours and timing.finish > hours.format_2_horizon):
         return 3
     if planned and (restated(timing).any() or timing.finish_moment != moment(instance, timing.finish)):
@@ -27,6 +30,11 @@ def format_of(timing: Timing, has_frozen: bool, certificate: Certificate) -> int
         if earlier is not None and earlier.fingerprint == instance.fingerprint:
             return number
     return 3
+
+
+def _has_groups(shop: Shop) -> bool:
+    """Say whether the bound on the finish may count the work of several resources together."""
+    return len(np.unique(shop.alternatives)) < len(shop.resources)
 
 
 def format_2_finishes(timing: Timing) -> Ints:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from duewise.model.arrays import NEVER, Bools, Ints, offsets, owners
-from duewise.model.graph import Precedence
+from duewise.model.graph import Precedence, connected_groups
 from duewise.model.job import Resource
 from duewise.model.timeline import ALWAYS, Timeline
 
@@ -108,6 +108,15 @@ class Shop:
     def places(self) -> dict[str, int]:
         """The number of each resource."""
         return {resource.id: place for place, resource in enumerate(self.resources)}
+
+    @cached_property
+    def alternatives(self) -> Ints:
+        """A number for each resource. Those between which a job can choose have the same."""
+        crews = self.modes.table[self.modes.crews]
+        is_same_job = np.diff(self.modes.jobs) == 0
+        ones, others = crews[:-1][is_same_job], crews[1:][is_same_job]
+        is_pair = (ones >= 0) & (others >= 0)
+        return connected_groups(len(self.resources), ones[is_pair], others[is_pair])
 
     @property
     def plan_line(self) -> Timeline:

@@ -5,7 +5,7 @@ import numpy as np
 from duewise.runtime.clock import Clock
 from duewise.shop.bound.climbing import Bound
 from duewise.shop.exact import asking
-from duewise.shop.exact.ways import TURN_PAIRS, WHOLE_SIZE, ByTurns, Deadlines, Whole, Windows
+from duewise.shop.exact.ways import BOUND_SIZE, TURN_PAIRS, WHOLE_SIZE, AtTheBound, ByTurns, Deadlines, Whole
 from duewise.shop.ledger import Ledger
 from duewise.shop.portfolio import Entry, take_turns
 from duewise.shop.problem.problem import Problem
@@ -20,7 +20,7 @@ from duewise.shop.search.polishing import Polished
 from duewise.shop.search.sequence.sequencing import Beaming, Sequencing, has_beam
 from duewise.shop.search.shuffle.selecting import Selecting, SelectionPrices, can_select
 from duewise.shop.search.shuffle.shuffling import Shuffling
-from duewise.shop.search.tension.easing import Cooling, Easing, can_ease
+from duewise.shop.search.tension.easing import Easing, can_ease
 from duewise.shop.search.weave import weaving
 from duewise.shop.search.weave.weaving import Weaver, Weaving
 
@@ -72,6 +72,8 @@ def _proofs(problem: Problem) -> dict[str, Entry]:
         ways["whole"] = Entry(Whole(problem), FIRST if is_hopeful else SELDOM)
     else:
         ways["deadlines"] = Entry(Deadlines(problem), FIRST)
+    if problem.undated and WHOLE_SIZE < asking.size(problem) <= BOUND_SIZE:
+        ways["at the bound"] = Entry(AtTheBound(problem), SOMETIMES)
     if problem.is_shuffled and asking.pairs(problem) <= TURN_PAIRS:
         ways["by turns"] = Entry(ByTurns(problem), FIRST)
     if _has_prices(problem):
@@ -102,7 +104,7 @@ def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
         dispatching = Polished(Dispatcher(problem), polishing)
         ways["dispatch"] = Entry(dispatching, SELDOM) if is_warm else Entry(dispatching, OFTEN, credit=0.3)
     if can_ease(problem):
-        ways["ease"] = Entry(Polished(Easing(problem, Cooling(), 1_000), polishing), SELDOM if is_warm else OFTEN)
+        ways["ease"] = Entry(Polished(Easing(problem), polishing), SELDOM if is_warm else OFTEN)
     if problem.is_shuffled:
         size = population(problem)
         ways["shuffle"] = Entry(Breeder(problem, Shuffling(problem, strained=True), size), FIRST)
@@ -115,6 +117,4 @@ def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
         ways["cool anneal"] = Entry(Annealing(problem, annealing.COOL), FIRST if is_warm else OFTEN)
         ways["weave"] = Entry(Weaving(weaver, weaving.WARM), SOMETIMES)
         ways["cool weave"] = Entry(Weaving(weaver, weaving.COOL), OFTEN)
-        if np.isfinite(asking.size(problem)):
-            ways["windows"] = Entry(Windows(problem), SELDOM)
     return ways

@@ -7,7 +7,7 @@ import numpy as np
 
 from duewise.model.arrays import Floats, Ints
 from duewise.shop.bound import ascent
-from duewise.shop.bound.grids import TABLE_WORK, first_prices, horizon, like_resources
+from duewise.shop.bound.grids import TABLE_WORK, first_prices, horizon
 from duewise.shop.bound.proving import prove
 from duewise.shop.bound.relaxation import Relaxation
 from duewise.shop.bound.sharing import Groups, first_shares
@@ -85,7 +85,7 @@ class Bound(Way):
         sharing = iter(SHARING_STEP * np.sqrt(steps / FIRST_STEP))
         return ascent.climb(
             lambda prices, groups: relaxation.demand(prices, groups, next(sharing), turn.clock),
-            ascent.Market(relaxation.capacity, len(self._groups), like_resources(self._problem)),
+            ascent.Market(relaxation.capacity, len(self._groups), self._problem.grains.shop.alternatives),
             self._first_or_last_prices(relaxation, turn),
             batches,
             steps,
@@ -151,7 +151,7 @@ class Bound(Way):
         parts = max(min(self._modes // 1_000, len(self._groups) // LEAST_SLICE), 1)
         prices = ascent.climb_slopes(
             lambda prices, groups: relaxation.demand(prices, groups, 0.0, turn.clock),
-            ascent.Market(capacity, len(self._groups), like_resources(self._problem)),
+            ascent.Market(capacity, len(self._groups), self._problem.grains.shop.alternatives),
             slopes,
             ascent.slices(len(self._groups), parts, turn.rng),
             np.geomspace(first, last, count),

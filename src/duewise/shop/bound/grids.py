@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from duewise.model.arrays import NEVER, Floats, Ints
-from duewise.model.graph import connected_groups
+from duewise.model.arrays import NEVER, Floats
 from duewise.shop.problem.problem import Plan, Problem
 
 TABLE_WORK = 100_000_000
@@ -27,13 +26,3 @@ def first_prices(problem: Problem, plan: Plan, capacity: Floats, cell: float) ->
     ends = np.maximum(np.count_nonzero(capacity, axis=1, keepdims=True) - 1, 1)
     left = np.maximum(1 - np.arange(capacity.shape[1]) / ends, 0)
     return np.where(capacity > 0, max(worth, 1e-9) * cell * left, 0.0)
-
-
-def like_resources(problem: Problem) -> Ints:
-    """Number the resources, so that those between which a job can choose have one number."""
-    modes, resources, slots = problem.uses
-    places = problem.grains.shop.modes.jobs[modes] * (int(slots.max(initial=0)) + 1) + slots
-    order = np.argsort(places, kind="stable")
-    is_same_place = np.diff(places[order]) == 0
-    ranked = resources[order]
-    return connected_groups(len(problem.scarce), ranked[:-1][is_same_place], ranked[1:][is_same_place])

@@ -1,4 +1,4 @@
-"""What CP-SAT is asked: a whole small shop, a window of a large one, and whether the deadlines can be met at all."""
+"""What CP-SAT is asked: to plan a whole shop, to end it by a time, or whether its deadlines can be met at all."""
 
 import numpy as np
 
@@ -11,13 +11,10 @@ from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
 from duewise.runtime.jit import IntTable
 from duewise.shop.exact.model import Model
-from duewise.shop.problem.place_kernels import UNITS
 from duewise.shop.problem.problem import Plan, Problem
 from duewise.shop.problem.standing import Finding
 
 METHOD = "cp-sat"
-WINDOW_PULL = 0.02
-"""In a window, what any job's finish counts as against the highest rate. It makes room for the jobs that follow."""
 
 
 def size(problem: Problem, jobs: Ints | None = None, setups: bool = True) -> float:
@@ -108,7 +105,7 @@ def _search(model: Model, effort: float, seed: int, clock: Clock, **style: objec
 def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, seed: int) -> Finding:
     """Search the whole shop. Without a plan that keeps every rule to start from, any such plan will do."""
     horizon = last_finishes(problem, None if plan.breach else plan.cost)
-    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), 0, horizon, {})
+    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), horizon)
     cost, most = model.cost()
     trusted = not plan.breach and most <= cpsat.TRUSTED_OBJECTIVE
     if not plan.breach:
@@ -120,6 +117,13 @@ def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, 
     return Finding(METHOD, found, bound=answer.bound if trusted else 0, impossible=answer.impossible)
 
 
+def ending_by(problem: Problem, plan: Plan, end: int, effort: float, clock: Clock, seed: int) -> Finding:
+    """Look for any plan that ends by a time, in a shop with no dates."""
+    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), last_finishes(problem, end))
+    answer = _search(model, effort, seed, clock, **QUICK_STYLE)
+    return Finding(METHOD, problem.exactly(model.read(answer.values, plan.table)) if answer.values else None)
+
+
 def pairs(problem: Problem) -> float:
     """Return how many variables `by_turns` adds; infinitely many, unless every resource is a lone unit."""
     shop, stays = problem.grains.shop, np.bincount(problem.uses[1], minlength=len(problem.scarce))
@@ -129,7 +133,7 @@ def pairs(problem: Problem) -> float:
 
 def by_turns(problem: Problem, plan: Plan, effort: float, clock: Clock, seed: int) -> Finding:
     """Look only for plans that beat one that keeps every rule. If there is none, that one is proven."""
-    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), 0, last_finishes(problem, plan.cost), {})
+    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), last_finishes(problem, plan.cost))
     cost, most = model.cost()
     if most > cpsat.TRUSTED_OBJECTIVE:
         return Finding(METHOD)
@@ -141,6 +145,8 @@ def by_turns(problem: Problem, plan: Plan, effort: float, clock: Clock, seed: in
     return Finding(METHOD, found, bound=plan.cost if answer.impossible else answer.bound)
 
 
+QUICK_STYLE = {"linearization_level": 0, "cp_model_presolve": False, "cp_model_probing_level": 0}
+"""For a large model, on which presolving would use up the effort."""
 TURNS_STYLE = {"linearization_level": 0, "new_linear_propagation": False, "use_sat_inprocessing": False}
 """Each of the last two about halves the time of a job shop's proof."""
 STYLES: tuple[dict[str, object], ...] = (
@@ -171,43 +177,6 @@ def meet_deadlines(
 
     A set-up by way of another job may be quicker than a direct one, so only a model of all jobs has set-ups.
     """
-    model = Model(
-        cpsat.library(clock), problem, jobs, 0, last_finishes(problem, None), {}, setups=len(jobs) == len(problem)
-    )
+    model = Model(cpsat.library(clock), problem, jobs, last_finishes(problem, None), setups=len(jobs) == len(problem))
     answer = _search(model, effort, seed, clock, linearization_level=0)
     return model.read(answer.values, problem.blank()) if answer.values else None, answer.impossible
-
-
-def window(problem: Problem, plan: Plan, jobs: int, effort: float, clock: Clock, rng: np.random.Generator) -> Plan:
-    """Plan again a run of so many jobs, between those before and after, which then close up."""
-    shop, links, order = problem.grains.shop, problem.grains.shop.links, problem.by_start(plan.starts)
-    first = int(rng.integers(max(len(order) - jobs, 0) + 1))
-    free = order[first : first + jobs]
-    opens, closes = int(plan.starts[free].min()), int(plan.finishes[free].max())
-    near = (plan.finishes > opens) & (plan.starts < closes)
-    near[links.before[np.isin(links.after, free)]] = near[links.after[np.isin(links.before, free)]] = True
-    modes, resources, slots = (own[np.isin(problem.uses[0], plan.modes)] for own in problem.uses)
-    for resource in shop.setups:  # The jobs on either side decide the first and the last set-up.
-        own, units = shop.modes.jobs[modes[resources == resource]], UNITS + slots[resources == resource]
-        for unit in np.unique(plan.table[own, units]):
-            run = own[plan.table[own, units] == unit]
-            run = run[np.argsort(plan.starts[run])]
-            near[run[plan.finishes[run] <= opens][-1:]] = near[run[plan.starts[run] >= closes][:1]] = True
-    near[free], ends = False, np.full(len(problem), closes)
-    model = Model(
-        cpsat.library(clock),
-        problem,
-        free,
-        opens,
-        ends,
-        {job: plan.table[job] for job in np.flatnonzero(near).tolist()},
-    )
-    cost, most = model.cost()
-    weight = max(1, round(1 / (WINDOW_PULL * max(float(problem.grains.slopes.max()), 0.1))))
-    if most * weight > cpsat.TRUSTED_OBJECTIVE:
-        return plan
-    model.cp.minimize(weight * cost + sum(model.finishes[job] for job in free.tolist()))
-    model.hint(plan.table)
-    answer = _search(model, effort, int(rng.integers(2**31)), clock, linearization_level=0)
-    found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else plan
-    return found if found.rank <= plan.rank else plan

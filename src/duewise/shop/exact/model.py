@@ -1,6 +1,6 @@
 """A shop, or some of its jobs, as a model for CP-SAT."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from itertools import combinations, pairwise, permutations
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from duewise.model.arrays import NEVER, Ints
 from duewise.model.shop import FIRST, FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
 from duewise.runtime.jit import IntTable
-from duewise.shop.problem.place_kernels import FINISH, MODE, START, UNITS
+from duewise.shop.problem.place_kernels import MODE, START, UNITS
 from duewise.shop.problem.problem import Problem
 
 
@@ -24,24 +24,11 @@ class Stay(NamedTuple):
 
 
 class Model:
-    """The rules for `jobs`, each between `opens` and its own of `closes`. Links to other jobs are left out.
+    """The rules for `jobs`, each of which ends by its own of `closes`. Links to other jobs are left out."""
 
-    `held` jobs keep what they have in that table. They must include each unit's last job before `opens`, if that
-    unit has set-ups.
-    """
-
-    def __init__(
-        self,
-        library: Any,
-        problem: Problem,
-        jobs: Ints,
-        opens: int,
-        closes: Ints,
-        held: Mapping[int, Ints],
-        setups: bool = True,
-    ) -> None:
+    def __init__(self, library: Any, problem: Problem, jobs: Ints, closes: Ints, setups: bool = True) -> None:
         self.library, self.cp, self.problem, self._shop = library, library.CpModel(), problem, problem.grains.shop
-        self._opens, self._closes, self._held = opens, closes, held
+        self._closes = closes
         self.starts, self.finishes, self._modes = dict[int, Any](), dict[int, Any](), dict[int, dict[int, Any]]()
         self._stays, self._units, self._worked = (
             dict[int, list[Stay]](),
@@ -50,7 +37,7 @@ class Model:
         )
         self._ranges: dict[int, tuple[int, int]] = {}
         self._parked_from = 0
-        for job in [*jobs.tolist(), *held]:
+        for job in jobs.tolist():
             self._add_job(job)
         self._add_links()
         for resource, stays in self._stays.items():
@@ -70,15 +57,12 @@ class Model:
         return variable
 
     def _add_job(self, job: int) -> None:
-        shop, grains, cp, held = self._shop, self.problem.grains, self.cp, self._held.get(job)
-        modes = list(range(shop.modes.starts[job], shop.modes.starts[job + 1])) if held is None else [int(held[MODE])]
-        first, last = (
-            max(self._opens, int(grains.earliest[0][job])),
-            int(min(self._closes[job], grains.last_finishes[job])),
-        )
-        first, last = (first, last) if held is None else (int(held[START]), int(held[FINISH]))
+        shop, grains, cp = self._shop, self.problem.grains, self.cp
+        modes = list(range(shop.modes.starts[job], shop.modes.starts[job + 1]))
+        first = max(0, int(grains.earliest[0][job]))
+        last = int(min(self._closes[job], grains.last_finishes[job]))
         shortest = int(shop.modes.durations[modes].min())
-        start = self.starts[job] = self._time(first, last - shortest if held is None else first)
+        start = self.starts[job] = self._time(first, last - shortest)
         finish = self.finishes[job] = self._time(first + shortest, last)
         fixed = len(modes) == 1 and not shop.hours
         size = (
@@ -186,8 +170,6 @@ class Model:
         units = [[stay.present] if count == 1 else [cp.new_bool_var("") for _ in range(count)] for stay in stays]
         for stay, own in zip(stays, units, strict=True):
             cp.add(sum(own) == stay.present)
-            if stay.job in self._held:
-                cp.add_bool_or([own[self._held[stay.job][UNITS + stay.slot]]])
         for unit in range(count):
             arcs = [(0, 0, idle := cp.new_bool_var(""))]
             for node, stay in enumerate(stays):
@@ -195,8 +177,7 @@ class Model:
                 arcs += [(node + 1, node + 1, ~units[node][unit]), (node + 1, 0, cp.new_bool_var(""))]
                 arcs.append((0, node + 1, first := cp.new_bool_var("")))
                 cp.add_implication(idle, ~units[node][unit])
-                if not self._is_past(stay.job):
-                    cp.add(begun[node] >= table.get((FIRST, families[node]), 0)).only_enforce_if(first)
+                cp.add(begun[node] >= table.get((FIRST, families[node]), 0)).only_enforce_if(first)
             for one, other in self.successions(stays):
                 if stays[one].job != stays[other].job:
                     arcs.append((one + 1, other + 1, follows := cp.new_bool_var("")))
@@ -204,10 +185,6 @@ class Model:
                     if setup := table.get((families[one], families[other]), 0):
                         cp.add(begun[other] >= ended[one] + setup).only_enforce_if(follows)
             cp.add_circuit(arcs)
-
-    def _is_past(self, job: int) -> bool:
-        """Say whether a job is held from before `opens`, so that what precedes it on its units cannot change."""
-        return job in self._held and self._held[job][START] < self._opens
 
     def add_turns(self) -> None:
         """Give each two jobs on a lone unit a variable that says which goes first. Proofs then learn far more."""
@@ -223,11 +200,11 @@ class Model:
         grains, cp, line, terms, most = self.problem.grains, self.cp, self._shop.plan_line, [], 0
         if self.problem.undated:
             last = cp.new_int_var(0, int(self._closes.max()), "")
-            cp.add_max_equality(last, [finish for job, finish in self.finishes.items() if job not in self._held])
+            cp.add_max_equality(last, list(self.finishes.values()))
             return last, int(self._closes.max())
         for job, finish in self.finishes.items():
             due, slope, high = int(grains.dues[job]), int(grains.slopes[job]), self._ranges[finish.index][1]
-            if due >= high or job in self._held:
+            if due >= high:
                 continue
             owed = line.worked(due + 1) if line.worked(due + 1) == line.worked(due) else line.worked(due)
             flat = int(grains.bases[job]) + slope * owed

@@ -1,11 +1,9 @@
 """CP-SAT's turns. Efforts are about seconds, and sizes are as `asking.size` counts them."""
 
-from contextlib import suppress
 
 import numpy as np
 
 from duewise.model.arrays import NEVER
-from duewise.runtime.clock import OutOfTimeError
 from duewise.shop.exact import asking
 from duewise.shop.problem.place_kernels import START
 from duewise.shop.problem.problem import Plan, Problem
@@ -24,7 +22,8 @@ DEADLINE_SIZE = 3_000
 TURN_PAIRS = 600
 """Up to so many pairs of jobs that share a machine, a job shop can be proven."""
 TURN_EFFORTS = (12.0, 100.0)
-WINDOWS, WINDOW_JOBS, WINDOW_EFFORT = 4, 40, 0.05
+BOUND_SIZE, BOUND_EFFORT = 12_000, 1.0
+"""Up to here it is asked for a plan that ends at the bound."""
 
 
 class _Doubling(Way):
@@ -101,20 +100,24 @@ class ByTurns(Way):
         return asking.by_turns(self._problem, turn.now.plan, self._efforts.pop(0), turn.clock, seed)
 
 
-class Windows(Way):
-    """Plans some windows of the best plan again."""
+class AtTheBound(Way):
+    """With no dates, tries once for a plan that ends at the bound. So little slack can leave few choices to make."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
+        self._has_tried = False
 
     def applies(self, now: Standing, stood: int) -> bool:
-        """Say whether the plan keeps every rule."""
-        return not now.plan.breach
+        """Say whether it has not tried yet."""
+        return not self._has_tried
+
+    @property
+    def least_steps(self) -> int:
+        """What its try takes."""
+        return int(BOUND_EFFORT * EFFORT_STEPS)
 
     def work(self, turn: Turn) -> Finding:
-        """Plan them one after another."""
-        plan = turn.now.plan
-        with suppress(OutOfTimeError):
-            for _ in range(WINDOWS):
-                plan = asking.window(self._problem, plan, WINDOW_JOBS, WINDOW_EFFORT, turn.clock, turn.rng)
-        return Finding(asking.METHOD, plan)
+        """Try."""
+        self._has_tried = True
+        seed = int(turn.rng.integers(2**31))
+        return asking.ending_by(self._problem, turn.now.plan, turn.now.bound, BOUND_EFFORT, turn.clock, seed)

@@ -10,7 +10,7 @@ import numpy as np
 from duewise.model.arrays import Floats
 from duewise.runtime.clock import Clock, OutOfTimeError
 from duewise.shop.bound import ascent
-from duewise.shop.bound.grids import TABLE_WORK, first_prices, horizon, like_resources
+from duewise.shop.bound.grids import TABLE_WORK, first_prices, horizon
 from duewise.shop.problem.problem import Plan, Problem
 from duewise.shop.problem.standing import Finding
 from duewise.shop.problem.way import Turn, Way
@@ -119,7 +119,7 @@ class Dispatcher(Way):
         groups = len(self._groups)
         batches = ascent.slices(groups, self._parts, rng)
         self._steps_left -= self._climb_steps(len(steps))
-        market = ascent.Market(queueing.capacity, groups, like_resources(self._problem))
+        market = ascent.Market(queueing.capacity, groups, self._problem.grains.shop.alternatives)
         prices = ascent.climb(queueing.demand, market, prices, batches, steps, clock)
         queueing.demand(prices, np.arange(groups))
         return prices

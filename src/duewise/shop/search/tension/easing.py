@@ -23,8 +23,8 @@ STRETCH_TURNS = 20
 """The temperature changes after so many turns of the kernel, or more in a long run."""
 TURN_STEPS = 8
 """What a turn of the kernel counts as for each job."""
-GROWTH, MOST_TURNS = 3, 100_000
-"""Each run is so much longer than the last, up to a limit."""
+FIRST_TURNS, GROWTH, MOST_TURNS = 1_000, 3, 100_000
+"""A shorter run than the first cools too fast. Each later one is so much longer, up to a limit."""
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,16 @@ class Cooling:
         easing: In times the softness.
     """
 
-    softness: tuple[float, float] = (1.2, 0.16)
-    heat: tuple[float, float] = (0.9, 0.3)
-    grace: float = 0.05
-    easing: float = 3.0
-    zeal: float = 0.04
-    learning: float = 0.1
+    softness: tuple[float, float]
+    heat: tuple[float, float]
+    learning: float
+    grace: float = 0.03
+    easing: float = 2.0
+    zeal: float = 0.05
+
+
+DATED = Cooling(softness=(0.7, 0.11), heat=(2.0, 0.6), learning=0.01)
+UNDATED = Cooling(softness=(1.0, 0.12), heat=(3.0, 0.3), learning=0.1)
 
 
 def _allowances() -> Floats:
@@ -168,10 +172,10 @@ def can_ease(problem: Problem) -> bool:
 class Easing(Way):
     """Cools the best plan again and again, each time for longer."""
 
-    def __init__(self, problem: Problem, cooling: Cooling, first_turns: int) -> None:
+    def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._cooling = cooling
-        self._turns = first_turns
+        self._cooling = UNDATED if problem.undated else DATED
+        self._turns = FIRST_TURNS
         self._run: Run | None = None
 
     @property
