@@ -41,7 +41,7 @@ def _less_late(problem: Problem, plan: Plan, clock: Clock) -> Plan:
     """Anneal with next to no heat, and with a cost for lateness that is too slight to outweigh any real one."""
     steps = SMALL_TIDY_STEPS if len(problem) <= SMALL_JOBS else min(TIDY_STEPS, 2_000 * len(problem))
     slight = 0.5 / (len(problem) * float(plan.finishes.max() + 1))
-    heat = annealing.heat(problem, plan, 1, steps)._replace(
+    heat = annealing.heat(problem, plan, 1)._replace(
         first=slight / 1e6, last=slight / 1e6, lateness_cost=slight, breach_cost=1e18, thrift=0.0, last_thrift=0.0
     )
-    return annealing.anneal(problem, problem.tables, plan, heat, clock, np.random.default_rng(0))
+    return annealing.Run(problem, problem.tables, plan, heat, 1, np.random.default_rng(0)).go_on(steps, clock)

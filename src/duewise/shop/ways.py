@@ -11,8 +11,7 @@ from duewise.shop.portfolio import Entry, take_turns
 from duewise.shop.problem.problem import Problem
 from duewise.shop.problem.standing import PRICES
 from duewise.shop.problem.way import Turn
-from duewise.shop.search.anneal import annealing
-from duewise.shop.search.anneal.annealing import Annealing
+from duewise.shop.search.anneal.annealing import Annealing, LongAnnealing
 from duewise.shop.search.breeding import Breeder, population
 from duewise.shop.search.dispatch.dispatching import Dispatcher
 from duewise.shop.search.gaps import fill_gaps
@@ -21,10 +20,9 @@ from duewise.shop.search.sequence.sequencing import Beaming, Sequencing, has_bea
 from duewise.shop.search.shuffle.selecting import Selecting, SelectionPrices, can_select
 from duewise.shop.search.shuffle.shuffling import Shuffling
 from duewise.shop.search.tension.easing import Easing, can_ease
-from duewise.shop.search.weave import weaving
-from duewise.shop.search.weave.weaving import Weaver, Weaving
+from duewise.shop.search.weave.weaving import Weaving
 
-FIRST, OFTEN, SOMETIMES, SELDOM = 2.0, 1.0, 0.3, 0.06
+MOSTLY, FIRST, OFTEN, SOMETIMES, SELDOM = 3.0, 2.0, 1.0, 0.3, 0.06
 """The weights of ways."""
 SMALL_SIZE, SMALL_JOBS, SMALL_EFFORT = 220, 64, 0.4
 """Up to here CP-SAT goes first, for about so many seconds a try, and nothing is compiled if it ends the search."""
@@ -98,8 +96,7 @@ def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     ways = {}
     has_choices = len(problem.grains.shop.modes.crews) > len(problem)
     is_woven = has_choices or not problem.is_shuffled
-    weaver = Weaver(problem) if is_woven else None
-    polishing = Weaving(weaver, weaving.WARM) if weaver else Breeder(problem, Shuffling(problem, strained=True), 1)
+    polishing = Weaving(problem) if is_woven else Breeder(problem, Shuffling(problem, strained=True), 1)
     if _has_prices(problem):
         dispatching = Polished(Dispatcher(problem), polishing)
         ways["dispatch"] = Entry(dispatching, SELDOM) if is_warm else Entry(dispatching, OFTEN, credit=0.3)
@@ -112,9 +109,9 @@ def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
         if _has_prices(problem) and len(problem) > SMALL_JOBS and can_select(problem):
             ways["selection"] = Entry(Selecting(problem), FIRST)
             ways["more selection"] = Entry(Selecting(problem), OFTEN)
-    if weaver:
-        ways["anneal"] = Entry(Annealing(problem, annealing.WARM), OFTEN)
-        ways["cool anneal"] = Entry(Annealing(problem, annealing.COOL), FIRST if is_warm else OFTEN)
-        ways["weave"] = Entry(Weaving(weaver, weaving.WARM), SOMETIMES)
-        ways["cool weave"] = Entry(Weaving(weaver, weaving.COOL), OFTEN)
+    if is_woven:
+        if not problem.undated:
+            ways["long anneal"] = Entry(LongAnnealing(problem), SOMETIMES if is_warm else MOSTLY)
+        ways["anneal"] = Entry(Annealing(problem), FIRST if is_warm else OFTEN)
+        ways["weave"] = Entry(polishing, OFTEN)
     return ways

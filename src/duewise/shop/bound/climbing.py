@@ -5,32 +5,36 @@ from functools import cached_property
 
 import numpy as np
 
-from duewise.model.arrays import Floats, Ints
+from duewise.model.arrays import NEVER, Floats, Ints
 from duewise.shop.bound import ascent
 from duewise.shop.bound.grids import TABLE_WORK, first_prices, horizon
-from duewise.shop.bound.proving import prove
+from duewise.shop.bound.proving import MAX_FINE_CELLS, prove
 from duewise.shop.bound.relaxation import Relaxation
 from duewise.shop.bound.sharing import Groups, first_shares
 from duewise.shop.problem.problem import Problem
 from duewise.shop.problem.standing import PRICES, Finding
 from duewise.shop.problem.way import Turn, Way
 
-CELLS_FOR_A_STEP = 30
-"""So many cells of a mode take as long as one step of effort."""
-HOURS_COST = 2
+CELLS_FOR_A_STEP, PROOF_CELLS_FOR_A_STEP = 12, 4
+"""So many cells of a mode take as long as one step of effort: in a climb, and in a proof."""
+STEP_EFFORT = 10_000
+"""What a step of a climb counts as beside its cells."""
+HOURS_COST = 3
 """How much more a cell costs where resources keep their own hours."""
 FIRST_CELLS, MOST_CELLS, FINER_CELLS = 300, 1_500, 1.5
 """Each climb has a finer grid than the last, which follows short jobs better."""
 STEP_WORK, LEAST_SLICE = 600_000, 60
 """One step of a climb looks at about so many cells; beyond, at a slice of at least so many groups."""
-FEWEST_STEPS, MOST_STEPS = 80, 400
-FIRST_STEP, LATER_STEP, LAST_SHARE = 0.02, 0.006, 0.07
+FEWEST_STEPS, MOST_STEPS = 200, 800
+FIRST_STEP, LATER_STEP, LAST_SHARE = 0.01, 0.002, 0.04
 """The first step of the first climb and of the second, and the last step of each as a share of its first."""
 SMALLER, SMALLER_CLIMBS = 0.5, 6
 """Each further climb takes steps so much smaller, so many times."""
 LATER_MOMENTUM = 0.93
 """Once near the top, the bound has far to go along flat ridges."""
-SHARING_STEP = 0.3
+SHARING_STEP = 0.2
+PROMISING = 0.98
+"""Prices are proven only if the coarse grid has them at this share of the last proof."""
 FIRST_PROOF, FINEST_PROOF = 30_000_000, 150_000_000
 """Modes times cells of a proof. `check` repeats it."""
 PROOF_HOURS_COST = 6
@@ -68,12 +72,27 @@ class Bound(Way):
         largest = int(np.diff(self._groups.bounds).max())
         return int(min(wanted, MOST_CELLS, max(TABLE_WORK // (4 * largest), 16), max(4 * len(self._problem), 64)))
 
-    def _slices(self, turn: Turn) -> tuple[Iterator[Ints], int]:
-        """Return the batches of groups for a climb, and how many steps its turn allows."""
-        work = self._modes * self._cells * (HOURS_COST if self._problem.grains.shop.hours else 1)
-        parts = max(min(work // (STEP_WORK * (self.climbs + 1)), len(self._groups) // LEAST_SLICE), 1)
-        count = turn.steps * CELLS_FOR_A_STEP * parts // (2 * work)
-        return ascent.slices(len(self._groups), parts, turn.rng), int(np.clip(count, FEWEST_STEPS, MOST_STEPS))
+    @property
+    def _work(self) -> int:
+        """The cells that a pass over all jobs counts as."""
+        return self._modes * self._cells * (HOURS_COST if self._problem.grains.shop.hours else 1)
+
+    @property
+    def _parts(self) -> int:
+        return max(min(self._work // (STEP_WORK * (self.climbs + 1)), len(self._groups) // LEAST_SLICE), 1)
+
+    @property
+    def _step_effort(self) -> int:
+        return STEP_EFFORT + self._work // (self._parts * CELLS_FOR_A_STEP)
+
+    @property
+    def _proof_effort(self) -> int:
+        return min(self._proof_cells, self._reach or NEVER) * self._proof_modes // PROOF_CELLS_FOR_A_STEP
+
+    @property
+    def least_steps(self) -> int:
+        """What the shortest climb takes, with its proof."""
+        return FEWEST_STEPS * self._step_effort + self._proof_effort
 
     def _first_or_last_prices(self, relaxation: Relaxation, turn: Turn) -> Floats:
         capacity = relaxation.capacity
@@ -93,18 +112,23 @@ class Bound(Way):
             LATER_MOMENTUM if self.climbs > 1 else ascent.MOMENTUM,
         )
 
-    def _proven(self, relaxation: Relaxation, prices: Floats, cells: int, turn: Turn) -> Finding:
+    def _keep(self, relaxation: Relaxation, prices: Floats) -> None:
         self._shares = relaxation.shares
         self.prices = prices, relaxation.cell
         self.climbs += 1
-        proof = prove(self._problem, self._shares, prices, relaxation.cell, self._reach, cells, turn.clock)
-        return Finding(PRICES, proof=proof)
+
+    def _proven(self, cells: int, turn: Turn) -> Finding:
+        assert self.prices
+        return Finding(PRICES, proof=prove(self._problem, self._shares, *self.prices, self._reach, cells, turn.clock))
+
+    @property
+    def _proof_modes(self) -> int:
+        return self._modes * (PROOF_HOURS_COST if self._problem.grains.shop.hours else 1)
 
     @property
     def _proof_cells(self) -> int:
         work = min(FIRST_PROOF * 2**self.climbs, FINEST_PROOF)
-        cells = work // (self._modes * (PROOF_HOURS_COST if self._problem.grains.shop.hours else 1))
-        return max(cells, 2_000 if self.climbs else self._cells)
+        return int(np.clip(work // self._proof_modes, 2_000 if self.climbs else self._cells, MAX_FINE_CELLS))
 
     def work(self, turn: Turn) -> Finding:
         """Climb on, and prove."""
@@ -114,10 +138,17 @@ class Bound(Way):
         if not 0.95 * reach <= self._reach <= 1.25 * reach:  # Each change of the grid blurs the prices.
             self._reach = reach
         relaxation = Relaxation(self._groups, self._shares, self._reach, self._cells, turn.rng)
-        batches, count = self._slices(turn)
+        batches = ascent.slices(len(self._groups), self._parts, turn.rng)
+        count = int(np.clip((turn.steps - self._proof_effort) // self._step_effort, FEWEST_STEPS, MOST_STEPS))
         first = LATER_STEP * SMALLER ** ((self.climbs - 1) % SMALLER_CLIMBS) if self.climbs else FIRST_STEP
         prices = self._climbed(relaxation, batches, np.geomspace(first, LAST_SHARE * first, count), turn)
-        return self._proven(relaxation, prices, self._proof_cells, turn)
+        everyone = np.arange(len(self._groups))
+        estimate = relaxation.demand(prices, everyone, 0.0, turn.clock)[0] - (prices * relaxation.capacity).sum()
+        proof_cells = self._proof_cells
+        self._keep(relaxation, prices)
+        if estimate < PROMISING * (turn.now.proof.bound if turn.now.proof else 0):
+            return Finding(PRICES)
+        return self._proven(proof_cells, turn)
 
     def sketch(self, turn: Turn) -> Finding:
         """Prove what a short climb does, with nothing compiled."""
@@ -125,7 +156,8 @@ class Bound(Way):
         relaxation = Relaxation(self._groups, self._shares, self._reach, SMALL_CELLS, turn.rng, compiled=False)
         batches = ascent.slices(len(self._groups), 1, turn.rng)
         prices = self._climbed(relaxation, batches, np.geomspace(*SMALL_STEPS), turn)
-        return self._proven(relaxation, prices, 4 * SMALL_CELLS, turn)
+        self._keep(relaxation, prices)
+        return self._proven(4 * SMALL_CELLS, turn)
 
     def _first_slopes(self, relaxation: Relaxation) -> Floats:
         """If every job were late, they would run in order of their rates for each unit of work."""
@@ -157,4 +189,6 @@ class Bound(Way):
             np.geomspace(first, last, count),
             turn.clock,
         )
-        return self._proven(relaxation, prices * (capacity > 0), self._proof_cells, turn)
+        proof_cells = self._proof_cells
+        self._keep(relaxation, prices * (capacity > 0))
+        return self._proven(proof_cells, turn)

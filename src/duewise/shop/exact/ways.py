@@ -1,6 +1,5 @@
 """CP-SAT's turns. Efforts are about seconds, and sizes are as `asking.size` counts them."""
 
-
 import numpy as np
 
 from duewise.model.arrays import NEVER

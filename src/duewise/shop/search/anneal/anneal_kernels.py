@@ -322,15 +322,16 @@ def _try_move(shop: Tables, heat: Heat, net: Net, job: int, temperature: float, 
 
 @Kernel
 def anneal(shop: Tables, heat: Heat, net: Net, order: Ints, plan: IntTable, stop: Ints) -> None:
-    """Anneal the plan that the net's order, modes and units give. Write the best that a sweep ends with."""
-    _line_up(shop, heat, net)
-    least = math.inf
+    """Anneal the net's plan, or go on with that. Write the best that a sweep ends with."""
+    if net.least[0] == math.inf:
+        _line_up(shop, heat, net)
+    net.counts[STEPS] = 0
     while True:
         total = _refresh(shop, heat, net)
-        if total < least:
-            least = total
+        if total < net.least[0]:
+            net.least[0] = total
             _keep(shop, net, order, plan)
-        if net.counts[STEPS] >= heat.steps or stop[0] or least <= heat.floor:
+        if net.counts[STEPS] >= heat.steps or stop[0] or net.least[0] <= heat.floor:
             return
         temperature = heat.first * (heat.last / heat.first) ** (net.counts[STEPS] / heat.steps)
         thrift = heat.thrift + (heat.last_thrift - heat.thrift) * net.counts[STEPS] / heat.steps

@@ -1,5 +1,7 @@
 """The search that judges each move by placing the jobs again. See `anneal_kernels.py`."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from duewise.runtime.clock import Clock
@@ -11,9 +13,12 @@ from duewise.shop.search.anneal import anneal_kernels
 from duewise.shop.search.anneal import net_kernels as nets
 from duewise.shop.search.anneal.net_kernels import Heat, Net
 from duewise.shop.search.units import nodes_of, worth_of_time
+from duewise.shop.search.warmth import warmth_share
 
-WARM, COOL = 0.35, 0.1
-"""First temperatures, in the usual cost of a job's length of lateness."""
+WARMTH = 0.15
+"""The usual first temperature, in the usual cost of a job's length of lateness."""
+SCATTER, LONG_SCATTER = 0.7, 0.25
+"""How far a run's own is drawn from that."""
 COOLING = 20.0
 """The first temperature over the last."""
 TRADING, CHOOSING, RUNNING, REACH, FOCUS = 0.7, 0.7, 0.65, 2.5, 0.1
@@ -26,9 +31,11 @@ BREACH_WARMTH = 30
 STEP_COST = 3
 """What a step of the kernel counts as, in those of a turn."""
 UNDATED_RUNS = 8
+FIRST_STAGES, GROWTH, MOST_STAGES = 3.0, 2.0, 12
+"""Each long run has so many times the turns of the last, up to a limit."""
 
 
-def heat(problem: Problem, plan: Plan, warmth: float, steps: int) -> Heat:
+def heat(problem: Problem, plan: Plan, warmth: float) -> Heat:
     """Return a run, with its first temperature in the usual cost of being late by one job's length."""
     usual = problem.usual_cost
     usual_for_a_grain = usual / problem.usual_length
@@ -36,7 +43,7 @@ def heat(problem: Problem, plan: Plan, warmth: float, steps: int) -> Heat:
     return Heat(
         first=warmth * usual,
         last=warmth * usual / COOLING,
-        steps=steps,
+        steps=0,
         pace=problem.paces[2],
         trading=TRADING,
         choosing=CHOOSING,
@@ -68,6 +75,7 @@ def _net(problem: Problem, plan: Plan, rng: np.random.Generator) -> Net:
         slowness=1 / problem.paces[0],
         prices=worth_of_time(problem, plan)[owners] * problem.usual_cost / problem.grains.shortest.mean(),
         added=np.zeros(1),
+        least=np.array([np.inf]),
         order=problem.by_start(plan.starts),
         queue=np.zeros(count + 1, np.int64),
         seeds=np.zeros(count + 1, np.int64),
@@ -82,31 +90,80 @@ def _net(problem: Problem, plan: Plan, rng: np.random.Generator) -> Net:
     )
 
 
-def anneal(problem: Problem, tables: Tables, plan: Plan, heat: Heat, clock: Clock, rng: np.random.Generator) -> Plan:
-    """Return the best plan of one run on the costs of `tables`. If the clock stops it, that is the best so far."""
-    order, table = plan.order.copy(), plan.table.copy()
-    run = anneal_kernels.anneal.sized(STEPS_PER_JOB * (heat.steps + len(problem)) // 5)
-    run(tables, heat, _net(problem, plan, rng), order, table, clock.flag)
-    return problem.plan(order, table)
+class Run:
+    """One cooling of a plan, on the costs of `tables`, in so many stages."""
+
+    def __init__(
+        self, problem: Problem, tables: Tables, plan: Plan, heat: Heat, stages: int, rng: np.random.Generator
+    ) -> None:
+        self._problem = problem
+        self._tables = tables
+        self._net = _net(problem, plan, rng)
+        self._order = plan.order.copy()
+        self._table = plan.table.copy()
+        temperatures = pairwise(np.geomspace(heat.first, heat.last, stages + 1).tolist())
+        thrifts = pairwise(np.linspace(heat.thrift, heat.last_thrift, stages + 1).tolist())
+        self._stages = [
+            heat._replace(first=first, last=last, thrift=thrift, last_thrift=last_thrift)
+            for (first, last), (thrift, last_thrift) in zip(temperatures, thrifts, strict=True)
+        ]
+
+    @property
+    def is_over(self) -> bool:
+        """Whether it has cooled."""
+        return not self._stages
+
+    def go_on(self, steps: int, clock: Clock) -> Plan:
+        """Take the next stage, or as much of it as the clock allows. Return the run's best plan."""
+        stage = self._stages.pop(0)._replace(steps=max(steps, 1))
+        kernel = anneal_kernels.anneal.sized(STEPS_PER_JOB * (steps + len(self._problem)) // 5)
+        kernel(self._tables, stage, self._net, self._order, self._table, clock.flag)
+        return self._problem.plan(self._order.copy(), self._table.copy())
 
 
 class Annealing(Way):
-    """Anneals the best plan, from about one warmth."""
+    """Anneals the best plan within one turn."""
 
-    def __init__(self, problem: Problem, warmth: float) -> None:
+    def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._warmth = warmth
 
     def work(self, turn: Turn) -> Finding:
         """Anneal. For an early finish, every job is made due just before the plan's end, again and again."""
         problem, best = self._problem, turn.now.plan
         runs = UNDATED_RUNS if problem.undated else 1
-        steps = max(turn.steps // (runs * STEP_COST), 1)
-        warmth = self._warmth * turn.rng.lognormal(0, 0.4)
+        steps = turn.steps // (runs * STEP_COST)
+        warmth = WARMTH * warmth_share(problem, turn.steps) * turn.rng.lognormal(0, SCATTER)
         for _ in range(runs):
             tables = problem.tables
             if problem.undated:
                 tables = problem.aiming_at(best.cost - 1 - (best.cost - turn.now.bound) // UNDATED_RUNS)
-            found = anneal(problem, tables, best, heat(problem, best, warmth, steps), turn.clock, turn.rng)
-            best = best_of(found, best)
+            run = Run(problem, tables, best, heat(problem, best, warmth), 1, turn.rng)
+            best = best_of(run.go_on(steps, turn.clock), best)
         return Finding(LOCAL_SEARCH, best)
+
+
+class LongAnnealing(Way):
+    """Anneals the best plan over several turns, each time over more. One slow cooling beats many quick ones."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._stages = FIRST_STAGES
+        self._run: Run | None = None
+
+    @property
+    def is_midway(self) -> bool:
+        """Whether a run has not cooled yet."""
+        return self._run is not None
+
+    def work(self, turn: Turn) -> Finding:
+        """Begin a run, or go on with it."""
+        problem, best = self._problem, turn.now.plan
+        if not self._run:
+            stages = round(self._stages)
+            warmth = WARMTH * warmth_share(problem, stages * turn.steps) * turn.rng.lognormal(0, LONG_SCATTER)
+            self._run = Run(problem, problem.tables, best, heat(problem, best, warmth), stages, turn.rng)
+            self._stages = min(self._stages * GROWTH, MOST_STAGES)
+        found = self._run.go_on(turn.steps // STEP_COST, turn.clock)
+        if self._run.is_over:
+            self._run = None
+        return Finding(LOCAL_SEARCH, found)

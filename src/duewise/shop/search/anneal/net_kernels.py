@@ -23,7 +23,7 @@ MOST_MOVED = 32
 
 
 class Heat(NamedTuple):
-    """One run.
+    """One stage of a run.
 
     Attributes:
         first, last: The temperature falls from one to the other over so many `steps`.
@@ -67,6 +67,7 @@ class Net(NamedTuple):
         units: A FINGER on some node of each, or -1; where its MATRIX of set-ups begins, or -1; its OWNER resource.
         slowness: For each mode, the time that a grain of its work takes on average.
         prices: What a grain of each unit's time is worth. `added[0]` is the worth of what the move adds.
+        least: The least total that a sweep has ended with. It is infinite until the jobs are lined up.
         order: The jobs by key, as of the last sweep.
         queue: The jobs that a move may yet change, by falling key.
         seeds: The jobs that the move has shifted, or given another predecessor.
@@ -84,6 +85,7 @@ class Net(NamedTuple):
     slowness: Floats
     prices: Floats
     added: Floats
+    least: Floats
     order: Ints
     queue: Ints
     seeds: Ints

@@ -13,6 +13,7 @@ from duewise.shop.problem.problem import Plan, Problem, best_of
 from duewise.shop.problem.standing import LOCAL_SEARCH, Finding
 from duewise.shop.problem.way import Turn, Way
 from duewise.shop.search.units import units_of, worth_of_time
+from duewise.shop.search.warmth import warmth_share
 from duewise.shop.search.weave import loom_kernels, side_kernels
 from duewise.shop.search.weave import weave_kernels as kernels
 from duewise.shop.search.weave.loom_kernels import Loom
@@ -22,8 +23,8 @@ from duewise.shop.search.weave.weave_kernels import Weave
 DRAWS = 1_024
 TAIL = 1.5
 """Allowances are exponential draws to this power, so that a few jobs give way a lot."""
-WARM, COOL = 0.25, 0.07
-"""First temperatures, in the usual cost of a job's length of lateness. A warm run gets further, a cool one sooner."""
+WARMTH, SCATTER = 0.13, 0.7
+"""The usual first temperature, in the usual cost of a job's length of lateness; and how far a run's own is drawn."""
 COOLING = 8
 FLAT_WARMTH = 0.025
 """A flat penalty is paid whole, so a far smaller share of it is heat enough."""
@@ -53,8 +54,8 @@ def _side(problem: Problem, backward: bool) -> Side:
     return Side(jobs, links, calendar, np.zeros(len(problem), np.int64), *steps)
 
 
-class Weaver:
-    """Runs the kernel on plans of one problem."""
+class Weaving(Way):
+    """Weaves the plan that it is given, within one turn."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -98,7 +99,7 @@ class Weaver:
             width=width,
         )
 
-    def run(self, plan: Plan, run: Weave, clock: Clock, rng: np.random.Generator) -> Plan:
+    def _run(self, plan: Plan, run: Weave, clock: Clock, rng: np.random.Generator) -> Plan:
         """Return the best plan of one run. If the clock stops it, that is the best so far."""
         problem = self._problem
         order, table = problem.by_start(plan.starts), plan.table.copy()
@@ -107,12 +108,12 @@ class Weaver:
         kernels.weave(problem.tables, forward, backward, loom, run, self._draws, order, table, clock.flag)
         return problem.plan(order, table)
 
-    def improve(self, plan: Plan, warmth: float, turn: Turn) -> Plan:
-        """Weave a plan, with settings drawn around the usual ones."""
-        problem, rng = self._problem, turn.rng
+    def work(self, turn: Turn) -> Finding:
+        """Make one run, with settings drawn around the usual ones."""
+        problem, plan, rng = self._problem, turn.now.plan, turn.rng
         length = max(float(problem.grains.shortest.mean()), 1.0)
         usual = problem.usual_cost * (1 if problem.usual_rate or problem.undated else FLAT_WARMTH)
-        first = usual * warmth * rng.lognormal(0, 0.4)
+        first = usual * WARMTH * warmth_share(problem, turn.steps) * rng.lognormal(0, SCATTER)
         thrift = length * THRIFT * rng.lognormal(0, 0.6)
         turns = max(turn.steps // (TURN_STEPS * len(problem)), 2)
         run = Weave(
@@ -132,15 +133,4 @@ class Weaver:
             following=FOLLOWING,
             fickle=float(rng.choice([1.0, 0.1])),
         )
-        return best_of(plan, self.run(plan, run, turn.clock, rng))
-
-
-class Weaving(Way):
-    """Weaves the best plan from one warmth."""
-
-    def __init__(self, weaver: Weaver, warmth: float) -> None:
-        self._weaver, self._warmth = weaver, warmth
-
-    def work(self, turn: Turn) -> Finding:
-        """Make one run."""
-        return Finding(LOCAL_SEARCH, self._weaver.improve(turn.now.plan, self._warmth, turn))
+        return Finding(LOCAL_SEARCH, best_of(plan, self._run(plan, run, turn.clock, rng)))
