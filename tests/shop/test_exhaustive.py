@@ -128,7 +128,7 @@ def test_dispatching_and_annealing_keep_every_rule_and_mostly_find_the_optimum(h
     for instance, best in feasible:
         problem = Problem(in_grains(instance.arrays), False)
         turn = turn_on(opening.first_plan(problem), rng, 100_000)
-        plans = [turn.now.plan, Annealing(problem, 3.0).work(turn).plan]
+        plans = [turn.now.plan, Annealing(problem).work(turn).plan]
         plans += [Dispatcher(problem).work(turn).plan] if problem.scarce.any() else []
         plans = [plan for plan in plans if not plan.breach]
         plans += [closing.tidied(problem, plan, True, Clock()) for plan in plans[:1]]

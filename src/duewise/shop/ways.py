@@ -10,7 +10,7 @@ from duewise.shop.ledger import Ledger
 from duewise.shop.portfolio import Entry, take_turns
 from duewise.shop.problem.problem import Problem
 from duewise.shop.problem.standing import PRICES
-from duewise.shop.problem.way import Turn
+from duewise.shop.problem.way import Turn, Way
 from duewise.shop.search.anneal.annealing import Annealing, LongAnnealing
 from duewise.shop.search.breeding import Breeder, population
 from duewise.shop.search.dispatch.dispatching import Dispatcher
@@ -24,6 +24,8 @@ from duewise.shop.search.weave.weaving import Weaving
 
 MOSTLY, FIRST, OFTEN, SOMETIMES, SELDOM = 3.0, 2.0, 1.0, 0.3, 0.06
 """The weights of ways."""
+AT_FIRST, EARLY = 1.0, 0.6
+"""The credit of a way that is to work in the first round, or soon after."""
 SMALL_SIZE, SMALL_JOBS, SMALL_EFFORT = 220, 64, 0.4
 """Up to here CP-SAT goes first, for about so many seconds a try, and nothing is compiled if it ends the search."""
 SMALL_SEQUENCE = 12
@@ -57,6 +59,10 @@ def _has_prices(problem: Problem) -> bool:
     return not problem.undated and bool(problem.scarce.any())
 
 
+def _has_selection(problem: Problem) -> bool:
+    return _has_prices(problem) and len(problem) > SMALL_JOBS and can_select(problem)
+
+
 def ways_for(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     """Return the ways by name. Those that can end the search by a proof come first."""
     searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem, is_warm)
@@ -67,17 +73,17 @@ def _proofs(problem: Problem) -> dict[str, Entry]:
     ways = {}
     if asking.size(problem) <= WHOLE_SIZE:
         is_hopeful = len(problem) <= (SMALL_SEQUENCE if problem.is_sequence else PROVEN_JOBS)
-        ways["whole"] = Entry(Whole(problem), FIRST if is_hopeful else SELDOM)
+        ways["whole"] = Entry(Whole(problem), FIRST, credit=AT_FIRST) if is_hopeful else Entry(Whole(problem), SELDOM)
     else:
-        ways["deadlines"] = Entry(Deadlines(problem), FIRST)
+        ways["deadlines"] = Entry(Deadlines(problem), FIRST, credit=AT_FIRST)
     if problem.undated and WHOLE_SIZE < asking.size(problem) <= BOUND_SIZE:
         ways["at the bound"] = Entry(AtTheBound(problem), SOMETIMES)
     if problem.is_shuffled and asking.pairs(problem) <= TURN_PAIRS:
         ways["by turns"] = Entry(ByTurns(problem), FIRST)
+    if _has_selection(problem):
+        ways["selection prices"] = Entry(SelectionPrices(problem), FIRST)
     if _has_prices(problem):
-        if len(problem) > SMALL_JOBS and can_select(problem):
-            ways["selection prices"] = Entry(SelectionPrices(problem), FIRST)
-        ways["prices"] = Entry(Bound(problem), OFTEN, credit=0.3)
+        ways["prices"] = Entry(Bound(problem), OFTEN, credit=EARLY)
     return ways
 
 
@@ -86,32 +92,49 @@ def _for_a_sequence(problem: Problem) -> dict[str, Entry]:
     if has_beam(problem):
         ways["beam"] = Entry(Beaming(problem), FIRST)
     elif _has_prices(problem):
-        ways["dispatch"] = Entry(Dispatcher(problem), SELDOM, credit=0.5)
+        ways["dispatch"] = Entry(Dispatcher(problem), SELDOM, credit=EARLY)
     for name in ("sequences", "more sequences"):
         ways[name] = Entry(Breeder(problem, Sequencing(problem), population(problem)), FIRST)
     return ways
 
 
 def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
-    ways = {}
     has_choices = len(problem.grains.shop.modes.crews) > len(problem)
     is_woven = has_choices or not problem.is_shuffled
     polishing = Weaving(problem) if is_woven else Breeder(problem, Shuffling(problem, strained=True), 1)
-    if _has_prices(problem):
-        dispatching = Polished(Dispatcher(problem), polishing)
-        ways["dispatch"] = Entry(dispatching, SELDOM) if is_warm else Entry(dispatching, OFTEN, credit=0.3)
-    if can_ease(problem):
-        ways["ease"] = Entry(Polished(Easing(problem), polishing), SELDOM if is_warm else OFTEN)
+    ways = _afresh(problem, polishing, is_warm)
     if problem.is_shuffled:
-        size = population(problem)
-        ways["shuffle"] = Entry(Breeder(problem, Shuffling(problem, strained=True), size), FIRST)
-        ways["loose shuffle"] = Entry(Breeder(problem, Shuffling(problem, strained=False), size), OFTEN)
-        if _has_prices(problem) and len(problem) > SMALL_JOBS and can_select(problem):
-            ways["selection"] = Entry(Selecting(problem), FIRST)
-            ways["more selection"] = Entry(Selecting(problem), OFTEN)
+        ways |= _within_slack(problem)
+    if not problem.undated:
+        leads = is_woven and not is_warm
+        annealing = LongAnnealing(problem)
+        ways["long anneal"] = Entry(annealing, MOSTLY, credit=EARLY) if leads else Entry(annealing, SOMETIMES)
     if is_woven:
-        if not problem.undated:
-            ways["long anneal"] = Entry(LongAnnealing(problem), SOMETIMES if is_warm else MOSTLY)
         ways["anneal"] = Entry(Annealing(problem), FIRST if is_warm else OFTEN)
         ways["weave"] = Entry(polishing, OFTEN)
+    return ways
+
+
+def _afresh(problem: Problem, polishing: Way, is_warm: bool) -> dict[str, Entry]:
+    """Return the ways that keep little of the best plan. An old plan that is mended seldom needs them."""
+    ways = {}
+    if _has_prices(problem):
+        dispatching = Polished(Dispatcher(problem), polishing)
+        ways["dispatch"] = Entry(dispatching, SELDOM) if is_warm else Entry(dispatching, OFTEN, credit=AT_FIRST)
+    if can_ease(problem):
+        weight = OFTEN if problem.undated else SOMETIMES
+        ways["ease"] = Entry(Polished(Easing(problem), polishing), SELDOM if is_warm else weight)
+    return ways
+
+
+def _within_slack(problem: Problem) -> dict[str, Entry]:
+    size = population(problem)
+    loosely = Breeder(problem, Shuffling(problem, strained=False), size)
+    ways = {
+        "shuffle": Entry(Breeder(problem, Shuffling(problem, strained=True), size), FIRST),
+        "loose shuffle": Entry(loosely, OFTEN if size > 1 else SOMETIMES),
+    }
+    if _has_selection(problem):
+        ways["selection"] = Entry(Selecting(problem), FIRST)
+        ways["more selection"] = Entry(Selecting(problem), OFTEN)
     return ways

@@ -7,6 +7,7 @@ import numpy as np
 from duewise.shop.problem.problem import Plan, Problem, best_of
 from duewise.shop.problem.standing import LOCAL_SEARCH, Finding
 from duewise.shop.problem.way import Turn, Way
+from duewise.shop.search.warmth import warmth_share
 
 BRED_JOBS = 3_600
 """The plans that are kept have up to so many jobs in all."""
@@ -63,7 +64,8 @@ class Breeder(Way):
         best = turn.now.plan
         sweeps = int(turn.steps / (self._stock.sweep_cost * len(self._problem)))
         if self._size == 1:
-            return Finding(LOCAL_SEARCH, self._stock.improve(best, max(sweeps, 2), 1.0, turn))
+            warmth = min(warmth_share(self._problem, turn.steps), 1.0)
+            return Finding(LOCAL_SEARCH, self._stock.improve(best, max(sweeps, 2), warmth, turn))
         while sweeps > 0 and not turn.clock.stopped and best.rank > (0, turn.now.bound):
             sweeps -= self._sweeps + BIRTH_SWEEPS
             child = self._child(best, turn)

@@ -31,7 +31,7 @@ BREACH_WARMTH = 30
 STEP_COST = 3
 """What a step of the kernel counts as, in those of a turn."""
 UNDATED_RUNS = 8
-FIRST_STAGES, GROWTH, MOST_STAGES = 3.0, 2.0, 12
+FIRST_STAGES, GROWTH, MOST_STAGES = 2.0, 2.5, 12
 """Each long run has so many times the turns of the last, up to a limit."""
 
 

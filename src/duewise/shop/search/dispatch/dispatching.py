@@ -33,6 +33,10 @@ FIRST_CLIMB, LATER_CLIMB, SHAKING = (0.03, 0.002, 110), (0.008, 0.0006, 70), (0.
 """The size of a climb's first step and of its last, and how many it takes."""
 CELLS_FOR_A_STEP, CLIMB_STEPS = 6, 10_000
 """So many cells of a mode take as long as one step of effort; and what a step of a climb counts as beside those."""
+TASTING_STEPS = 12_000_000
+"""The most that a wait's other delays and weights take, if that is more than half of its climb."""
+SETTLED = 0.05
+"""Its first run ends when a turn of varying gains less than this share."""
 RUNS_A_CLIMB = 40
 """Noisy dispatches for each shake of the prices."""
 
@@ -56,11 +60,17 @@ class Dispatcher(Way):
         self._best: tuple[Manner, Queueing, Floats, Plan] | None = None
         self._steps_left = 0
         self._least_steps = 0
+        self._has_settled = False
 
     @property
     def least_steps(self) -> int:
         """About what one climb and one dispatch take."""
         return self._least_steps or self._climb_steps(FIRST_CLIMB[2])
+
+    @property
+    def is_midway(self) -> bool:
+        """Whether it has not settled yet. A better plan to start from is worth most before others have worked long."""
+        return bool(self._best) and not self._has_settled
 
     @property
     def _parts(self) -> int:
@@ -94,11 +104,16 @@ class Dispatcher(Way):
         return min(wanted, max(TABLE_WORK // jobs, 16), max(4 * jobs, 64))
 
     def work(self, turn: Turn) -> Finding:
-        """Try the next wait, or vary the best."""
+        """Try the next waits, or vary the best."""
         self._steps_left = turn.steps
-        manner = self._next_manner()
-        found = self._survey(manner, turn) if manner else self._vary(turn)
-        return Finding("dispatch", fill_gaps(self._problem, found, turn.clock))
+        if not self._next_manner():
+            self._vary(turn)
+        while manner := self._next_manner():
+            self._survey(manner, turn)
+            if self._steps_left < self._least_steps or turn.clock.stopped:
+                break
+        assert self._best
+        return Finding("dispatch", fill_gaps(self._problem, self._best[3], turn.clock))
 
     def _queueing(self, manner: Manner, plan: Plan, clock: Clock) -> Queueing:
         problem, wait = self._problem, manner.wait * self._length
@@ -139,10 +154,11 @@ class Dispatcher(Way):
         self._steps_left -= steps
         return plan
 
-    def _survey(self, manner: Manner, turn: Turn) -> Plan:
+    def _survey(self, manner: Manner, turn: Turn) -> None:
         """Climb the prices for one more wait, and dispatch by them."""
         problem, ones = self._problem, np.ones(len(self._problem))
         now, clock, rng = turn.now, turn.clock, turn.rng
+        steps_before = self._steps_left
         known = self._best[3] if self._best else now.plan
         queueing = self._queueing(manner, known, clock)
         steps = np.geomspace(*(LATER_CLIMB if self._best else FIRST_CLIMB))
@@ -152,13 +168,13 @@ class Dispatcher(Way):
             prices = first_prices(problem, now.plan, queueing.capacity, queueing.cell)
         prices = self._climbed(queueing, prices, steps, clock, rng)
         plan = self._run(queueing, manner, ones, clock)
-        self._least_steps = turn.steps - self._steps_left
-        self._steps_left += turn.steps // 2
+        self._least_steps = steps_before - self._steps_left
+        last_step = self._steps_left - max(self._least_steps // 2, min(self._steps_left, TASTING_STEPS))
         others = [{"delay": delay} for delay in DELAYS]
         others += [{"setup_weight": weight} for weight in SETUP_WEIGHTS] * bool(problem.grains.shop.setups)
         with suppress(OutOfTimeError):
             for change in rng.permutation(np.array(others)):
-                if self._steps_left <= 0:
+                if self._steps_left <= last_step:
                     break
                 other = replace(manner, **change)
                 if other != manner and (found := self._run(queueing, other, ones, clock)).rank < plan.rank:
@@ -166,9 +182,8 @@ class Dispatcher(Way):
         self._tried[round(manner.wait, 6), manner.in_line] = plan.rank
         if not self._best or plan.rank < self._best[3].rank:
             self._best = manner, queueing, prices, plan
-        return plan
 
-    def _vary(self, turn: Turn) -> Plan:
+    def _vary(self, turn: Turn) -> None:
         """Shake the best prices, and dispatch the end of the best such plan again and again, with noise.
 
         Now and then the prices are climbed for a wait nearby, since neighbouring waits give very different plans.
@@ -195,5 +210,6 @@ class Dispatcher(Way):
                     manner, queueing, prices = (other, outlook, shaken) if not kept else (manner, queueing, prices)
                 if self._steps_left <= 0:
                     break
+        before = self._best[3]
+        self._has_settled |= own.breach == before.breach and own.cost >= (1 - SETTLED) * before.cost
         self._best = manner, queueing, prices, own
-        return own

@@ -94,7 +94,7 @@ class _View:
 class Shuffling:
     """A `Stock`. If `strained`, moves shun using up slack, which suits a large shop but traps a small one."""
 
-    sweep_cost = 1.5
+    sweep_cost = 4.0
 
     def __init__(self, problem: Problem, strained: bool) -> None:
         self._problem, self._strained = problem, strained

@@ -21,7 +21,7 @@ EAGERNESS = 0.8
 DRAWS = 1_024
 STRETCH_TURNS = 20
 """The temperature changes after so many turns of the kernel, or more in a long run."""
-TURN_STEPS = 8
+TURN_STEPS = 10
 """What a turn of the kernel counts as for each job."""
 FIRST_TURNS, GROWTH, MOST_TURNS = 1_000, 3, 100_000
 """A shorter run than the first cools too fast. Each later one is so much longer, up to a limit."""
