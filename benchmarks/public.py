@@ -1,5 +1,6 @@
 """Public instances with several resources or a cost for each unit late, in JSON's form, by their names."""
 
+import csv
 import json
 import re
 
@@ -24,6 +25,71 @@ def sdd(data, name):
     numbers = iter(_numbers(data / "sdd" / f"{dates['base']}.txt"))
     orders, steps = next(numbers), next(numbers)
     return _orders([[(next(numbers), next(numbers)) for _ in range(steps)] for _ in range(orders)], dates)
+
+
+class _Taillard:
+    """The random numbers of Taillard (1993)."""
+
+    MODULUS = 2**31 - 1
+
+    def __init__(self, seed):
+        self._state = int(seed)
+
+    def below(self, count):
+        self._state = 16807 * self._state % self.MODULUS
+        return self._state * count // self.MODULUS
+
+    def shuffled(self, count):
+        items = list(range(count))
+        for place in range(count):
+            chosen = place + self.below(count - place)
+            items[place], items[chosen] = items[chosen], items[place]
+        return items
+
+
+def shapes(data, name):
+    """More of the Due Date Scaling set, made from its seeds. `dd70` gives an order 70% of its slack to a known end."""
+    base, orders, machines, share = re.fullmatch(r"(sjs_(\d+)_(\d+)_\d+)\+dd(\d+)", name).groups()
+    orders, machines, share = int(orders), int(machines), int(share)
+    rows = csv.DictReader((data / "shapes" / "seeds.csv").read_text().splitlines())
+    seeds = next(row for row in rows if row["base"] == base)
+    timing, routing = _Taillard(seeds["time_seed"]), _Taillard(seeds["machine_seed"])
+    durations = [[1 + timing.below(99) for _ in range(machines)] for _ in range(orders)]
+    routes = [zip(routing.shuffled(machines), own, strict=True) for own in durations]
+    end = int(seeds["reference_makespan"])
+    dues = [work + (end - work) * share // 100 for work in map(sum, durations)]
+    weights = [(4, 2, 2, 2, 1)[5 * order // orders] for order in range(orders)]
+    return _orders(routes, {"due": dues, "weights": weights})
+
+
+def _fixed_routes(lines):
+    for line in lines:
+        numbers = list(map(int, line.split()))
+        yield [[way] for way in zip(numbers[::2], numbers[1::2], strict=True) if way[0] >= 0]
+
+
+def _routes_with_choices(lines, orders):
+    numbers = map(int, " ".join(lines).split())
+    for _ in range(orders):
+        route = []
+        for _ in range(next(numbers)):
+            ways = next(numbers)
+            route.append([(next(numbers), next(numbers)) for _ in range(ways)])
+        yield route
+
+
+def makespan(data, name):
+    """A job shop with no dates. With choices, a line counts its steps, and each step its (machine, duration) pairs."""
+    head, *lines = (data / "makespan" / f"{name}.txt").read_text().strip().splitlines()
+    rows = csv.DictReader((data / "makespan" / "values.csv").read_text().splitlines())
+    is_fixed = next(row for row in rows if row["name"] == name)["routes"] == "fixed"
+    routes = _fixed_routes(lines) if is_fixed else _routes_with_choices(lines, int(head.split()[0]))
+    jobs = []
+    for order, route in enumerate(routes, 1):
+        for step, ways in enumerate(route, 1):
+            options = [{"resource": f"M{machine}", "duration": duration} for machine, duration in ways]
+            jobs.append({"id": f"{order}/{step}", "options": options, "after": [jobs[-1]["id"]] if step > 1 else []})
+    return {"jobs": jobs}
 
 
 def lawrence(data, name):
@@ -59,4 +125,12 @@ def setups(data, name):
     }
 
 
-SETS = {"sdd": sdd, "lawrence": lawrence, "tardiness": tardiness, "parallel": tardiness, "setups": setups}
+SETS = {
+    "sdd": sdd,
+    "shapes": shapes,
+    "makespan": makespan,
+    "lawrence": lawrence,
+    "tardiness": tardiness,
+    "parallel": tardiness,
+    "setups": setups,
+}

@@ -11,7 +11,7 @@ from benchmarks.common import scratch, solved
 from benchmarks.solving import rows_of, said
 from duewise.shop_families import generate_shop
 
-OPTIONS = {"share": 1.0, "names": "", "keep": None, "seed": 0}
+OPTIONS = {"share": 1.0, "names": "", "keep": None, "seed": 0, "plants": None, "release": None}
 """A search goes the same way whatever its limit, so a target that is met in a share of the time is met in all of it."""
 
 
@@ -38,11 +38,16 @@ def runs(data, kind, pattern, limit, until_best=False):
                 (folder / f"{row['name']}.json").write_text(json.dumps(shop))
                 duewise.write(result, folder / f"{row['name']}.plan.json")
             print(
-                f"       {row['name']}: {result.penalty:,}, bound {result.lower_bound:,}, {result.seconds:.1f} s; "
-                f"best known {best:,}",
+                f"       {row['name']}: {figures(result)}, {result.seconds:.1f} s; best known {best:,}",
                 flush=True,
             )
             yield row, best, result
+
+
+def figures(result):
+    if result.finish_bound is not None:
+        return f"{result.finish:,}, bound {result.finish_bound:,}"
+    return f"{result.penalty:,}, bound {result.lower_bound:,}"
 
 
 def excess(best, result):
@@ -65,6 +70,20 @@ def sdd(data):
     for name, share, met in tests:
         if met:
             yield f"sdd, {name}", f"{sum(met)} of {len(met)}", fmean(met) >= share
+
+
+def shapes(data):
+    found = list(runs(data, "shapes", r"sjs_(50_50|25_100|35_140|140_35|100_50)_1\+dd(50|70|90)", 60))
+    shares = [result.penalty / best for _, best, result in found]
+    below = sum(share < 1 for share in shares)
+    yield "shapes, below the best known", f"{below} of {len(shares)}", below >= 11
+    yield "shapes, the worst", f"{max(shares):.2f} times the best known", max(shares) <= 1.15
+
+
+def makespan(data):
+    found = [result.finish / best - 1 for _, best, result in runs(data, "makespan", "", 30)]
+    mean, worst = fmean(found), max(found)
+    yield f"makespan, {len(found)} instances", f"mean {mean:+.2%}, worst {worst:+.2%}", mean <= 0.025 and worst <= 0.06
 
 
 def lawrence(data):
@@ -118,10 +137,10 @@ def large_shops(data):
             )
             assert duewise.check(instance, result).valid
             share = (result.penalty - result.lower_bound) / (int(row["best_known"]) - int(row["bound"]))
-            figures = f"{result.penalty:,}, bound {result.lower_bound:,}, gap {result.gap:.1%}; span {share:.2f}"
+            outcome = f"{figures(result)}, gap {result.gap:.1%}; span {share:.2f}"
             yield (
                 f"{row['family']} {row['jobs']}",
-                figures,
+                outcome,
                 share <= 2 / 3 and (row["family"] != "team" or result.gap <= 0.25),
             )
 
@@ -140,4 +159,4 @@ def backlog(data):
     yield "backlog 100,000", said(run), run["gap"] <= 0.1 and run["megabytes"] < 2_000
 
 
-GROUPS = (sdd, lawrence, tardiness, geiger, parallel, set_ups, large_shops)
+GROUPS = (sdd, shapes, makespan, lawrence, tardiness, geiger, parallel, set_ups, large_shops)

@@ -11,6 +11,7 @@ import numpy as np
 
 import duewise
 from benchmarks.common import ROOT, measured, scratch, solved
+from benchmarks.near_model import costs_by_cp_sat
 from benchmarks.solving import kept_time, said
 from benchmarks.usage import timed
 from duewise.model.grains import in_grains
@@ -121,40 +122,10 @@ def factories(data):
         )
 
 
-class NearModel(Model):
-    """A job may follow only those that start near it in the due-date plan. All pairs would be 50 million arcs."""
-
-    REACH = 3
-
-    def __init__(self, library, problem, rule):
-        self._rule, ends = rule, np.full(len(problem), rule.finishes.max())
-        super().__init__(library, problem, np.arange(len(problem)), ends)
-
-    def successions(self, stays):
-        jobs, modes = np.array([stay.job for stay in stays]), self.problem.grains.shop.modes
-        ranked, crews = np.argsort(self._rule.starts[jobs], kind="stable"), modes.crews[self._rule.modes[jobs]]
-        own = ranked[crews[ranked] == np.bincount(crews).argmax()]
-        near = (
-            zip(line.tolist(), line[step:].tolist(), strict=False)
-            for line in (ranked, own)
-            for step in range(1, self.REACH + 1)
-        )
-        return sorted({pair for pairs in near for one, other in pairs for pair in ((one, other), (other, one))})
-
-
 def near_cp_sat(jobs, limit):
     """Print a line when CP-SAT's search of a factory begins, and one with its cost."""
-    instance = duewise.read(generate_shop("factory", jobs), start=START)
-    problem, library = Problem(in_grains(instance.arrays), False), cpsat.library(Clock())
-    model = NearModel(library, problem, rule := opening.first_plan(problem))
-    model.cp.minimize(model.cost()[0])
-    model.hint(rule.table)
-    solver = library.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, 8
-    solver.parameters.cp_model_probing_level = 0
-    print(json.dumps({"cost": instance.money(rule.cost * problem.grains.coin)}), flush=True)
-    if solver.solve(model.cp) in (library.OPTIMAL, library.FEASIBLE):
-        print(json.dumps({"cost": instance.money(round(solver.objective_value) * problem.grains.coin)}), flush=True)
+    for cost in costs_by_cp_sat(duewise.read(generate_shop("factory", jobs), start=START), 3, limit):
+        print(json.dumps({"cost": cost}), flush=True)
 
 
 def factory_peer(data):

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import networks, plant_reading, proofs, records, shops, solving, usage
+from benchmarks import networks, plant_reading, plants, proofs, records, shops, solving, usage
 
 NEED_DATA = (
     solving.orlib,
@@ -14,10 +14,12 @@ NEED_DATA = (
     solving.graphs,
     networks.topologies,
     *records.GROUPS,
+    *plants.GROUPS,
 )
 SELF_CONTAINED = (
     *(solving.no_precedence, solving.paper, solving.million, solving.scaling, solving.long_projects),
     records.backlog,
+    plants.bare_factory,
     *(shops.small_shops, shops.seconds, shops.demo, shops.factories, shops.factory_peer, shops.board),
     *(proofs.ties, proofs.shop_ties, networks.spiders, networks.cascades),
     *(usage.start_up, usage.reading, plant_reading.plant_reading, usage.checking, usage.questions, usage.app),
@@ -33,11 +35,19 @@ def main():
     parser.add_argument("--names", default="", help="a pattern: only the public instances whose names match")
     parser.add_argument("--seed", type=int, default=0, help="of each search in records.py")
     parser.add_argument("--keep", type=Path, help="a folder for each public instance and its plan")
+    parser.add_argument("--plants", type=Path, help="the folder of plants, if it is not `plants` in that of the data")
+    parser.add_argument("--release", type=Path, help="the `src` folder of an earlier release, to run on the plants")
     options, missed = parser.parse_args(), 0
     records.OPTIONS.update(share=options.share, names=options.names, keep=options.keep, seed=options.seed)
+    plant_folder = options.plants or (options.data and options.data / "plants")
+    records.OPTIONS.update(plants=plant_folder and plant_folder.resolve())
+    records.OPTIONS.update(release=options.release and options.release.resolve())
     for name in options.groups or GROUPS:
         if GROUPS[name] in NEED_DATA and not options.data:
             print(f"skipped {name}: it needs --data")
+            continue
+        if GROUPS[name] in plants.GROUPS and not plant_folder.is_dir():
+            print(f"skipped {name}: it needs --plants")
             continue
         for case, figures, met in GROUPS[name](options.data and options.data.resolve()):
             print(f"{'met   ' if met else 'MISSED'} {case}: {figures}", flush=True)

@@ -1,5 +1,7 @@
 """The searches for any shop, and the one on tension, against exhaustive search."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -9,15 +11,15 @@ from duewise.shop import opening, portfolio
 from duewise.shop.problem import calendar_kernels
 from duewise.shop.problem.calendars import calendar_of
 from duewise.shop.problem.problem import Problem, best_of
-from duewise.shop.search.anneal.annealing import Annealing
+from duewise.shop.search.anneal.annealing import Annealing, long_run
+from duewise.shop.search.long_runs import LongRuns
+from duewise.shop.search.shuffle.shuffling import LongShuffle
 from duewise.shop.search.tension.easing import Easing, can_ease
-from duewise.shop.search.weave.weaving import Weaver, Weaving
+from duewise.shop.search.weave.weaving import Weaving
 from duewise.shop_families import generate_shop
 from tests.shop.test_exhaustive import KINDS, assert_sound, cases, turn_on
 
-SEARCHES = pytest.mark.parametrize(
-    "search", [Annealing, lambda problem, warmth: Weaving(Weaver(problem), warmth)], ids=["anneal", "weave"]
-)
+SEARCHES = pytest.mark.parametrize("search", [Annealing, Weaving])
 
 
 def problem_of(instance):
@@ -26,7 +28,7 @@ def problem_of(instance):
 
 @KINDS
 @SEARCHES
-def test_a_search_gives_sound_plans_and_nearly_always_the_optimum(search, hours):
+def test_a_search_gives_sound_plans_and_nearly_always_the_optimum(monkeypatch, search, hours):
     rng, reached = np.random.default_rng(0), []
     for instance, best in cases(hours):
         problem = problem_of(instance)
@@ -34,7 +36,8 @@ def test_a_search_gives_sound_plans_and_nearly_always_the_optimum(search, hours)
         if first.breach:
             continue
         for warmth in (0.3, 3, 30):
-            plan = search(problem, warmth).work(turn_on(plan, rng, 40_000)).plan
+            monkeypatch.setattr(f"{search.__module__}.WARMTH", warmth)
+            plan = search(problem).work(turn_on(plan, rng, 40_000)).plan
         assert_sound(instance, problem, plan)
         cost, first_cost = (instance.money(own.cost * problem.grains.coin) for own in (plan, first))
         assert cost >= best
@@ -44,13 +47,28 @@ def test_a_search_gives_sound_plans_and_nearly_always_the_optimum(search, hours)
     assert np.mean(reached) >= 0.85
 
 
+@pytest.mark.parametrize(("begin", "family"), [(long_run, "factory"), (LongShuffle, "backlog")])
+def test_a_long_run_goes_on_from_turn_to_turn_and_the_next_is_longer(begin, family):
+    instance = read(generate_shop(family, 60), start="2027-01-11" if family == "factory" else None)
+    problem = problem_of(instance)
+    first = opening.listed_plan(problem)
+    way, rng = LongRuns(partial(begin, problem)), np.random.default_rng(0)
+    midway = []
+    for _ in range(7):
+        plan = way.work(turn_on(first, rng, 200_000)).plan
+        assert_sound(instance, problem, plan)
+        midway.append(way.is_midway)
+    assert midway == [True, False, True, True, True, True, False]
+    assert plan.cost < first.cost
+
+
 @SEARCHES
 def test_with_no_dates_a_search_finishes_sooner(search):
     rng, sooner = np.random.default_rng(0), 0
     for instance, _ in cases(False, dated=False, seeds=60):
         problem = problem_of(instance)
         first = opening.listed_plan(problem)
-        plan = search(problem, 3).work(turn_on(first, rng, 40_000)).plan
+        plan = search(problem).work(turn_on(first, rng, 40_000)).plan
         assert plan.rank <= first.rank
         sooner += plan.rank < first.rank
     assert sooner > 5

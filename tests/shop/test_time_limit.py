@@ -71,7 +71,7 @@ def test_ctrl_c_while_tidying_keeps_the_plan(monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(annealing, "anneal", interrupt)
+    monkeypatch.setattr(annealing.Run, "cool", interrupt)
     result = solve(Instance([Job("a", 2, 1, release=5), Job("b", 3, 4)]))
     assert (result.interrupted, result.penalty) == (True, 1)
 

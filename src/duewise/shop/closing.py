@@ -44,4 +44,4 @@ def _less_late(problem: Problem, plan: Plan, clock: Clock) -> Plan:
     heat = annealing.heat(problem, plan, 1)._replace(
         first=slight / 1e6, last=slight / 1e6, lateness_cost=slight, breach_cost=1e18, thrift=0.0, last_thrift=0.0
     )
-    return annealing.Run(problem, problem.tables, plan, heat, 1, np.random.default_rng(0)).go_on(steps, clock)
+    return annealing.Run(problem, problem.tables, plan, heat, 1, np.random.default_rng(0)).cool(steps, clock)

@@ -1,5 +1,7 @@
 """Which ways work on a shop, and how often each does until it has a record."""
 
+from functools import partial
+
 import numpy as np
 
 from duewise.runtime.clock import Clock
@@ -11,14 +13,15 @@ from duewise.shop.portfolio import Entry, take_turns
 from duewise.shop.problem.problem import Problem
 from duewise.shop.problem.standing import PRICES
 from duewise.shop.problem.way import Turn, Way
-from duewise.shop.search.anneal.annealing import Annealing, LongAnnealing
+from duewise.shop.search.anneal.annealing import Annealing, long_run
 from duewise.shop.search.breeding import Breeder, population
 from duewise.shop.search.dispatch.dispatching import Dispatcher
 from duewise.shop.search.gaps import fill_gaps
+from duewise.shop.search.long_runs import LongRuns
 from duewise.shop.search.polishing import Polished
 from duewise.shop.search.sequence.sequencing import Beaming, Sequencing, has_beam
 from duewise.shop.search.shuffle.selecting import Selecting, SelectionPrices, can_select
-from duewise.shop.search.shuffle.shuffling import Shuffling
+from duewise.shop.search.shuffle.shuffling import LongShuffle, Shuffling
 from duewise.shop.search.tension.easing import Easing, can_ease
 from duewise.shop.search.weave.weaving import Weaving
 
@@ -104,11 +107,10 @@ def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     polishing = Weaving(problem) if is_woven else Breeder(problem, Shuffling(problem, strained=True), 1)
     ways = _afresh(problem, polishing, is_warm)
     if problem.is_shuffled:
-        ways |= _within_slack(problem)
-    if not problem.undated:
-        leads = is_woven and not is_warm
-        annealing = LongAnnealing(problem)
-        ways["long anneal"] = Entry(annealing, MOSTLY, credit=EARLY) if leads else Entry(annealing, SOMETIMES)
+        ways |= _within_slack(problem, is_warm)
+    if is_woven and not problem.undated:
+        long_runs = LongRuns(partial(long_run, problem))
+        ways["long anneal"] = Entry(long_runs, SOMETIMES) if is_warm else Entry(long_runs, MOSTLY, credit=EARLY)
     if is_woven:
         ways["anneal"] = Entry(Annealing(problem), FIRST if is_warm else OFTEN)
         ways["weave"] = Entry(polishing, OFTEN)
@@ -127,13 +129,13 @@ def _afresh(problem: Problem, polishing: Way, is_warm: bool) -> dict[str, Entry]
     return ways
 
 
-def _within_slack(problem: Problem) -> dict[str, Entry]:
+def _within_slack(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     size = population(problem)
-    loosely = Breeder(problem, Shuffling(problem, strained=False), size)
-    ways = {
-        "shuffle": Entry(Breeder(problem, Shuffling(problem, strained=True), size), FIRST),
-        "loose shuffle": Entry(loosely, OFTEN if size > 1 else SOMETIMES),
-    }
+    ways = {"shuffle": Entry(Breeder(problem, Shuffling(problem, strained=True), size), FIRST)}
+    if size > 1:
+        ways["loose shuffle"] = Entry(Breeder(problem, Shuffling(problem, strained=False), size), OFTEN)
+    else:
+        ways["long shuffle"] = Entry(LongRuns(partial(LongShuffle, problem)), SOMETIMES if is_warm else FIRST)
     if _has_selection(problem):
         ways["selection"] = Entry(Selecting(problem), FIRST)
         ways["more selection"] = Entry(Selecting(problem), OFTEN)

@@ -31,8 +31,6 @@ BREACH_WARMTH = 30
 STEP_COST = 3
 """What a step of the kernel counts as, in those of a turn."""
 UNDATED_RUNS = 8
-FIRST_STAGES, GROWTH, MOST_STAGES = 2.0, 2.5, 12
-"""Each long run has so many times the turns of the last, up to a limit."""
 
 
 def heat(problem: Problem, plan: Plan, warmth: float) -> Heat:
@@ -108,12 +106,11 @@ class Run:
             for (first, last), (thrift, last_thrift) in zip(temperatures, thrifts, strict=True)
         ]
 
-    @property
-    def is_over(self) -> bool:
-        """Whether it has cooled."""
-        return not self._stages
+    def go_on(self, turn: Turn) -> Plan:
+        """Take the next stage within a turn."""
+        return self.cool(turn.steps // STEP_COST, turn.clock)
 
-    def go_on(self, steps: int, clock: Clock) -> Plan:
+    def cool(self, steps: int, clock: Clock) -> Plan:
         """Take the next stage, or as much of it as the clock allows. Return the run's best plan."""
         stage = self._stages.pop(0)._replace(steps=max(steps, 1))
         kernel = anneal_kernels.anneal.sized(STEPS_PER_JOB * (steps + len(self._problem)) // 5)
@@ -138,32 +135,11 @@ class Annealing(Way):
             if problem.undated:
                 tables = problem.aiming_at(best.cost - 1 - (best.cost - turn.now.bound) // UNDATED_RUNS)
             run = Run(problem, tables, best, heat(problem, best, warmth), 1, turn.rng)
-            best = best_of(run.go_on(steps, turn.clock), best)
+            best = best_of(run.cool(steps, turn.clock), best)
         return Finding(LOCAL_SEARCH, best)
 
 
-class LongAnnealing(Way):
-    """Anneals the best plan over several turns, each time over more. One slow cooling beats many quick ones."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._stages = FIRST_STAGES
-        self._run: Run | None = None
-
-    @property
-    def is_midway(self) -> bool:
-        """Whether a run has not cooled yet."""
-        return self._run is not None
-
-    def work(self, turn: Turn) -> Finding:
-        """Begin a run, or go on with it."""
-        problem, best = self._problem, turn.now.plan
-        if not self._run:
-            stages = round(self._stages)
-            warmth = WARMTH * warmth_share(problem, stages * turn.steps) * turn.rng.lognormal(0, LONG_SCATTER)
-            self._run = Run(problem, problem.tables, best, heat(problem, best, warmth), stages, turn.rng)
-            self._stages = min(self._stages * GROWTH, MOST_STAGES)
-        found = self._run.go_on(turn.steps // STEP_COST, turn.clock)
-        if self._run.is_over:
-            self._run = None
-        return Finding(LOCAL_SEARCH, found)
+def long_run(problem: Problem, turn: Turn, stages: int) -> Run:
+    """Return a run from the best plan, for `LongRuns`."""
+    warmth = WARMTH * warmth_share(problem, stages * turn.steps) * turn.rng.lognormal(0, LONG_SCATTER)
+    return Run(problem, problem.tables, turn.now.plan, heat(problem, turn.now.plan, warmth), stages, turn.rng)

@@ -1,6 +1,7 @@
 """The search for a problem that `is_shuffled`. See `slack_kernels.py`."""
 
 from functools import cached_property
+from itertools import pairwise
 from math import gamma
 
 import numpy as np
@@ -16,6 +17,7 @@ from duewise.shop.search.breeding import MELTING
 from duewise.shop.search.gaps import into_gaps
 from duewise.shop.search.shuffle import slack_kernels as kernels
 from duewise.shop.search.shuffle.slack_kernels import FAR, Shuffle, Side
+from duewise.shop.search.warmth import warmth_share
 
 DRAWS = 1_024
 FIRST_HEAT, LAST_HEAT = 0.6, 0.04
@@ -31,6 +33,8 @@ PULLED_JOBS, PULLED_TURNS = 5.0, 150.0
 """About how many late jobs are pulled at once, and for how long."""
 CHOOSY = 3.0
 """A job is pulled as often as this power of its penalty for each unit of its work."""
+LONG_WARMTH, LONG_STRAIN = 2.5, 4.0
+"""How much hotter and looser a long run is. Where queues are short, orders must give way to each other by far."""
 SCATTER = 6.0
 """How far a founder's orders are shifted."""
 
@@ -68,12 +72,13 @@ class _View:
             np.minimum(latest, FAR),
             *np.zeros((2, count), np.int64),
         )
+        self._draws = (-np.log((np.arange(DRAWS) + 0.5) / DRAWS)) ** TAIL / gamma(1 + TAIL)
         self._dated = np.column_stack(columns)[(grains.dues != NEVER) | (latest != NEVER)]
 
     def run(
-        self, plan: Plan, run: Shuffle, appeals: Floats, draws: Floats, clock: Clock, rng: np.random.Generator
-    ) -> Plan:
-        """Return the best plan of one run. If the clock stops it, that is the best so far."""
+        self, plan: Plan, run: Shuffle, appeals: Floats, clock: Clock, rng: np.random.Generator
+    ) -> tuple[Ints, Ints]:
+        """Return the best starts of one run, and its last."""
         problem, starts, order = self._problem, plan.starts.copy(), self._problem.by_start(plan.starts)
         orders = order, order[::-1].copy()
         forward, backward = (
@@ -83,12 +88,48 @@ class _View:
         dated[:, kernels.APPEAL] = appeals[dated[:, kernels.JOB]] * kernels.SURE
         spare = np.zeros((3, len(problem) + kernels.LOOKED_AT + 1), np.int64)
         kernels.shuffle(
-            forward, backward, self._units.copy(), dated, run, draws, starts, spare,
+            forward, backward, self._units.copy(), dated, run, self._draws, starts, spare,
             np.array([rng.integers(1, 2**32)]), clock.flag,
         )  # fmt: skip
-        table = plan.table.copy()
+        return starts, forward.jobs[: len(problem), kernels.FINISH] - self._lengths
+
+    def plan(self, starts: Ints, like: Plan) -> Plan:
+        """Return the plan with these starts, and the modes of another."""
+        table = like.table.copy()
         table[:, START], table[:, FINISH] = starts, starts + self._lengths
-        return problem.plan(problem.by_start(starts), table)
+        return self._problem.plan(self._problem.by_start(starts), table)
+
+
+def _orders(problem: Problem) -> Ints:
+    links = problem.grains.shop.links
+    return connected_groups(len(problem), links.before, links.after)
+
+
+def _appeals(problem: Problem, orders: Ints, plan: Plan) -> Floats:
+    """Return how often each job is pulled, if it is late at a flat penalty."""
+    grains, works = problem.grains, np.bincount(orders, problem.lengths)[orders] + 1
+    open_ = (grains.slopes == 0) & (grains.earliest[1] <= grains.dues) & (grains.dues != NEVER)
+    worth = (open_ * grains.bases / works) ** CHOOSY
+    wanted = PULLED_JOBS * max(len(problem) / 1_000, 1)
+    return np.minimum(wanted * worth / max(worth[plan.finishes > grains.dues].sum(), 1e-12), 3)
+
+
+def _drawn(problem: Problem, sweeps: int, warmth: float, strain: float, scatter: float, turn: Turn) -> Shuffle:
+    """Return a run whose heat and strain are drawn around so many times the usual ones."""
+    length, rng = problem.usual_length, turn.rng
+    usual = problem.usual_cost * (1 if problem.usual_rate or problem.undated else FLAT_WARMTH)
+    return Shuffle(
+        first=usual * FIRST_HEAT * warmth * rng.lognormal(0, scatter),
+        last=usual * LAST_HEAT,
+        turns=sweeps,
+        common=rng.uniform(*COMMON),
+        strain=length * STRAIN * strain * rng.lognormal(0, scatter),
+        pull=length * PULL,
+        letting_go=1 / min(PULLED_TURNS, sweeps / 3),
+        breach_cost=usual * BREACH_WARMTH,
+        floor=float(turn.now.bound),
+        undated=problem.undated,
+    )
 
 
 class Shuffling:
@@ -99,23 +140,13 @@ class Shuffling:
     def __init__(self, problem: Problem, strained: bool) -> None:
         self._problem, self._strained = problem, strained
         self._view: _View | None = None
-        self._draws = (-np.log((np.arange(DRAWS) + 0.5) / DRAWS)) ** TAIL / gamma(1 + TAIL)
 
     @cached_property
     def _orders(self) -> Ints:
-        links = self._problem.grains.shop.links
-        return connected_groups(len(self._problem), links.before, links.after)
+        return _orders(self._problem)
 
     def _in_order_of(self, keys: Floats, plan: Plan) -> Plan:
         return into_gaps(self._problem, self._problem.by_start(keys), plan)
-
-    def _appeals(self, plan: Plan) -> Floats:
-        """Return how often each job is pulled, if it is late at a flat penalty."""
-        grains, works = self._problem.grains, np.bincount(self._orders, self._problem.lengths)[self._orders] + 1
-        open_ = (grains.slopes == 0) & (grains.earliest[1] <= grains.dues) & (grains.dues != NEVER)
-        worth = (open_ * grains.bases / works) ** CHOOSY
-        wanted = PULLED_JOBS * max(len(self._problem) / 1_000, 1)
-        return np.minimum(wanted * worth / max(worth[plan.finishes > grains.dues].sum(), 1e-12), 3)
 
     def founder(self, best: Plan, turn: Turn) -> tuple[Plan, float]:
         """Shift each order of the best plan by chance."""
@@ -131,20 +162,34 @@ class Shuffling:
 
     def improve(self, plan: Plan, sweeps: int, warmth: float, turn: Turn) -> Plan:
         """Shuffle, with a heat and a strain that are drawn around the usual ones."""
-        problem, length, rng = self._problem, self._problem.usual_length, turn.rng
+        problem = self._problem
         if self._view is None or (self._view.modes != plan.modes).any():
             self._view = _View(problem, plan)
-        usual = problem.usual_cost * (1 if problem.usual_rate or problem.undated else FLAT_WARMTH)
-        run = Shuffle(
-            first=usual * FIRST_HEAT * warmth * rng.lognormal(0, 0.5),
-            last=usual * LAST_HEAT,
-            turns=sweeps,
-            common=rng.uniform(*COMMON),
-            strain=length * STRAIN * rng.lognormal(0, 0.5) if self._strained else 0.0,
-            pull=length * PULL,
-            letting_go=1 / min(PULLED_TURNS, sweeps / 3),
-            breach_cost=usual * BREACH_WARMTH,
-            floor=float(turn.now.bound),
-            undated=problem.undated,
-        )
-        return self._view.run(plan, run, self._appeals(plan), self._draws, turn.clock, rng)
+        run = _drawn(problem, sweeps, warmth, float(self._strained), 0.5, turn)
+        best, _ = self._view.run(plan, run, _appeals(problem, self._orders, plan), turn.clock, turn.rng)
+        return self._view.plan(best, plan)
+
+
+class LongShuffle:
+    """A hot run from the best plan, for `LongRuns`."""
+
+    def __init__(self, problem: Problem, turn: Turn, stages: int) -> None:
+        self._problem = problem
+        self._plan = turn.now.plan
+        self._view = _View(problem, self._plan)
+        self._orders = _orders(problem)
+        warmth = LONG_WARMTH * min(warmth_share(problem, stages * turn.steps), 1.0)
+        self._run = _drawn(problem, stages * self._sweeps(turn), warmth, LONG_STRAIN, 0.3, turn)
+        self._temperatures = pairwise(np.geomspace(self._run.first, self._run.last, stages + 1).tolist())
+
+    def _sweeps(self, turn: Turn) -> int:
+        return max(int(turn.steps / (Shuffling.sweep_cost * len(self._problem))), 2)
+
+    def go_on(self, turn: Turn) -> Plan:
+        """Take the next stage, and return its best plan."""
+        first, last = next(self._temperatures)
+        stage = self._run._replace(first=first, last=last, turns=self._sweeps(turn))
+        appeals = _appeals(self._problem, self._orders, self._plan)
+        best, latest = self._view.run(self._plan, stage, appeals, turn.clock, turn.rng)
+        self._plan = self._view.plan(latest, self._plan)
+        return self._view.plan(best, self._plan)
