@@ -86,6 +86,14 @@ def test_a_plan_that_ends_by_a_time_is_found_exactly_when_there_is_one(hours):
         assert end == 0 or exact.ending_by(problem, first, end - 1, 5.0, Clock(), 0).plan is None
 
 
+def test_high_prices_on_a_finer_grid_than_the_proofs_stay_within_what_the_checker_takes():
+    jobs = [{"id": f"j{number}", "duration": 999 + number, "due": 5, "penalty_rate": 1} for number in range(3)]
+    instance = read({"jobs": [job | {"resource": "M"} for job in jobs]})
+    problem = Problem(in_grains(instance.arrays), False)
+    proof = prove(problem, first_shares(problem), np.full((1, 3_000), 1e9), 1, 3_000, 10, Clock())
+    assert tariff_bound(problem.grains, _tariff(instance, proof), instance.rows) == unavoidable(problem.grains)
+
+
 def test_the_work_on_a_group_of_machines_bounds_the_finish():
     ways = [{"resource": "A", "duration": 4}, {"resource": "B", "duration": 5}]
     instance = read({"jobs": [{"id": f"j{number}", "options": ways} for number in range(10)]})

@@ -99,12 +99,12 @@ def _walk(problem: Problem, parts: Ints) -> Walk:
     return Walk(order, jobs, np.column_stack([kept, links.after[kept], parts[kept]]))
 
 
-def _scale(problem: Problem, prices: Floats, cell: int, span: int) -> int:
+def _scale(problem: Problem, highest_price: float, step: int, span: int) -> int:
     """Return what costs can be multiplied by, with no charge above the limit; 0 if nothing will do."""
     grains = problem.grains
-    last = span + cell + int(grains.earliest[1].max()) + int(grains.longest.max())
+    last = span + step + int(grains.earliest[1].max()) + int(grains.longest.max())
     dearest = int(np.abs(grains.bases).max()) + int(grains.slopes.max()) * last
-    return min(MAX_CHARGE // max(dearest, int(prices.max(initial=0) * span / cell * 1.01) + 1), 2**20 * span)
+    return min(MAX_CHARGE // max(dearest, int(highest_price * span * 1.01) + 1), 2**20 * span)
 
 
 def _whole_prices(knots: IntTable, spacing: int, step: int, scale: int) -> Prices:
@@ -128,7 +128,7 @@ def prove(
     step = -(-span // max(cells, 1))
     spacing = max(1, cell // step)
     count = -(-span // (step * spacing))
-    scale = _scale(problem, prices, max(cell, step), count * spacing * step)
+    scale = _scale(problem, float(prices.max(initial=0)) / cell, step, count * spacing * step)
 
     times = (np.arange(count + 1) * spacing + 0.5) * step
     centres = (np.arange(prices.shape[1]) + 0.5) * cell
