@@ -71,6 +71,11 @@ def test_milestones_among_frozen_jobs_on_one_resource(seed):
     assert verdict.startswith("optimal"), fault
 
 
+def test_a_job_stays_frozen_before_one_under_way_whose_hours_begin_later():
+    verdict, fault = outcome(21931)
+    assert verdict.startswith("optimal"), fault
+
+
 def test_one_resource_may_wait_for_a_frozen_job_but_not_overlap_it():
     first, second, third = (duewise.Job(id, 3, due=due, penalty=1) for id, due in (("a", 3), ("b", 6), ("c", 9)))
     earlier = duewise.solve(duewise.Instance([first, second, third]))

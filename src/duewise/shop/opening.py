@@ -79,26 +79,33 @@ def _choices(old: OldPlan, otherwise: IntTable) -> IntTable:
     return table
 
 
-def _pinned_order(problem: Problem) -> tuple[Ints, int]:
+def _pinned_starts(problem: Problem, modes: Ints) -> Ints:
+    """Return when each pinned job begins, which is once its resources all work; and NEVER for the others."""
+    shop = problem.grains.shop
+    pinned = np.flatnonzero(shop.pins != NEVER)
+    starts = shop.pins.copy()
+    starts[pinned] = shop.spans(modes[pinned], shop.pins[pinned])[0]
+    return starts
+
+
+def _pinned_order(problem: Problem, modes: Ints) -> tuple[Ints, int]:
     """Return a list that begins with the pinned jobs and what they wait for, and how many those are."""
-    keys = problem.inherited(problem.grains.shop.pins)
+    keys = problem.inherited(_pinned_starts(problem, modes))
     return problem.by_start(keys), int(np.count_nonzero(keys != NEVER))
 
 
 def keeping_pins(problem: Problem, old: OldPlan) -> Bools:
     """Return which pinned jobs keep their starts when an old plan is laid out again, with them ahead of all others."""
-    pins = problem.grains.shop.pins
     table = _choices(old, problem.blank())
 
     def kept_by(plan: Plan) -> Bools:
-        pinned = pins != NEVER
-        wanted, _ = problem.grains.shop.spans(plan.modes, np.where(pinned, pins, 0))
-        kept: Bools = pinned & (plan.starts == wanted)
+        wanted = _pinned_starts(problem, plan.modes)
+        kept: Bools = (wanted != NEVER) & (plan.starts == wanted)
         return kept
 
-    kept = kept_by(problem.plan(_pinned_order(problem)[0], table.copy()))
+    kept = kept_by(problem.plan(_pinned_order(problem, table[:, MODE])[0], table.copy()))
     last = np.full(len(problem), _after_all(old))
-    as_it_was = _in_sequence(problem, _keys(problem, old, last), table, timed=True)
+    as_it_was = _in_sequence(problem, _keys(problem, old, table[:, MODE], last), table, timed=True)
     if as_it_was and kept_by(as_it_was)[kept].all():
         return kept_by(as_it_was)
     return kept
@@ -129,13 +136,13 @@ def _after_all(old: OldPlan) -> int:
     return int(old.starts[old.starts != NEVER].max(initial=0)) + 1
 
 
-def _keys(problem: Problem, old: OldPlan, guesses: Ints) -> Ints:
+def _keys(problem: Problem, old: OldPlan, modes: Ints, guesses: Ints) -> Ints:
     """Return when each job is to come: at its pin, at its old start, or else as guessed or as needed by others."""
     known = old.starts != NEVER
-    pins = problem.grains.shop.pins
     keys = np.where(known, old.starts, guesses)
     if old.timed:
-        keys = np.where(pins != NEVER, pins, keys)
+        pinned = _pinned_starts(problem, modes)
+        keys = np.where(pinned != NEVER, pinned, keys)
     return np.where(known, keys, problem.inherited(keys))
 
 
@@ -171,7 +178,7 @@ def _mended(problem: Problem, old: OldPlan, fresh: IntTable, clock: Clock, thoro
         guesses.append(np.clip(problem.urgency, problem.grains.earliest[0], last).astype(np.int64))
     plans = []
     for guess in guesses:
-        keys = _keys(problem, old, guess)
+        keys = _keys(problem, old, table[:, MODE], guess)
         if as_it_was := _in_sequence(problem, keys, table, old.timed):
             plans.append(as_it_was)
         listed = problem.plan(problem.by_start(keys), table.copy())
@@ -179,7 +186,7 @@ def _mended(problem: Problem, old: OldPlan, fresh: IntTable, clock: Clock, thoro
     if thorough:
         plans.append(by_rule(problem, keys.astype(float), clock))
     if all(plan.breach for plan in plans):
-        order, pinned = _pinned_order(problem)
+        order, pinned = _pinned_order(problem, table[:, MODE])
         rest = problem.by_start(keys)
         order = np.concatenate([order[:pinned], rest[~np.isin(rest, order[:pinned])]])
         plans.append(fill_gaps(problem, problem.plan(order, table), clock))
