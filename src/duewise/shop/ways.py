@@ -27,8 +27,8 @@ from duewise.shop.search.weave.weaving import Weaving
 
 MOSTLY, FIRST, OFTEN, SOMETIMES, SELDOM = 3.0, 2.0, 1.0, 0.3, 0.06
 """The weights of ways."""
-AT_FIRST, EARLY = 1.0, 0.6
-"""The credit of a way that is to work in the first round, or soon after."""
+AT_FIRST, EARLY, LATER = 1.0, 0.6, -1.0
+"""The credit of a way that is to work in the first round, soon after, or once an old plan has been mended."""
 SMALL_SIZE, SMALL_JOBS, SMALL_EFFORT = 220, 64, 0.4
 """Up to here CP-SAT goes first, for about so many seconds a try, and nothing is compiled if it ends the search."""
 SMALL_SEQUENCE = 12
@@ -69,10 +69,10 @@ def _has_selection(problem: Problem) -> bool:
 def ways_for(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     """Return the ways by name. Those that can end the search by a proof come first."""
     searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem, is_warm)
-    return _proofs(problem) | searches
+    return _proofs(problem, is_warm) | searches
 
 
-def _proofs(problem: Problem) -> dict[str, Entry]:
+def _proofs(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     ways = {}
     if asking.size(problem) <= WHOLE_SIZE:
         is_hopeful = len(problem) <= (SMALL_SEQUENCE if problem.is_sequence else PROVEN_JOBS)
@@ -86,7 +86,7 @@ def _proofs(problem: Problem) -> dict[str, Entry]:
     if _has_selection(problem):
         ways["selection prices"] = Entry(SelectionPrices(problem), FIRST)
     if _has_prices(problem):
-        ways["prices"] = Entry(Bound(problem), OFTEN, credit=EARLY)
+        ways["prices"] = Entry(Bound(problem), OFTEN, credit=LATER if is_warm else EARLY)
     return ways
 
 
@@ -113,7 +113,7 @@ def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
         ways["long anneal"] = Entry(long_runs, SOMETIMES) if is_warm else Entry(long_runs, MOSTLY, credit=EARLY)
     if is_woven:
         ways["anneal"] = Entry(Annealing(problem), FIRST if is_warm else OFTEN)
-        ways["weave"] = Entry(polishing, OFTEN)
+        ways["weave"] = Entry(polishing, MOSTLY, credit=AT_FIRST) if is_warm else Entry(polishing, OFTEN)
     return ways
 
 

@@ -35,6 +35,8 @@ LATER_MOMENTUM = 0.93
 SHARING_STEP = 0.2
 PROMISING = 0.98
 """Prices are proven only if the coarse grid has them at this share of the last proof."""
+PAYING = 0.3
+"""If the first climb proves this share of the plan's cost, the second follows at once."""
 FIRST_PROOF, FINEST_PROOF = 30_000_000, 150_000_000
 """Modes times cells of a proof. `check` repeats it."""
 PROOF_HOURS_COST = 6
@@ -55,6 +57,7 @@ class Bound(Way):
         self._problem = problem
         self._modes = len(problem.grains.shop.modes.crews)
         self._reach = 0
+        self._has_paid = False
         self.climbs = 0
         self.prices: tuple[Floats, int] | None = None
 
@@ -94,6 +97,11 @@ class Bound(Way):
         """What the shortest climb takes, with its proof."""
         return FEWEST_STEPS * self._step_effort + self._proof_effort
 
+    @property
+    def is_midway(self) -> bool:
+        """Whether only the first, rough climb is done, and it has shown that prices prove much here."""
+        return self.climbs == 1 and self._has_paid
+
     def _first_or_last_prices(self, relaxation: Relaxation, turn: Turn) -> Floats:
         capacity = relaxation.capacity
         if self.prices:
@@ -119,7 +127,9 @@ class Bound(Way):
 
     def _proven(self, cells: int, turn: Turn) -> Finding:
         assert self.prices
-        return Finding(PRICES, proof=prove(self._problem, self._shares, *self.prices, self._reach, cells, turn.clock))
+        proof = prove(self._problem, self._shares, *self.prices, self._reach, cells, turn.clock)
+        self._has_paid = bool(proof and proof.bound >= PAYING * turn.now.plan.cost)
+        return Finding(PRICES, proof=proof)
 
     @property
     def _proof_modes(self) -> int:
