@@ -32,9 +32,12 @@ class NearModel(Model):
 
 
 def _solver(library, limit):
+    """On these plants, neighbourhoods alone gain more than the default mix does, on 2 workers or on 8."""
     solver = library.CpSolver()
     solver.parameters.max_time_in_seconds = limit
-    solver.parameters.num_workers = 8
+    solver.parameters.num_workers = 2
+    solver.parameters.use_lns_only = True
+    solver.parameters.cp_model_presolve = False
     solver.parameters.cp_model_probing_level = 0
     return solver
 
