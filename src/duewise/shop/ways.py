@@ -134,7 +134,7 @@ def _within_slack(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     ways = {"shuffle": Entry(Breeder(problem, Shuffling(problem, strained=True), size), FIRST)}
     if size > 1:
         ways["loose shuffle"] = Entry(Breeder(problem, Shuffling(problem, strained=False), size), OFTEN)
-    else:
+    elif problem.usual_rate:  # Without a rate, a hot run has no slope to come back by.
         ways["long shuffle"] = Entry(LongRuns(partial(LongShuffle, problem)), SOMETIMES if is_warm else FIRST)
     if _has_selection(problem):
         ways["selection"] = Entry(Selecting(problem), FIRST)

@@ -85,7 +85,7 @@ class Selecting(Way):
         hoped = int(grains.bases[given_up].sum() + grains.costs(grains.earliest[1]).sum())
         plan = turn.now.plan
         if hoped < plan.cost:
-            sweeps = max(int(turn.steps / (2 * Shuffling.sweep_cost * len(problem))), 4)
+            sweeps = max(int(turn.steps / (Shuffling.sweep_cost * len(problem))), 4)
             easier = self._selection.without(given_up)
             start = by_rule(easier, easier.urgency, turn.clock)
             shuffling = Shuffling(easier, strained=rng.random() < STRAINED_SHARE)
