@@ -9,13 +9,16 @@ import numpy as np
 import pytest
 
 from duewise import check, read, solve
+from duewise.checking import tariff
 from duewise.checking.conflicts import earliest_end, find_overload
 from duewise.checking.rules import plan_problems
 from duewise.checking.tariff import tariff_bound, unavoidable
 from duewise.model.grains import in_grains
 from duewise.model.schedule import Timing
+from duewise.model.shop import TO_FINISH
 from duewise.runtime.clock import Clock
 from duewise.shop import closing, opening, portfolio, ways
+from duewise.shop.bound import proving
 from duewise.shop.bound.climbing import Bound
 from duewise.shop.bound.proving import prove
 from duewise.shop.bound.sharing import first_shares
@@ -92,6 +95,54 @@ def test_high_prices_on_a_finer_grid_than_the_proofs_stay_within_what_the_checke
     problem = Problem(in_grains(instance.arrays), False)
     proof = prove(problem, first_shares(problem), np.full((1, 3_000), 1e9), 1, 3_000, 10, Clock())
     assert tariff_bound(problem.grains, _tariff(instance, proof), instance.rows) == unavoidable(problem.grains)
+
+
+def fanning_out(width):
+    """Each of so many late jobs, with ten options, is waited for by all of as many others."""
+    ways = [{"resource": f"M{number}", "duration": 50_000 + number} for number in range(10)]
+    firsts = [{"id": f"a{number}", "options": ways, "due": 1, "penalty_rate": 1} for number in range(width)]
+    needs = [job["id"] for job in firsts]
+    seconds = [{"id": f"b{number}", "duration": 1, "resource": "M0", "after": needs} for number in range(width)]
+    return read({"jobs": firsts + seconds})
+
+
+def test_a_proof_with_many_shares_stays_within_the_work_that_the_checker_takes(monkeypatch):
+    for module in (proving, tariff):
+        monkeypatch.setattr(module, "MAX_WORK", 1_000_000)
+    instance = fanning_out(20)
+    problem = Problem(in_grains(instance.arrays), False)
+    proof = prove(problem, first_shares(problem), np.full((10, 100), 100.0), 1_000, 100_000, 1_000, Clock())
+    assert tariff_bound(problem.grains, _tariff(instance, proof), instance.rows) >= proof.bound
+
+
+def test_a_plan_whose_prices_share_costs_has_format_3():
+    instance = read(generate_shop("team", 1_000))
+    plan = solve(instance, None, gap=0.5).to_dict()
+    assert plan["certificate"]["tariff"]["shares"]
+    assert (plan["format"], check(instance, plan).problems) == (3, [])
+
+
+def test_a_shop_too_large_to_search_whole_is_asked_about_its_deadlines_and_its_bound(monkeypatch):
+    monkeypatch.setattr(ways, "WHOLE_SIZE", 0)
+    rng, mended = np.random.default_rng(0), 0
+    for instance, best in (*cases(False), *cases(True)):
+        problem = Problem(in_grains(instance.arrays), False)
+        first = opening.listed_plan(problem)
+        shop = problem.grains.shop
+        is_listable = not (shop.setups or (shop.links.lags < 0).any() or (shop.links.types & TO_FINISH).any())
+        is_whole = len(exact.bound_jobs(problem)) == len(problem)
+        if first.breach and best is not None and (is_listable or is_whole):
+            way = ways.ways_for(problem, is_warm=False)["deadlines"].way
+            assert_sound(instance, problem, way.work(turn_on(first, rng)).plan)
+            mended += 1
+    assert mended
+
+    jobs = [
+        {"id": f"j{number}", "duration": duration, "resource": "M"} for number, duration in enumerate([3, 3, 2, 2, 2])
+    ]
+    problem = Problem(in_grains(read({"resources": [{"id": "M", "count": 2}], "jobs": jobs}).arrays), True)
+    way = ways.ways_for(problem, is_warm=False)["at the bound"].way
+    assert way.work(Turn(Standing(opening.first_plan(problem), "", 6), 0, Clock(), rng)).plan.cost == 6
 
 
 def test_the_work_on_a_group_of_machines_bounds_the_finish():

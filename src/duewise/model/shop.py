@@ -111,7 +111,7 @@ class Shop:
 
     @cached_property
     def alternatives(self) -> Ints:
-        """A number for each resource. Those between which a job can choose have the same."""
+        """A number for each resource. Those that take the same place in a job's different crews have the same."""
         crews = self.modes.table[self.modes.crews]
         is_same_job = np.diff(self.modes.jobs) == 0
         ones, others = crews[:-1][is_same_job], crews[1:][is_same_job]

@@ -1,6 +1,8 @@
 """When a resource works, where a plan's time has to be counted by the clock."""
 
+from array import array
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,8 +43,9 @@ class Timeline:
         return offsets(self.ends - self.begins)[:-1]
 
     @cached_property
-    def _lists(self) -> tuple[list[int], list[int], list[int]]:
-        return self.begins.tolist(), self.ends.tolist(), self.before.tolist()
+    def _lists(self) -> tuple[Sequence[int], ...]:
+        """The shifts as plain integers. Lists of them would take long to make, where each crew has its own years."""
+        return tuple(array("q", own.astype(np.int64).tobytes()) for own in (self.begins, self.ends, self.before))
 
     def worked(self, time: int) -> int:
         """Return the work that is done by a time."""

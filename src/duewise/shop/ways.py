@@ -1,5 +1,6 @@
 """Which ways work on a shop, and how often each does until it has a record."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -104,7 +105,10 @@ def _for_a_sequence(problem: Problem) -> dict[str, Entry]:
 def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     has_choices = len(problem.grains.shop.modes.crews) > len(problem)
     is_woven = has_choices or not problem.is_shuffled
-    polishing = Weaving(problem) if is_woven else Breeder(problem, Shuffling(problem, strained=True), 1)
+
+    def polishing() -> Way:
+        return Weaving(problem) if is_woven else Breeder(problem, Shuffling(problem, strained=True), 1)
+
     ways = _afresh(problem, polishing, is_warm)
     if problem.is_shuffled:
         ways |= _within_slack(problem, is_warm)
@@ -113,19 +117,20 @@ def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
         ways["long anneal"] = Entry(long_runs, SOMETIMES) if is_warm else Entry(long_runs, MOSTLY, credit=EARLY)
     if is_woven:
         ways["anneal"] = Entry(Annealing(problem), FIRST if is_warm else OFTEN)
-        ways["weave"] = Entry(polishing, MOSTLY, credit=AT_FIRST) if is_warm else Entry(polishing, OFTEN)
+        weaving = Weaving(problem)
+        ways["weave"] = Entry(weaving, MOSTLY, credit=AT_FIRST) if is_warm else Entry(weaving, OFTEN)
     return ways
 
 
-def _afresh(problem: Problem, polishing: Way, is_warm: bool) -> dict[str, Entry]:
+def _afresh(problem: Problem, polishing: Callable[[], Way], is_warm: bool) -> dict[str, Entry]:
     """Return the ways that keep little of the best plan. An old plan that is mended seldom needs them."""
     ways = {}
     if _has_prices(problem):
-        dispatching = Polished(Dispatcher(problem), polishing)
+        dispatching = Polished(Dispatcher(problem), polishing())
         ways["dispatch"] = Entry(dispatching, SELDOM) if is_warm else Entry(dispatching, OFTEN, credit=AT_FIRST)
     if can_ease(problem):
         weight = OFTEN if problem.undated else SOMETIMES
-        ways["ease"] = Entry(Polished(Easing(problem), polishing), SELDOM if is_warm else weight)
+        ways["ease"] = Entry(Polished(Easing(problem), polishing()), SELDOM if is_warm else weight)
     return ways
 
 

@@ -14,7 +14,7 @@ from duewise.model.numbers import counted
 from duewise.model.result import Result
 from duewise.model.schedule import Timing, moment, say_moment, say_span
 from duewise.runtime.clock import Clock, OutOfTimeError
-from duewise.shop.exact import asking as exact
+from duewise.shop.exact import asking
 from duewise.shop.exact.ways import WHOLE_SIZE
 from duewise.shop.problem.problem import Problem
 from duewise.shop.problem.standing import CP_SAT, PRICES
@@ -48,9 +48,9 @@ def no_plan(instance: Instance, request: Request, proven: bool, searched: bool) 
 
             def clash(jobs: list[int]) -> bool:
                 problem = Problem(grains_of(jobs), False)
-                whole = arrays.shop.setups and exact.size(problem) <= WHOLE_SIZE
-                some = np.arange(len(problem)) if whole else exact.bound_jobs(problem)
-                return exact.meet_deadlines(problem, some, CLASH_EFFORT, rest, request.seed)[1]
+                whole = arrays.shop.setups and asking.size(problem) <= WHOLE_SIZE
+                some = np.arange(len(problem)) if whole else asking.bound_jobs(problem)
+                return asking.meet_deadlines(problem, some, CLASH_EFFORT, rest, request.seed)[1]
 
             rest.supervise(lambda: _narrow(conflict, clash, CLASH_TESTS, []))
         conflict = list(conflict)

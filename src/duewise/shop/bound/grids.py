@@ -1,4 +1,4 @@
-"""How far prices reach, where they start, and which move together."""
+"""How far prices reach, and where they start."""
 
 import numpy as np
 

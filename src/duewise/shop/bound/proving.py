@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from duewise.checking.tariff import MAX_WORK
 from duewise.model.arrays import NEVER, Floats, Ints, offsets
 from duewise.model.certificate import WHOLE_SHARE
 from duewise.model.shop import FROM_START, TO_FINISH
@@ -16,6 +17,8 @@ from duewise.shop.problem.standing import Proof
 MAX_FINE_CELLS = 40_000
 MAX_TABLE_CELLS = 20_000_000
 """Cells times resources, and cells times the tables that are open at once."""
+MAX_SHARING_WORK = 150_000_000
+"""Cells times the modes of each job times its shares beyond the first. `check` takes a few seconds for so many."""
 SLIGHTEST_SHARE = 0.02
 """A link with less is dropped. It would add next to nothing, and each takes time to check."""
 
@@ -99,6 +102,15 @@ def _walk(problem: Problem, parts: Ints) -> Walk:
     return Walk(order, jobs, np.column_stack([kept, links.after[kept], parts[kept]]))
 
 
+def _checkable_cells(problem: Problem, walk: Walk) -> int:
+    """Return how many cells `check` takes, with room for rounding them up."""
+    modes = problem.grains.shop.modes
+    further_shares = np.maximum(np.diff(walk.jobs[:, kernels.FIRST_ARC]) - 1, 0)
+    sharing = int(further_shares @ np.diff(modes.starts))
+    charging = len(modes.crews) * modes.table.shape[1]
+    return min(MAX_SHARING_WORK // max(sharing, 1), MAX_WORK // (2 * max(charging + sharing, 1)))
+
+
 def _scale(problem: Problem, highest_price: float, step: int, span: int) -> int:
     """Return what costs can be multiplied by, with no charge above the limit; 0 if nothing will do."""
     grains = problem.grains
@@ -125,6 +137,7 @@ def prove(
     tables = int(walk.jobs[:-1, kernels.TABLE].max()) + 1
     span = max(cell * prices.shape[1], horizon)
     cells = min(cells, MAX_FINE_CELLS, MAX_TABLE_CELLS // max(len(prices), tables + arcs))
+    cells = min(cells, _checkable_cells(problem, walk))
     step = -(-span // max(cells, 1))
     spacing = max(1, cell // step)
     count = -(-span // (step * spacing))

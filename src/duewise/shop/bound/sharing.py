@@ -52,22 +52,23 @@ class Groups:
         return len(self.bounds) - 1
 
     @cached_property
-    def _of(self) -> Ints:
+    def of(self) -> Ints:
+        """Each job's group."""
         links = self.problem.grains.shop.links
         return connected_groups(len(self.problem), links.before[self.kept], links.after[self.kept])
 
     @cached_property
     def bounds(self) -> Ints:
         """Where each group begins in the walk."""
-        return offsets(np.bincount(self._of))
+        return offsets(np.bincount(self.of))
 
     @cached_property
     def walk(self) -> Ints:
         """The jobs by group, each after all that it waits for."""
         order = self.problem.grains.order
-        return order[np.argsort(self._of[order], kind="stable")]
+        return order[np.argsort(self.of[order], kind="stable")]
 
     @cached_property
     def rows(self) -> Ints:
         """Each job's place in its group."""
-        return np.argsort(self.walk) - self.bounds[self._of]
+        return np.argsort(self.walk) - self.bounds[self.of]

@@ -102,7 +102,7 @@ def _search(model: Model, effort: float, seed: int, clock: Clock, **style: objec
     return cpsat.search(model.cp, effort, seed, clock, **style)
 
 
-def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, seed: int) -> Finding:
+def whole(problem: Problem, plan: Plan, effort: float, style: int, clock: Clock, seed: int) -> Finding:
     """Search the whole shop. Without a plan that keeps every rule to start from, any such plan will do."""
     horizon = last_finishes(problem, None if plan.breach else plan.cost)
     model = Model(cpsat.library(clock), problem, np.arange(len(problem)), horizon)
@@ -112,7 +112,7 @@ def whole(problem: Problem, plan: Plan, effort: float, turn: int, clock: Clock, 
         model.cp.minimize(cost)
         model.hint(plan.table)
     # Cores prove best where few jobs are late; the plain search, where most are.
-    answer = _search(model, effort, seed, clock, **STYLES[turn % len(STYLES)])
+    answer = _search(model, effort, seed, clock, **STYLES[style % len(STYLES)])
     found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else None
     return Finding(METHOD, found, bound=answer.bound if trusted else 0, impossible=answer.impossible)
 

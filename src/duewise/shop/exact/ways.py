@@ -72,6 +72,8 @@ class Deadlines(_Doubling):
         table, impossible = asking.meet_deadlines(problem, jobs, effort, turn.clock, int(turn.rng.integers(2**31)))
         if table is None:
             return Finding(asking.METHOD, impossible=impossible)
+        if len(jobs) == len(problem):
+            return Finding(asking.METHOD, problem.exactly(table))
         order = problem.by_start(np.where(np.isin(np.arange(len(problem)), jobs), table[:, START], NEVER))
         plan = by_rule(problem, problem.urgency, turn.clock, start=Plan(order, table, 0.0, 0), kept=len(jobs))
         return Finding(asking.METHOD, fill_gaps(problem, plan, turn.clock))

@@ -15,7 +15,7 @@ from duewise.shop.problem.problem import Plan, Problem
 from duewise.shop.problem.standing import Finding
 from duewise.shop.problem.way import Turn, Way
 from duewise.shop.search.dispatch.dispatch_kernels import Taste
-from duewise.shop.search.dispatch.outlook import Groups, Queueing
+from duewise.shop.search.dispatch.outlook import Orders, Queueing
 from duewise.shop.search.dispatch.rules import dispatch
 from duewise.shop.search.gaps import fill_gaps
 
@@ -84,8 +84,8 @@ class Dispatcher(Way):
         return rounds * CLIMB_STEPS + (rounds + self._parts) * self._work // (self._parts * CELLS_FOR_A_STEP)
 
     @cached_property
-    def _groups(self) -> Groups:
-        return Groups(self._problem)
+    def _groups(self) -> Orders:
+        return Orders(self._problem)
 
     def _next_manner(self) -> Manner | None:
         """Return the nearest way beside the best so far that has not been tried."""

@@ -1,10 +1,12 @@
 """Prices for jobs that expect to queue. They prove nothing, but dispatching by them gives the best plans."""
 
+from functools import cached_property
+
 import numpy as np
 
 from duewise.model.arrays import NEVER, Floats, Ints, offsets
-from duewise.model.graph import connected_groups
 from duewise.runtime.clock import Clock
+from duewise.shop.bound.sharing import Groups
 from duewise.shop.problem.problem import Problem
 from duewise.shop.search.dispatch import outlook_kernels as kernels
 from duewise.shop.search.dispatch.outlook_kernels import Outlook
@@ -19,29 +21,30 @@ BLIND = Outlook(
 """For dispatching by a rule."""
 
 
-class Groups:
-    """The connected groups of jobs, each in an order that links allow, and what every outlook shares."""
+class Orders(Groups):
+    """The jobs that any links connect, and what every outlook needs to know of them."""
 
     def __init__(self, problem: Problem) -> None:
-        links, order = problem.grains.shop.links, problem.grains.order
-        self.of = connected_groups(len(problem), links.before, links.after)
-        self.bounds = offsets(np.bincount(self.of))
-        self.walk = order[np.argsort(self.of[order], kind="stable")]
-        self.merges = bool((np.diff(problem.grains.link_starts) > 1).any())
-        # A job that waits for several shares its cost among them by the work that leads up to each.
-        works, needs, bounds = (
-            (problem.lengths + 1e-9).tolist(),
-            links.before.tolist(),
-            problem.grains.link_starts.tolist(),
-        )
+        super().__init__(problem, np.ones(len(problem.grains.shop.links.before), bool))
+
+    @cached_property
+    def merges(self) -> bool:
+        """Whether a job waits for several."""
+        return bool((np.diff(self.problem.grains.link_starts) > 1).any())
+
+    @cached_property
+    def shares(self) -> Floats:
+        """For each link: a job that waits for several shares its cost among them by the work that leads up to each."""
+        problem, links = self.problem, self.problem.grains.shop.links
+        works = (problem.lengths + 1e-9).tolist()
+        needs = links.before.tolist()
+        bounds = problem.grains.link_starts.tolist()
         users = np.maximum(np.bincount(links.before, minlength=len(problem)), 1).tolist()
-        for job in order.tolist():
+        for job in problem.grains.order.tolist():
             works[job] = (works[job] + sum(works[need] for need in needs[bounds[job] : bounds[job + 1]])) / users[job]
         own = np.array(works)[links.before]
-        self.shares = own / np.bincount(links.after, own, len(problem))[links.after]
-
-    def __len__(self) -> int:
-        return len(self.bounds) - 1
+        shares: Floats = own / np.bincount(links.after, own, len(problem))[links.after]
+        return shares
 
 
 class Queueing:
@@ -54,7 +57,7 @@ class Queueing:
     def __init__(
         self,
         problem: Problem,
-        groups: Groups,
+        groups: Orders,
         horizon: float,
         cells: int,
         wait: float,

@@ -2,7 +2,6 @@
 
 from functools import cached_property
 from itertools import pairwise
-from math import gamma
 
 import numpy as np
 
@@ -13,20 +12,15 @@ from duewise.runtime.clock import Clock
 from duewise.shop.problem.place_kernels import FINISH, FIRST_UNIT, RELEASE, START
 from duewise.shop.problem.problem import Plan, Problem
 from duewise.shop.problem.way import Turn
+from duewise.shop.search.allowances import BREACH_WARMTH, draws, usual_heat
 from duewise.shop.search.breeding import MELTING
 from duewise.shop.search.gaps import into_gaps
 from duewise.shop.search.shuffle import slack_kernels as kernels
 from duewise.shop.search.shuffle.slack_kernels import FAR, Shuffle, Side
 from duewise.shop.search.warmth import warmth_share
 
-DRAWS = 1_024
 FIRST_HEAT, LAST_HEAT = 0.6, 0.04
 """In the usual cost of a job's length of lateness."""
-FLAT_WARMTH = 0.025
-"""A flat penalty is paid whole, so a far smaller share of it is heat enough."""
-BREACH_WARMTH = 1e3
-TAIL = 1.5
-"""Allowances are exponential draws to this power, so that a few jobs give way a lot."""
 COMMON, STRAIN, PULL = (0.2, 0.9), 0.3, 0.2
 """See `Shuffle`. Times are in mean lengths of a job."""
 PULLED_JOBS, PULLED_TURNS = 5.0, 150.0
@@ -72,7 +66,7 @@ class _View:
             np.minimum(latest, FAR),
             *np.zeros((2, count), np.int64),
         )
-        self._draws = (-np.log((np.arange(DRAWS) + 0.5) / DRAWS)) ** TAIL / gamma(1 + TAIL)
+        self._draws = draws()
         self._dated = np.column_stack(columns)[(grains.dues != NEVER) | (latest != NEVER)]
 
     def run(
@@ -117,7 +111,7 @@ def _appeals(problem: Problem, orders: Ints, plan: Plan) -> Floats:
 def _drawn(problem: Problem, sweeps: int, warmth: float, strain: float, scatter: float, turn: Turn) -> Shuffle:
     """Return a run whose heat and strain are drawn around so many times the usual ones."""
     length, rng = problem.usual_length, turn.rng
-    usual = problem.usual_cost * (1 if problem.usual_rate or problem.undated else FLAT_WARMTH)
+    usual = usual_heat(problem)
     return Shuffle(
         first=usual * FIRST_HEAT * warmth * rng.lognormal(0, scatter),
         last=usual * LAST_HEAT,

@@ -1,10 +1,7 @@
 """The search for a shop with set-ups, shifts or several resources for a job. See `weave_kernels.py`."""
 
-from math import gamma
-
 import numpy as np
 
-from duewise.model.arrays import Ints
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.runtime.clock import Clock
 from duewise.shop.problem import place_kernels as placing
@@ -12,7 +9,8 @@ from duewise.shop.problem.calendars import calendar_of
 from duewise.shop.problem.problem import Plan, Problem, best_of
 from duewise.shop.problem.standing import LOCAL_SEARCH, Finding
 from duewise.shop.problem.way import Turn, Way
-from duewise.shop.search.units import units_of, worth_of_time
+from duewise.shop.search.allowances import BREACH_WARMTH, DRAWS, draws, usual_heat
+from duewise.shop.search.units import nodes_of, worth_of_time
 from duewise.shop.search.warmth import warmth_share
 from duewise.shop.search.weave import loom_kernels, side_kernels
 from duewise.shop.search.weave import weave_kernels as kernels
@@ -20,22 +18,16 @@ from duewise.shop.search.weave.loom_kernels import Loom
 from duewise.shop.search.weave.side_kernels import Side
 from duewise.shop.search.weave.weave_kernels import Weave
 
-DRAWS = 1_024
-TAIL = 1.5
-"""Allowances are exponential draws to this power, so that a few jobs give way a lot."""
 WARMTH, SCATTER = 0.13, 0.7
 """The usual first temperature, in the usual cost of a job's length of lateness; and how far a run's own is drawn."""
 COOLING = 8
-FLAT_WARMTH = 0.025
-"""A flat penalty is paid whole, so a far smaller share of it is heat enough."""
 THRIFT = 0.6
 """In mean lengths of a job. Less saves more work, but seldom leaves the plan that it has."""
 IDLING = 0.1
 FOLLOWING = 0.9
-PULL, PULLING, PULLED_TURNS = 0.2, 0.01, 150
-BREACH_WARMTH = 1e3
-TURN_STEPS = 25
-"""What a turn counts as for each job, in steps."""
+PULL, PULLING, PULLED_SWEEPS = 0.2, 0.01, 150
+SWEEP_STEPS = 25
+"""What a sweep counts as for each job, in steps."""
 
 
 def _side(problem: Problem, backward: bool) -> Side:
@@ -60,28 +52,16 @@ class Weaving(Way):
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._sides = _side(problem, backward=False), _side(problem, backward=True)
-        self._draws = (-np.log((np.arange(DRAWS) + 0.5) / DRAWS)) ** TAIL / gamma(1 + TAIL)
-        self._first_uses = problem.tables.modes[:, placing.FIRST_USE]
-        self._width = max(int(np.diff(self._first_uses).max()), 1)
-
-    def _chosen_uses(self, plan: Plan) -> tuple[Ints, Ints]:
-        """Return each use of a resource in a plan, and its job."""
-        modes = self._problem.uses[0]
-        jobs = self._problem.grains.shop.modes.jobs[modes]
-        uses = np.flatnonzero(plan.modes[jobs] == modes)
-        return uses, jobs[uses]
+        self._draws = draws()
 
     def _loom(self, plan: Plan, rng: np.random.Generator) -> Loom:
-        problem, width = self._problem, self._width
+        problem = self._problem
         count = len(problem)
-        modes, resources, slots = problem.uses
-        uses, jobs = self._chosen_uses(plan)
         first_units = problem.tables.resources[:, placing.FIRST_UNIT]
+        held = nodes_of(problem, plan)
+        width = 2**held.bits
         nodes = np.zeros((count * width, 3), np.int64)
-        own = units_of(problem, plan, None)[jobs, slots[uses]]
-        nodes[jobs * width + uses - self._first_uses[modes[uses]], loom_kernels.UNIT] = (
-            first_units[resources[uses]] + own
-        )
+        nodes[:, loom_kernels.UNIT] = held.units
         states = np.zeros((count, 4), np.int64)
         states[:, loom_kernels.CHOSEN_MODE] = plan.modes
         states[:, loom_kernels.MOOD] = rng.integers(DRAWS, size=count)
@@ -112,21 +92,21 @@ class Weaving(Way):
         """Make one run, with settings drawn around the usual ones."""
         problem, plan, rng = self._problem, turn.now.plan, turn.rng
         length = max(float(problem.grains.shortest.mean()), 1.0)
-        usual = problem.usual_cost * (1 if problem.usual_rate or problem.undated else FLAT_WARMTH)
+        usual = usual_heat(problem)
         first = usual * WARMTH * warmth_share(problem, turn.steps) * rng.lognormal(0, SCATTER)
         thrift = length * THRIFT * rng.lognormal(0, 0.6)
-        turns = max(turn.steps // (TURN_STEPS * len(problem)), 2)
+        sweeps = max(turn.steps // (SWEEP_STEPS * len(problem)), 2)
         run = Weave(
             first=first,
             last=first / COOLING,
-            turns=turns,
+            turns=sweeps,
             common=rng.uniform(0.1, 0.5),
             thrift=thrift,
             last_thrift=thrift / 2,
             idling=IDLING,
             pull=PULL * problem.usual_length,
             pulling=PULLING,
-            letting_go=1 / min(PULLED_TURNS, turns / 3),
+            letting_go=1 / min(PULLED_SWEEPS, sweeps / 3),
             breach_cost=BREACH_WARMTH * usual,
             floor=float(turn.now.bound),
             undated=problem.undated,
