@@ -12,7 +12,7 @@ from duewise.runtime.clock import Clock, OutOfTimeError
 from duewise.shop.bound import ascent
 from duewise.shop.bound.grids import TABLE_WORK, first_prices, horizon
 from duewise.shop.problem.problem import Plan, Problem
-from duewise.shop.problem.standing import Finding
+from duewise.shop.problem.standing import Finding, Standing
 from duewise.shop.problem.way import Turn, Way
 from duewise.shop.search.dispatch.dispatch_kernels import Taste
 from duewise.shop.search.dispatch.outlook import Orders, Queueing
@@ -37,6 +37,8 @@ TASTING_STEPS = 12_000_000
 """The most that a wait's other delays and weights take, if that is more than half of its climb."""
 SETTLED = 0.05
 """Its first run ends when a turn of varying gains less than this share."""
+OUTCLASSED = 2.5
+"""It gives up once its best plan costs so many times what another way's does."""
 RUNS_A_CLIMB = 40
 """Noisy dispatches for each shake of the prices."""
 
@@ -61,6 +63,10 @@ class Dispatcher(Way):
         self._steps_left = 0
         self._least_steps = 0
         self._has_settled = False
+
+    def applies(self, now: Standing, stood: int) -> bool:
+        """Say whether its own best plan is still near enough to the best of all to have a chance."""
+        return not self._best or bool(now.plan.breach) or self._best[3].cost <= OUTCLASSED * now.plan.cost
 
     @property
     def least_steps(self) -> int:
