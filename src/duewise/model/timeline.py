@@ -43,19 +43,19 @@ class Timeline:
         return offsets(self.ends - self.begins)[:-1]
 
     @cached_property
-    def _lists(self) -> tuple[Sequence[int], ...]:
+    def _plain_shifts(self) -> tuple[Sequence[int], ...]:
         """The shifts as plain integers. Lists of them would take long to make, where each crew has its own years."""
         return tuple(array("q", own.astype(np.int64).tobytes()) for own in (self.begins, self.ends, self.before))
 
     def worked(self, time: int) -> int:
         """Return the work that is done by a time."""
-        begins, ends, before = self._lists
+        begins, ends, before = self._plain_shifts
         shift = bisect_right(begins, time) - 1
         return min(time, 0) if shift < 0 else before[shift] + min(time, ends[shift]) - begins[shift]
 
     def reached(self, work: int) -> int:
         """Return the first time by which so much is done."""
-        begins, _, before = self._lists
+        begins, _, before = self._plain_shifts
         shift = bisect_left(before, work) - 1
         return work if shift < 0 else begins[shift] + work - before[shift]
 
