@@ -1,7 +1,7 @@
 """Which ways work on a shop, and how often each does until it has a record."""
 
-from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,10 +26,52 @@ from duewise.shop.search.shuffle.shuffling import LongShuffle, Shuffling
 from duewise.shop.search.tension.easing import Easing, can_ease
 from duewise.shop.search.weave.weaving import Weaving
 
+
+class Share(NamedTuple):
+    """How often a way works, beside others that gain as much; and the turns that it is owed at the start."""
+
+    weight: float
+    credit: float = 0.0
+
+
 MOSTLY, FIRST, OFTEN, SOMETIMES, SELDOM = 3.0, 2.0, 1.0, 0.3, 0.06
-"""The weights of ways."""
 AT_FIRST, EARLY, LATER = 1.0, 0.6, -1.0
 """The credit of a way that is to work in the first round, soon after, or once an old plan has been mended."""
+SHARES = {
+    "whole": Share(FIRST, AT_FIRST),
+    "large whole": Share(SELDOM),
+    "deadlines": Share(FIRST, AT_FIRST),
+    "at the bound": Share(SOMETIMES),
+    "by turns": Share(FIRST),
+    "selection prices": Share(FIRST),
+    "prices": Share(OFTEN, EARLY),
+    "beam": Share(FIRST),
+    "first sequence": Share(SELDOM, EARLY),
+    "sequences": Share(FIRST),
+    "more sequences": Share(FIRST),
+    "dispatch": Share(OFTEN, AT_FIRST),
+    "ease": Share(SOMETIMES),
+    "ease the finish": Share(OFTEN),
+    "shuffle": Share(FIRST),
+    "loose shuffle": Share(OFTEN),
+    "long shuffle": Share(FIRST),
+    "selection": Share(FIRST),
+    "more selection": Share(OFTEN),
+    "long anneal": Share(MOSTLY, EARLY),
+    "anneal": Share(OFTEN),
+    "weave": Share(OFTEN),
+}
+WARM_SHARES = SHARES | {
+    "prices": Share(OFTEN, LATER),
+    "dispatch": Share(SELDOM),
+    "ease": Share(SELDOM),
+    "ease the finish": Share(SELDOM),
+    "long shuffle": Share(SOMETIMES),
+    "long anneal": Share(SOMETIMES),
+    "anneal": Share(FIRST),
+    "weave": Share(MOSTLY, AT_FIRST),
+}
+"""An old plan is best mended in small steps, so the ways that keep little of it work less."""
 SMALL_SIZE, SMALL_JOBS, SMALL_EFFORT = 220, 64, 0.4
 """Up to here CP-SAT goes first, for about so many seconds a try, and nothing is compiled if it ends the search."""
 SMALL_SEQUENCE = 12
@@ -69,79 +111,74 @@ def _has_selection(problem: Problem) -> bool:
 
 def ways_for(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     """Return the ways by name. Those that can end the search by a proof come first."""
-    searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem, is_warm)
-    return _proofs(problem, is_warm) | searches
+    searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem)
+    shares = WARM_SHARES if is_warm else SHARES
+    ways = _proofs(problem) | searches
+    return {name: Entry(way, shares[name].weight, credit=shares[name].credit) for name, way in ways.items()}
 
 
-def _proofs(problem: Problem, is_warm: bool) -> dict[str, Entry]:
-    ways = {}
-    if asking.size(problem) <= WHOLE_SIZE:
-        is_hopeful = len(problem) <= (SMALL_SEQUENCE if problem.is_sequence else PROVEN_JOBS)
-        ways["whole"] = Entry(Whole(problem), FIRST, credit=AT_FIRST) if is_hopeful else Entry(Whole(problem), SELDOM)
+def _proofs(problem: Problem) -> dict[str, Way]:
+    ways: dict[str, Way] = {}
+    size = asking.size(problem)
+    if size > WHOLE_SIZE:
+        ways["deadlines"] = Deadlines(problem)
+    elif len(problem) <= (SMALL_SEQUENCE if problem.is_sequence else PROVEN_JOBS):
+        ways["whole"] = Whole(problem)
     else:
-        ways["deadlines"] = Entry(Deadlines(problem), FIRST, credit=AT_FIRST)
-    if problem.undated and WHOLE_SIZE < asking.size(problem) <= BOUND_SIZE:
-        ways["at the bound"] = Entry(AtTheBound(problem), SOMETIMES)
+        ways["large whole"] = Whole(problem)
+    if problem.undated and WHOLE_SIZE < size <= BOUND_SIZE:
+        ways["at the bound"] = AtTheBound(problem)
     if problem.is_shuffled and asking.pairs(problem) <= TURN_PAIRS:
-        ways["by turns"] = Entry(ByTurns(problem), FIRST)
+        ways["by turns"] = ByTurns(problem)
     if _has_selection(problem):
-        ways["selection prices"] = Entry(SelectionPrices(problem), FIRST)
+        ways["selection prices"] = SelectionPrices(problem)
     if _has_prices(problem):
-        ways["prices"] = Entry(Bound(problem), OFTEN, credit=LATER if is_warm else EARLY)
+        ways["prices"] = Bound(problem)
     return ways
 
 
-def _for_a_sequence(problem: Problem) -> dict[str, Entry]:
-    ways = {}
+def _for_a_sequence(problem: Problem) -> dict[str, Way]:
+    ways: dict[str, Way] = {}
     if has_beam(problem):
-        ways["beam"] = Entry(Beaming(problem), FIRST)
+        ways["beam"] = Beaming(problem)
     elif _has_prices(problem):
-        ways["dispatch"] = Entry(Dispatcher(problem), SELDOM, credit=EARLY)
+        ways["first sequence"] = Dispatcher(problem)
     for name in ("sequences", "more sequences"):
-        ways[name] = Entry(Breeder(problem, Sequencing(problem), population(problem)), FIRST)
+        ways[name] = Breeder(problem, Sequencing(problem), population(problem))
     return ways
 
 
-def _for_a_shop(problem: Problem, is_warm: bool) -> dict[str, Entry]:
+def _for_a_shop(problem: Problem) -> dict[str, Way]:
     has_choices = len(problem.grains.shop.modes.crews) > len(problem)
     is_woven = has_choices or not problem.is_shuffled
 
-    def polishing() -> Way:
-        return Weaving(problem) if is_woven else Breeder(problem, Shuffling(problem, strained=True), 1)
+    def polished(making: Way) -> Way:
+        polishing = Weaving(problem) if is_woven else Breeder(problem, Shuffling(problem, strained=True), 1)
+        return Polished(making, polishing)
 
-    ways = _afresh(problem, polishing, is_warm)
-    if problem.is_shuffled:
-        ways |= _within_slack(problem, is_warm)
-    if is_woven and not problem.undated:
-        long_runs = LongRuns(partial(long_run, problem))
-        ways["long anneal"] = Entry(long_runs, SOMETIMES) if is_warm else Entry(long_runs, MOSTLY, credit=EARLY)
-    if is_woven:
-        ways["anneal"] = Entry(Annealing(problem), FIRST if is_warm else OFTEN)
-        weaving = Weaving(problem)
-        ways["weave"] = Entry(weaving, MOSTLY, credit=AT_FIRST) if is_warm else Entry(weaving, OFTEN)
-    return ways
-
-
-def _afresh(problem: Problem, polishing: Callable[[], Way], is_warm: bool) -> dict[str, Entry]:
-    """Return the ways that keep little of the best plan. An old plan that is mended seldom needs them."""
-    ways = {}
+    ways: dict[str, Way] = {}
     if _has_prices(problem):
-        dispatching = Polished(Dispatcher(problem), polishing())
-        ways["dispatch"] = Entry(dispatching, SELDOM) if is_warm else Entry(dispatching, OFTEN, credit=AT_FIRST)
+        ways["dispatch"] = polished(Dispatcher(problem))
     if can_ease(problem):
-        weight = OFTEN if problem.undated else SOMETIMES
-        ways["ease"] = Entry(Polished(Easing(problem), polishing()), SELDOM if is_warm else weight)
+        ways["ease the finish" if problem.undated else "ease"] = polished(Easing(problem))
+    if problem.is_shuffled:
+        ways |= _within_slack(problem)
+    if is_woven and not problem.undated:
+        ways["long anneal"] = LongRuns(partial(long_run, problem))
+    if is_woven:
+        ways["anneal"] = Annealing(problem)
+        ways["weave"] = Weaving(problem)
     return ways
 
 
-def _within_slack(problem: Problem, is_warm: bool) -> dict[str, Entry]:
+def _within_slack(problem: Problem) -> dict[str, Way]:
     size = population(problem)
-    ways = {"shuffle": Entry(Breeder(problem, Shuffling(problem, strained=True), size), FIRST)}
+    ways: dict[str, Way] = {"shuffle": Breeder(problem, Shuffling(problem, strained=True), size)}
     if size > 1:
-        ways["loose shuffle"] = Entry(Breeder(problem, Shuffling(problem, strained=False), size), OFTEN)
+        ways["loose shuffle"] = Breeder(problem, Shuffling(problem, strained=False), size)
     elif problem.usual_rate:  # Without a rate, a hot run has no slope to come back by.
-        ways["long shuffle"] = Entry(LongRuns(partial(LongShuffle, problem)), SOMETIMES if is_warm else FIRST)
+        ways["long shuffle"] = LongRuns(partial(LongShuffle, problem))
     if _has_selection(problem):
-        ways["selection"] = Entry(Selecting(problem), FIRST)
-        ways["more selection"] = Entry(Selecting(problem), OFTEN)
+        ways["selection"] = Selecting(problem)
+        ways["more selection"] = Selecting(problem)
     return ways
