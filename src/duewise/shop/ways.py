@@ -19,7 +19,7 @@ from duewise.shop.search.breeding import Breeder, population
 from duewise.shop.search.dispatch.dispatching import Dispatcher
 from duewise.shop.search.gaps import fill_gaps
 from duewise.shop.search.long_runs import LongRuns
-from duewise.shop.search.polishing import Polished
+from duewise.shop.search.polishing import Once, Polished
 from duewise.shop.search.sequence.sequencing import Beaming, Sequencing, has_beam
 from duewise.shop.search.shuffle.selecting import Selecting, SelectionPrices, can_select
 from duewise.shop.search.shuffle.shuffling import LongShuffle, Shuffling
@@ -34,7 +34,7 @@ class Share(NamedTuple):
     credit: float = 0.0
 
 
-MOSTLY, FIRST, OFTEN, SOMETIMES, SELDOM = 3.0, 2.0, 1.0, 0.3, 0.06
+CHIEFLY, MOSTLY, FIRST, OFTEN, SOMETIMES, SELDOM = 6.0, 3.0, 2.0, 1.0, 0.3, 0.06
 AT_FIRST, EARLY, LATER = 1.0, 0.6, -1.0
 """The credit of a way that is to work in the first round, soon after, or once an old plan has been mended."""
 SHARES = {
@@ -44,12 +44,13 @@ SHARES = {
     "at the bound": Share(SOMETIMES),
     "by turns": Share(FIRST),
     "selection prices": Share(FIRST),
-    "prices": Share(OFTEN, EARLY),
+    "prices": Share(FIRST, EARLY),
     "beam": Share(FIRST),
-    "first sequence": Share(SELDOM, EARLY),
+    "first dispatch": Share(SELDOM, EARLY),
     "sequences": Share(FIRST),
     "more sequences": Share(FIRST),
     "dispatch": Share(OFTEN, AT_FIRST),
+    "flat dispatch": Share(CHIEFLY, AT_FIRST),
     "ease": Share(SOMETIMES),
     "ease the finish": Share(OFTEN),
     "shuffle": Share(FIRST),
@@ -61,9 +62,12 @@ SHARES = {
     "anneal": Share(OFTEN),
     "weave": Share(OFTEN),
 }
-WARM_SHARES = SHARES | {
+BRED_SHARES = {"prices": Share(SOMETIMES, AT_FIRST), "ease": Share(SELDOM), "loose shuffle": Share(FIRST)}
+"""A population gains only after many turns, so where there is one, the other ways stand back."""
+WARM_SHARES = {
     "prices": Share(OFTEN, LATER),
     "dispatch": Share(SELDOM),
+    "flat dispatch": Share(SELDOM),
     "ease": Share(SELDOM),
     "ease the finish": Share(SELDOM),
     "long shuffle": Share(SOMETIMES),
@@ -109,10 +113,20 @@ def _has_selection(problem: Problem) -> bool:
     return _has_prices(problem) and len(problem) > SMALL_JOBS and can_select(problem)
 
 
+def _has_choices(problem: Problem) -> bool:
+    return len(problem.grains.shop.modes.crews) > len(problem)
+
+
+def _is_bred(problem: Problem) -> bool:
+    """Say whether populations can reach every plan: the shop is small and plain, and its jobs have one way each."""
+    is_plain = problem.is_sequence or (problem.is_shuffled and not _has_choices(problem))
+    return is_plain and population(problem) > 1
+
+
 def ways_for(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     """Return the ways by name. Those that can end the search by a proof come first."""
     searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem)
-    shares = WARM_SHARES if is_warm else SHARES
+    shares = SHARES | (BRED_SHARES if _is_bred(problem) else {}) | (WARM_SHARES if is_warm else {})
     ways = _proofs(problem) | searches
     return {name: Entry(way, shares[name].weight, credit=shares[name].credit) for name, way in ways.items()}
 
@@ -141,24 +155,29 @@ def _for_a_sequence(problem: Problem) -> dict[str, Way]:
     ways: dict[str, Way] = {}
     if has_beam(problem):
         ways["beam"] = Beaming(problem)
-    elif _has_prices(problem):
-        ways["first sequence"] = Dispatcher(problem)
+    elif _has_prices(problem) and not _is_bred(problem):
+        ways["first dispatch"] = Dispatcher(problem)
     for name in ("sequences", "more sequences"):
         ways[name] = Breeder(problem, Sequencing(problem), population(problem))
     return ways
 
 
 def _for_a_shop(problem: Problem) -> dict[str, Way]:
-    has_choices = len(problem.grains.shop.modes.crews) > len(problem)
-    is_woven = has_choices or not problem.is_shuffled
+    is_woven = _has_choices(problem) or not problem.is_shuffled
 
     def polished(making: Way) -> Way:
         polishing = Weaving(problem) if is_woven else Breeder(problem, Shuffling(problem, strained=True), 1)
         return Polished(making, polishing)
 
     ways: dict[str, Way] = {}
-    if _has_prices(problem):
-        ways["dispatch"] = polished(Dispatcher(problem))
+    if _has_prices(problem) and _is_bred(problem):
+        ways["first dispatch"] = Once(Dispatcher(problem))
+    elif _has_prices(problem):
+        # Small moves seldom save a flat penalty, so where no selection does either, little else gains.
+        is_flat = (
+            problem.is_shuffled and population(problem) == 1 and not (problem.usual_rate or _has_selection(problem))
+        )
+        ways["flat dispatch" if is_flat else "dispatch"] = polished(Dispatcher(problem))
     if can_ease(problem):
         ways["ease the finish" if problem.undated else "ease"] = polished(Easing(problem))
     if problem.is_shuffled:

@@ -1,4 +1,4 @@
-"""A rough plan is judged only once another way has worked on it, since the best plan has had that benefit too."""
+"""What becomes of a rough plan: another way polishes it before it is judged, or it is just a start for the others."""
 
 from dataclasses import replace
 
@@ -41,3 +41,20 @@ class Polished(Way):
         if made and (not self._best_made or made.rank < self._best_made.rank):
             self._best_made = self._waiting = made
         return finding
+
+
+class Once(Way):
+    """A way that takes one turn alone."""
+
+    def __init__(self, way: Way) -> None:
+        self._way = way
+        self._has_worked = False
+
+    def applies(self, now: Standing, stood: int) -> bool:
+        """Say whether its turn is still to come."""
+        return not self._has_worked
+
+    def work(self, turn: Turn) -> Finding:
+        """Take the turn."""
+        self._has_worked = True
+        return self._way.work(turn)
