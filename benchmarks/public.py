@@ -125,7 +125,52 @@ def setups(data, name):
     }
 
 
+def psplib(data, name):
+    """A project. After the pools' sizes, each job has its duration, what it takes of each, and who waits for it."""
+    numbers = iter(_numbers(data / "psplib" / f"{name}.txt"))
+    count, pools = next(numbers), next(numbers)
+    resources = [{"id": f"R{pool + 1}", "count": next(numbers)} for pool in range(pools)]
+    jobs = [{"id": str(number + 1), "after": []} for number in range(count)]
+    for job in jobs:
+        job["duration"] = next(numbers)
+        asked = {resource["id"]: next(numbers) for resource in resources}
+        if any(asked.values()):
+            job["units"] = {pool: amount for pool, amount in asked.items() if amount}
+        followers = [next(numbers) for _ in range(next(numbers))]
+        for follower in followers:
+            jobs[follower - 1]["after"].append(job["id"])
+    return {"resources": resources, "jobs": jobs}
+
+
+def batches(data, name):
+    """One of Knopp's: lots with routes of recipes, each machine's batch, each recipe's machines, and the set-ups."""
+    words = iter((data / "batches" / f"{name}.txt").read_text().split())
+
+    def take(count):
+        return [int(next(words)) for _ in range(count)]
+
+    lot_count, machines, recipe_count = take(3)
+    has_dates = next(words) == "TWT"
+    lots = [(*take(3), take(*take(1))) for _ in range(lot_count)]
+    resources = [{"id": f"M{machine}", "batch": size} for machine, size in enumerate(take(machines))]
+    recipes = [[take(2) for _ in range(*take(1))] for _ in range(recipe_count)]
+    changes = [take(recipe_count) for _ in range(recipe_count)]
+    jobs = []
+    for lot, (release, due, rate, route) in enumerate(lots, 1):
+        for step, recipe in enumerate(route, 1):
+            options = [{"resource": f"M{machine}", "duration": duration} for machine, duration in recipes[recipe]]
+            waits = {"after": [jobs[-1]["id"]]} if step > 1 else {"release": release}
+            jobs.append({"id": f"{lot}/{step}", "options": options, "family": f"F{recipe}", **waits})
+        jobs[-1] |= {"due": due if has_dates else 0, "penalty_rate": rate}
+    used = sorted({recipe for *_, route in lots for recipe in route})
+    pairs = [(one, other) for one in used for other in used if changes[one][other]]
+    setups = [{"from": f"F{one}", "to": f"F{other}", "duration": changes[one][other]} for one, other in pairs]
+    return {"resources": resources, "setups": setups, "jobs": jobs}
+
+
 SETS = {
+    "psplib": psplib,
+    "batches": batches,
     "sdd": sdd,
     "shapes": shapes,
     "makespan": makespan,

@@ -8,6 +8,7 @@ import random
 from itertools import product
 
 from tests.soak.rules import DATES, crew_of, is_on_clock
+from tests.soak.tables import KEYS
 from tests.soak.weeks import HOUR, PLAN_SHIFTS, PLAN_WEEK, WEEKS
 
 FEATURES = {}
@@ -77,7 +78,7 @@ def _some_links(rng, shop):
 def _times(shop):
     """Yield each dict and key that holds a time, but for the dates that only judge a finish."""
     yield from ((each, "duration") for each in _ways(shop) + shop["setups"])
-    yield from ((link, "lag") for link in _links(shop) if "lag" in link)
+    yield from ((link, key) for link in _links(shop) for key in ("lag", "max_lag") if key in link)
     yield from ((job, key) for job in shop["jobs"] for key in ("release", "pin") if key in job)
 
 
@@ -275,6 +276,49 @@ def elapsed_lags(rng, shop):
         link["lag"] = rng.choice([-20, -3, 2, 5, 18])
 
 
+@feature
+def batches(rng, shop):
+    del shop["jobs"][5:]
+    shop["resources"][0]["batch"] = rng.choice([2, 3, 4])
+    for job in shop["jobs"]:
+        job |= {"size": rng.choice([1, 1, 1, 2, 2, 3])} if rng.random() < 0.5 else {}
+        job |= {"family": rng.choice("xxy")} if rng.random() < 0.5 else {}
+        for link in job["after"]:
+            if link.get("type", "FS")[1] == "F":  # A batch ends as one, so nothing may hold up one job's finish.
+                link["type"] = link["type"][0] + "S"
+
+
+@feature
+def units(rng, shop):
+    del shop["jobs"][5:]
+    with_setups = {each["resource"] for each in shop["setups"]}
+    for resource in shop["resources"]:
+        name = resource["id"]
+        if "batch" in resource or with_setups & {None, name}:
+            continue
+        resource["count"] = resource["count"] and rng.choice([1, 2, 3, 3])
+        amounts = [0.5, 0.5, 1, 1.5, 2, 2, 3]
+        amounts = [amount for amount in amounts if amount <= (resource["count"] or 3) or rng.random() < 0.03]
+        for way in _some(rng, [way for way in _ways(shop) if name in crew_of(way)], 0.7):
+            way.setdefault("units", {})[name] = rng.choice(amounts)
+
+
+@feature
+def longest_waits(rng, shop):
+    chosen = _some_links(rng, shop)
+    if shop.get("calendar"):
+        _put_on_clock(rng, shop)
+    for link in chosen:
+        link["max_lag"] = max(link.get("lag", 0), 0) + rng.choice([0, 0, 1, 3, 20 if shop.get("calendar") else 5])
+
+
+@feature
+def unbroken(rng, shop):
+    _put_on_clock(rng, shop)
+    for job in _some(rng, shop["jobs"], 0.5):
+        job["unbroken"] = True
+
+
 def _stretch(rng, shop, factor, noise):
     """Multiply the times of a shop without a calendar. Due dates and deadlines fall anywhere within their step."""
     if shop.get("calendar"):
@@ -296,6 +340,46 @@ def common_divisor(rng, shop):
 def large_coprime_times(rng, shop):
     factor = rng.choice([1_000, 1_000, 10**6])
     _stretch(rng, shop, factor, noise=rng.choice([3, factor]))
+
+
+def _plain_jobs(shop):
+    """The jobs that a table's rule may be given to: with one way, in plain time, and no other rule of that kind."""
+    if shop.get("calendar") or "batch" in shop["resources"][0]:
+        return []
+    del shop["jobs"][4:]
+    others = {"options", "pin", "underway", *KEYS}
+    return [job for job in shop["jobs"] if job.get("duration") and "resource" in job and not others & job.keys()]
+
+
+def _are_plain(links):
+    return all(link.keys() == {"id"} for link in links)
+
+
+@feature
+def setters(rng, shop):
+    chosen = _some(rng, _plain_jobs(shop), 0.5)[:2]
+    shop["resources"] += [{"id": "Setter", "count": 1}] if chosen else []
+    for job in chosen:
+        job |= {"setter": "Setter", "setup": rng.randint(1, 3)}
+
+
+@feature
+def transfers(rng, shop):
+    jobs = _plain_jobs(shop)
+    awaited = {link["id"] for link in _links(shop)}
+    if len(jobs) > 1 and jobs[0]["id"] not in awaited:
+        first, second = jobs[:2]
+        second["after"].append({"id": first["id"]})
+        first |= {"quantity": 20, "transfer": 10, "duration": 2 * first["duration"]}
+        second |= {"quantity": 20, "duration": 2 * second["duration"]}
+
+
+@feature
+def lots(rng, shop):
+    for job in _plain_jobs(shop):
+        if "due" in job and _are_plain(link for link in _links(shop) if link["id"] == job["id"]):
+            job |= {"quantity": 30, "lot": 20, "duration": 3 * job["duration"]}
+            return
 
 
 @feature

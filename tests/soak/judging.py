@@ -9,6 +9,7 @@ import duewise
 from duewise.runtime import cpsat
 from tests.soak.rules import Shop, broken_rules, cost_of
 from tests.soak.search import optimum
+from tests.soak.tables import spelled_out
 from tests.soak.translating import instance_of, plan_of, ticks_of
 
 TIME_LIMIT = 30
@@ -54,6 +55,7 @@ def _planned(given, **options):
 
 def _only_for(given, ids):
     """The shop in which only these jobs keep their deadlines and pins."""
+    given = spelled_out(given)
     free = [{key: job[key] for key in job.keys() - {"deadline", "pin"}} for job in given["jobs"]]
     return given | {"jobs": [job if job["id"] in ids else own for job, own in zip(given["jobs"], free, strict=True)]}
 
@@ -73,7 +75,7 @@ def _judge_claims(shop, result):
     cost = cost_of(shop, plan)
     for id in result.frozen:
         shop.pins[id] = plan[id].start
-        shop.ways[id] = [plan[id].way]
+        shop.ways[id] = [plan[id].own]
     best = optimum(shop, at_most=cost)
     require(best is not None, "the exact search misses this plan")
     if shop.undated:
@@ -108,7 +110,7 @@ def _replanned(given):
     near = {id for id, placed in old.items() if placed.start < until and id not in shop.pins}
     require(set(result.frozen) == near, f"{sorted(near)} should be frozen, not {sorted(result.frozen)}")
     for id in near:
-        require((plan[id].start, plan[id].way) == (old[id].start, old[id].way), f"{id} is frozen, and has moved")
+        require((plan[id].start, plan[id].own) == (old[id].start, old[id].own), f"{id} is frozen, and has moved")
     return result
 
 

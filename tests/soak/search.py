@@ -5,12 +5,14 @@ cost falls as a job gets later or another is added, so a part of a plan that is 
 """
 
 import math
+from collections import Counter
 from dataclasses import replace
-from itertools import product
+from itertools import combinations_with_replacement, product
 
-from tests.soak.rules import LIMITS, WAITS, Placed, cost_of, span
+from tests.soak.rules import LIMITS, WAITS, Placed, bad_batches, cost_of, span
 
-CLOCK_PASSES = 60
+UNLIMITED = 100
+CLOCK_PASSES = 200
 """Jobs that push each other in a circle never settle, unless breaks come to their aid. That is given so many passes."""
 
 
@@ -25,25 +27,31 @@ def optimum(shop, at_most=math.inf):
         if least is None or least > at_most:
             return
         if len(plan) == len(shop.jobs):
-            best = cost_of(shop, plan)
-            at_most = best - 1
+            if not any(bad_batches(shop, plan)):
+                best = cost_of(shop, plan)
+                at_most = best - 1
             return
-        sequences = frozenset((id, placed.way, *placed.before.values()) for id, placed in plan.items())
-        for id, way, before in _additions(shop, plan, lasts):
-            if (longer := sequences | {(id, way, *before.values())}) in seen:
+        sequences = frozenset(_choices(id, placed) for id, placed in plan.items())
+        for id, placed in _additions(shop, plan, lasts):
+            if (longer := sequences | {_choices(id, placed)}) in seen:
                 continue
             seen.add(longer)
-            if settled := _settled(shop, plan, id, Placed(way, before)):
-                ends = {name: [*(last for last in lasts[name] if last != other), id] for name, other in before.items()}
+            if settled := _settled(shop, plan, id, placed):
+                ends = {
+                    name: lasts[name] - Counter(own) + Counter({id: len(own)}) for name, own in placed.before.items()
+                }
                 extend(settled, lasts | ends)
 
-    extend({}, {name: [] for name in shop.resources})
+    extend({}, {name: Counter({None: _all_parts(shop, name)}) for name in shop.resources})
     return best
 
 
-def _has_idle_unit(shop, name, lasts):
-    count = shop.resources[name]["count"]
-    return count is None or len(lasts[name]) < count
+def _choices(id, placed):
+    return id, placed.way, placed.own, placed.batch, *placed.before.items()
+
+
+def _all_parts(shop, name):
+    return (shop.resources[name]["count"] or UNLIMITED) * shop.parts[name]
 
 
 def _additions(shop, plan, lasts):
@@ -51,21 +59,44 @@ def _additions(shop, plan, lasts):
     for id, job in shop.jobs.items():
         if id in plan or any(link["id"] not in plan for link in job["after"] if _orders_starts(link)):
             continue
-        for way in shop.ways[id]:
-            crew = way.crew if way.duration else ()
-            for others in product(*(_units(shop, name, lasts) for name in crew)):
-                yield id, way, dict(zip(crew, others, strict=True))
+        for own in shop.ways[id]:
+            for way, batch in _batches(shop, plan, lasts, id, own):
+                joined = shop.oven_of(way) if batch != id else None
+                taken = {name: amount for name, amount in way.units if way.duration and name != joined}
+                for others in product(*(_units(shop, name, amount, lasts) for name, amount in taken.items())):
+                    yield id, Placed(way, dict(zip(taken, others, strict=True)), own=own, batch=batch)
+
+
+def _batches(shop, plan, lasts, id, way):
+    """Yield each batch that a job may open or join, with its way there. A batch's duration is chosen as it opens."""
+    oven = shop.oven_of(way)
+    if not oven:
+        yield way, None
+        return
+    recipe = shop.recipe(id, way)
+    ways = ((other, own) for other, ways in shop.ways.items() for own in ways if other not in plan)
+    for duration in {own.duration for other, own in ways if shop.recipe(other, own) == recipe}:
+        if duration >= way.duration and span(longer := way._replace(duration=duration), 0)[0] < math.inf:
+            yield longer, id
+    for last in filter(None, lasts[oven]):
+        size = sum(shop.size(other) for other in plan if plan[other].batch == last) + shop.size(id)
+        fits = size <= shop.resources[oven]["batch"] and way.duration <= plan[last].way.duration
+        longer = way._replace(duration=plan[last].way.duration)
+        if fits and shop.recipe(last, plan[last].way) == recipe and span(longer, 0)[0] < math.inf:
+            yield longer, last
 
 
 def _orders_starts(link):
     return link.get("type", "FS") in ("FS", "SS") and link.get("lag", 0) >= 0
 
 
-def _units(shop, name, lasts):
-    """The last job of each unit that is worth a try; None for an idle one."""
-    if shop.resources[name]["count"] is None and not shop.setups:
-        return [None]
-    return [None, *lasts[name]] if _has_idle_unit(shop, name, lasts) else lasts[name]
+def _units(shop, name, amount, lasts):
+    """Each choice of the jobs whose units, or parts of them, are worth taking over; None for an idle one."""
+    count = int(amount * shop.parts[name])
+    if shop.resources[name]["count"] is None and (not shop.setups or name in shop.shared):
+        return [(None,) * count]
+    choices = combinations_with_replacement(sorted(lasts[name], key=str), count)
+    return [choice for choice in choices if Counter(choice) <= lasts[name]]
 
 
 def _push(shop, plan, id):
@@ -98,8 +129,8 @@ def _settled(shop, plan, id, placed):
 def _least_cost(shop, plan, lasts):
     """The cost if each missing job had the first free units to itself, with no set-up; None if one is too late."""
     free = {
-        name: 0 if _has_idle_unit(shop, name, lasts) else min(plan[last].finish for last in lasts[name])
-        for name in shop.resources
+        name: 0 if None in lasts[name] or "batch" in resource else min(plan[last].finish for last in lasts[name])
+        for name, resource in shop.resources.items()
     }
     hoped = dict(plan)
     for id in shop.jobs.keys() - plan.keys():

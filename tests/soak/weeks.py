@@ -15,6 +15,8 @@ WEEKS = {PLAN_WEEK: (5, 9, 17), "Mon-Sat 06:00-12:00": (6, 6, 12), "Mon-Sun 10:0
 class Always:
     """Time that is all working time."""
 
+    hours = None
+
     def worked(self, time):
         return time
 
@@ -28,6 +30,7 @@ class Shifts:
     def __init__(self, working):
         self._working = working
         self._hours = [hour for hour, works in enumerate(working) if works]
+        self.hours = hash(tuple(working))
         self._before = [0, *accumulate(working)]
 
     def worked(self, time):

@@ -8,7 +8,7 @@ import numpy as np
 from duewise.model.arrays import NEVER, Bools, Ints, grouped
 from duewise.model.grains import Grains
 from duewise.model.instance import Instance
-from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.model.shop import FROM_START, TO_FINISH, Shop
 from duewise.model.timeline import Timeline
 
 MAX_OPENINGS = 200
@@ -23,13 +23,29 @@ def is_conflict(instance: Instance, jobs: list[int]) -> bool:
 
 
 class Overload(NamedTuple):
-    """`jobs` need more of a resource between two times than it has; with no resource, one job cannot end in time."""
+    """`jobs` need more of a resource between two times than it has; with no resource, one job cannot end in time.
+
+    `work` is in parts of a unit times grains.
+    """
 
     jobs: Ints
     resource: int | None
     opens: int
     closes: int
     work: int
+
+
+def misfits(shop: Shop) -> Ints:
+    """Return the jobs that cannot be done in any way: they take more than there is, or are too long for any shift."""
+    modes = shop.modes
+    is_impossible = shop.is_oversized.any(axis=1) if shop.amounts else np.zeros(len(modes.crews), bool)
+    if shop.hours and shop.unbroken.any():
+        longest = np.array([line.longest_shift(shop.hours.horizon) for line in shop.hours.lines])
+        room = longest[np.array(shop.hours.of_crews)[modes.crews]]
+        is_impossible |= shop.unbroken[modes.jobs] & (modes.durations > room)
+    return (
+        np.setdiff1d(modes.jobs[is_impossible], modes.jobs[~is_impossible]) if is_impossible.any() else modes.jobs[:0]
+    )
 
 
 def find_overload(grains: Grains) -> Overload | None:
@@ -40,7 +56,7 @@ def find_overload(grains: Grains) -> Overload | None:
     latest = grains.last_finishes - _tails(grains, grains.last_finishes)
     alone = np.arange(len(grains.shop.resources))
     for resource, jobs, works in _sure_work(grains, latest != NEVER, alone):
-        line, count = grains.shop.resource_line(resource), int(grains.shop.counts[resource])
+        line, count = grains.shop.resource_line(resource), int(grains.shop.capacities[resource])
         order = np.argsort(latest[jobs], kind="stable")
         jobs, works = jobs[order], works[order]
         for opens in _some(starts[jobs]):
@@ -63,25 +79,28 @@ def earliest_end(grains: Grains) -> int:
             inside = starts[jobs] >= opens
             done = line.reaches(line.worked(opens) - (-np.cumsum(works[inside]) // count))
             end = max(end, int((done + tails[jobs[inside]]).max()))
-    if not grains.shop.hours and (units := int(grains.shop.counts.sum())):  # However the options are chosen.
+    is_whole = grains.shop.parts == 1
+    if not grains.shop.hours and (units := int(grains.shop.counts[is_whole].sum())):  # However the options are chosen.
         modes = grains.shop.modes
-        efforts = modes.durations * (modes.table[modes.crews] >= 0).sum(axis=1)
+        efforts = modes.durations * (grains.shop.loads * np.append(is_whole, False)[modes.table[modes.crews]]).sum(
+            axis=1
+        )
         end = max(end, -(-sum(np.minimum.reduceat(efforts, modes.starts[:-1]).tolist()) // units) if len(grains) else 0)
     return end
 
 
 def _loads(grains: Grains) -> Iterator[tuple[Timeline, int, Ints, Ints]]:
-    """Yield the hours, the units, the jobs and their least work: of each resource, and each group with like hours."""
+    """Yield the hours, the parts, the jobs and their least work: of each resource, and each group with like hours."""
     shop = grains.shop
     everyone = np.ones(len(grains), bool)
     for resource, jobs, works in _sure_work(grains, everyone, np.arange(len(shop.resources))):
-        yield shop.resource_line(resource), int(shop.counts[resource]), jobs, works
+        yield shop.resource_line(resource), int(shop.capacities[resource]), jobs, works
     groups = shop.alternatives
     for group, jobs, works in _sure_work(grains, everyone, groups):
         members = np.flatnonzero(groups == group).tolist()
         lines = {shop.resource_line(resource) for resource in members}
-        if len(members) > 1 and len(lines) == 1:
-            yield lines.pop(), int(shop.counts[members].sum()), jobs, works
+        if len(members) > 1 and len(lines) == 1 and len(set(shop.parts[members])) == 1:
+            yield lines.pop(), int(shop.capacities[members].sum()), jobs, works
 
 
 def _some(starts: Ints) -> list[int]:
@@ -109,9 +128,20 @@ def _sure_work(grains: Grains, among: Bools, groups: Ints) -> list[tuple[int, In
     modes, count = grains.shop.modes, max(len(groups), 1)
     crews = modes.table[modes.crews]
     own, slots = np.nonzero((crews >= 0) & (among & (grains.shortest > 0))[modes.jobs][:, None])
+    lightest = _lightest(grains, modes.jobs[own] * count + groups[crews[own, slots]], own, slots)
     own, needed = np.divmod(np.unique(own * count + groups[crews[own, slots]]), count)
     pairs, ways = np.unique(modes.jobs[own] * count + needed, return_counts=True)
-    jobs, needed = np.divmod(pairs[ways == np.diff(modes.starts)[pairs // count]], count)
-    bounds, jobs = grouped(needed, jobs, count)
-    by_group = ((group, jobs[bounds[group] : bounds[group + 1]]) for group in range(count))
-    return [(group, jobs, grains.shortest[jobs]) for group, jobs in by_group if len(jobs)]
+    is_sure = ways == np.diff(modes.starts)[pairs // count]
+    jobs, needed = np.divmod(pairs[is_sure], count)
+    works = grains.shortest[jobs] * lightest[is_sure]
+    bounds, places = grouped(needed, np.arange(len(jobs)), count)
+    by_group = ((group, places[bounds[group] : bounds[group + 1]]) for group in range(count))
+    return [(group, jobs[own], works[own]) for group, own in by_group if len(own)]
+
+
+def _lightest(grains: Grains, keys: Ints, modes: Ints, slots: Ints) -> Ints:
+    """Return the least load of the uses that have each key, in the order of the keys."""
+    distinct, places = np.unique(keys, return_inverse=True)
+    lightest = np.full(len(distinct), NEVER)
+    np.minimum.at(lightest, places, grains.shop.loads[modes, slots])
+    return lightest

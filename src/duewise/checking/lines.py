@@ -1,7 +1,7 @@
 """From the lines of a saved plan, or from a plain order, to starts and units."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from duewise.model.instance import Instance
 from duewise.model.saved import Plan, chosen_mode, plan_lines, start_ticks
 from duewise.model.schedule import Timing
 from duewise.model.shop import FIRST, FROM_START, TO_FINISH
+
+Way: TypeAlias = tuple[int, list[Any]]
+"""A mode, and the units that a line names."""
 
 
 def timing_of_plan(instance: Instance, plan: Plan) -> Timing:
@@ -37,22 +40,36 @@ def timing_of(instance: Instance, rows: Ints, lines: Sequence[Mapping[str, Any]]
     starts[rows] = start_ticks(instance, lines)
     for row, line in zip(rows.tolist(), lines, strict=True):
         ways = chosen_mode(instance, row, line)
-        if len(ways) > 1 and "finish" in line:  # The same resources may do it quickly or slowly.
-            ends = shop.spans(np.array([mode for mode, _ in ways]), np.repeat(starts[row], len(ways)))[1]
-            ways = [ways[int(np.argmax(ends == start_ticks(instance, [line], "finish")[0]))]]
         if not ways:
             raise ValueError(f"{quoted(line['id'])} cannot be done by {quoted(line['resource'])}")
-        modes[row], own = ways[0]
+        modes[row], own = way_taken(instance, line, ways) if "finish" in line else ways[0]
         if not all(unit is None or (type(unit) is int and abs(unit) < 2**31) for unit in own):
             raise ValueError(f"{quoted(line['id'])}: its unit, {quoted(line['unit'])}, is not a whole number")
         units[row, : len(own)] = [0 if unit is None else unit - 1 for unit in own]
     return Timing(instance, rows, starts, modes, units)
 
 
+def way_taken(instance: Instance, line: Mapping[str, Any], ways: Sequence[Way]) -> Way:
+    """Return the way that has a line's finish, or else the first. The same resources may do it quickly or slowly.
+
+    In a batch a job can end later than it would alone, so there the longest that is over by then will do.
+    """
+    if len(ways) == 1:
+        return ways[0]
+    shop = instance.arrays.shop
+    modes = np.array([mode for mode, _ in ways])
+    ends = shop.spans(modes, start_ticks(instance, [line]).repeat(len(ways)))[1]
+    finish = start_ticks(instance, [line], "finish")[0]
+    is_possible = (ends == finish) | (shop.can_batch[modes] & (ends < finish))
+    return ways[int(np.argmax(np.where(is_possible, ends, -NEVER)))]
+
+
 def _laid_out(instance: Instance, rows: Ints) -> Timing:
     """Put each job, in the given order, after those so far on the units where it ends first."""
     shop, count = instance.arrays.shop, len(instance)
-    links, plan = shop.links, shop.plan_line
+    links = shop.links
+    if shop.amounts or links.is_limited.any():
+        raise ValueError(f"with {shop.newer_rule}, an order alone is no plan: each job needs its start")
     starts, finishes, modes = [0] * count, [0] * count, shop.modes.starts[:-1].copy()
     units, bounds = (
         np.zeros((count, shop.modes.table.shape[1]), np.int64),
@@ -77,7 +94,8 @@ def _laid_out(instance: Instance, rows: Ints) -> Timing:
                 (starts if links.types[link] & FROM_START else finishes)[links.before[link]],
                 int(links.lags[link]),
             )
-            time = plan.reached(plan.worked(time) + lag) if lag and not links.elapsed[link] else time + lag
+            line = shop.lag_line(link)
+            time = line.reached(line.worked(time) + lag) if line else time + lag
             end = bool(links.types[link] & TO_FINISH)
             least[end] = max(least[end], time)
         ways = []
@@ -86,7 +104,9 @@ def _laid_out(instance: Instance, rows: Ints) -> Timing:
             duration, crew = int(shop.modes.durations[mode]), shop.modes.crews[mode]
             taken = {resource: first_unit(resource, family) for resource in shop.modes.members[crew] if duration}
             ready = max([least[0], *(time for time, _ in taken.values())])
-            start, finish = span_on(shop.crew_line(crew), duration, ready, least[1]) if duration else (max(least),) * 2
+            start = finish = max(least)
+            if duration:
+                start, finish = span_on(shop.crew_line(crew), duration, ready, least[1], shop.unbroken[job])
             ways.append((finish, mode, start, taken))
         finishes[job], modes[job], starts[job], taken = min(ways)
         for slot, (resource, (_, unit)) in enumerate(taken.items()):

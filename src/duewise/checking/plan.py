@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from duewise.checking.conflicts import earliest_end, find_overload, is_conflict
+from duewise.checking.conflicts import earliest_end, find_overload, is_conflict, misfits
 from duewise.checking.held import held_problems, respelled
 from duewise.checking.lines import timing_of
 from duewise.checking.prices import certified_bound
@@ -165,6 +165,8 @@ def _conflict_problems(instance: Instance, claims: Mapping[str, Any], notes: lis
     jobs = _rows(instance, claims.get("conflict", []), "the conflict")
     if not instance.arrays.beyond_one_resource:
         shown = is_conflict(instance, jobs)
+    elif set(jobs) & set(misfits(instance.arrays.shop).tolist()):
+        shown = True
     elif not (shown := find_overload(in_grains(only_for(instance.arrays, jobs))) is not None):
         shown = _is_sealed(instance, claims, sorted(claims.get("conflict", [])))
         notes += [f"The conflict rests on: {claims.get('bound_basis')}. That is not proven again here."] * shown
@@ -176,7 +178,8 @@ def _conflict_problems(instance: Instance, claims: Mapping[str, Any], notes: lis
 
 
 def _line_problems(timing: Timing, lines: Sequence[Mapping[str, Any]]) -> list[str]:
-    problems, columns = [], timing.columns()
+    columns = timing.columns()
+    problems = _batch_problems(lines, columns.pop("batch"))
     for field, truths in columns.items():
         if field in ("resource", "unit") and timing.instance.arrays.beyond_one_resource:
             continue  # There they are the plan's own choice, in any order.
@@ -188,6 +191,17 @@ def _line_problems(timing: Timing, lines: Sequence[Mapping[str, Any]]) -> list[s
                 if len(problems) >= MAX_LISTED:
                     return problems
     return problems
+
+
+def _batch_problems(lines: Sequence[Mapping[str, Any]], batches: Sequence[int | None]) -> list[str]:
+    """The numbers are the plan's own choice, but jobs must share one exactly if they share a batch."""
+    numbers: dict[int | None, str] = {}
+    owners: dict[str, int | None] = {}
+    for line, batch in zip(lines, batches, strict=True):
+        number = repr(line.get("batch"))
+        if "batch" in line and (numbers.setdefault(batch, number), owners.setdefault(number, batch)) != (number, batch):
+            return [f"{quoted(line['id'])}: its batch, {number}, is not that of the jobs that it runs with"]
+    return []
 
 
 def _finish_problems(timing: Timing, limited: Instance, claims: Mapping[str, Any]) -> Iterator[str]:

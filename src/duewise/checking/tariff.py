@@ -7,7 +7,9 @@ No plan uses more of a resource than it has. So for any prices of zero or more,
 On the right, jobs no longer compete. Each job hands the least that it can cost, for each time by which it must end,
 on to those that wait for it: all of it to one, or a share to each, and the other links are dropped. Each share may be
 timed apart from the others. Starts are grouped into cells, each at the least that any start in it can cost.
-Set-ups are left out. Every one of these steps can only lower the total, so it is a bound on every plan.
+A price is for one part of a unit, and a job pays for the parts that it takes, for its own duration even in a batch.
+Set-ups and longest waits are left out, and any job may pause.
+Every one of these steps can only lower the total, so it is a bound on every plan.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -84,7 +86,7 @@ class _Proof:
         self._span = cells * tariff.step
         self._refuse_unsound(tariff, cells)
         self._charges = {self._shop.places[name]: _Charges(knots, tariff) for name, knots in tariff.knots.items()}
-        self.capacity = sum(own.whole * int(self._shop.counts[resource]) for resource, own in self._charges.items())
+        self.capacity = sum(own.whole * int(self._shop.capacities[resource]) for resource, own in self._charges.items())
         links, wanted = self._shop.links, {rows[job]: rows[other] for job, other in tariff.ties.items()}
         self._links = list(zip(links.after.tolist(), links.types.tolist(), links.lags.tolist(), strict=True))
         self._kept: dict[int, int] = {}
@@ -128,7 +130,10 @@ class _Proof:
             raise ValueError("its tariff has more cells than can be checked")
         last = self._span + tariff.step + int(grains.earliest[1].max(initial=0)) + int(grains.longest.max(initial=0))
         dearest = int(np.abs(grains.bases).max(initial=0)) + int(grains.slopes.max(initial=0)) * last
-        if max(last, max(dearest, 1) * tariff.scale, max([0, *prices]) * self._span) > MAX_CHARGE:
+        heaviest = np.ones(len(self._shop.resources) + 1, np.int64)
+        np.maximum.at(heaviest, modes.table[modes.crews], self._shop.loads)
+        rents = (max(knots) * int(heaviest[self._shop.places[name]]) for name, knots in tariff.knots.items())
+        if max(last, max(dearest, 1) * tariff.scale, max(rents, default=0) * self._span) > MAX_CHARGE:
             raise ValueError("its tariff's numbers are too large")
 
     def _aligned(self) -> list[int]:
@@ -203,11 +208,11 @@ class _Proof:
             finishes = shop.crew_line(crew).reaches(shop.crew_line(crew).works(firsts) + duration)
         most = MAX_CHARGE // self._scale  # Breaks can put a finish later than any that was allowed for.
         costs = np.minimum(self._grains.costs(finishes, job), most) * self._scale
-        for resource in shop.modes.members[crew] if duration else ():
+        for resource, load in zip(shop.modes.members[crew] if duration else (), shop.loads[mode], strict=False):
             if resource in self._charges:
                 line = shop.resource_line(resource)
                 low, high = (line.works(own[:-1]) if shop.hours else own[:-1] for own in (firsts, lasts))
-                costs[:-1] = np.minimum(costs[:-1] + self._charges[resource].least(low, high, duration), CEILING)
+                costs[:-1] = np.minimum(costs[:-1] + load * self._charges[resource].least(low, high, duration), CEILING)
         return np.where(finishes > self._grains.last_finishes[job], CEILING, costs), finishes
 
     def _reach(self, link: int, firsts: Ints, finishes: Ints) -> Ints:
@@ -217,6 +222,6 @@ class _Proof:
         if shop.hours and kind & TO_FINISH:
             return firsts * 0
         times = firsts if kind & FROM_START else finishes
-        by_work = shop.hours and lag and not shop.links.elapsed[link]
-        times = shop.plan_line.reaches(shop.plan_line.works(times) + lag) if by_work else times + lag
+        line = shop.lag_line(link)
+        times = line.reaches(line.works(times) + lag) if line else times + lag
         return (times - int(self._grains.longest[other]) * bool(kind & TO_FINISH) - self._origins[other]) // self._step

@@ -1,5 +1,6 @@
 """`duewise quote`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -30,7 +31,9 @@ def quote(
     time_limit: TimeLimit = 10,
     seed: Seed = 0,
     as_json: Json = False,
-    resource: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Who or what does the new job.")] = None,
+    resource: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Who or what does the new job, such as Fitters[300%].")
+    ] = None,
     order: Annotated[
         str | None, typer.Option(metavar="FILE", help="A table of new jobs, in place of --duration.")
     ] = None,
@@ -52,7 +55,8 @@ def quote(
 def _read_order(file: str, main: duewise.Instance) -> duewise.Instance:
     """Read a table of new jobs by the main one's calendar, and tell what could change the quote."""
     shared = {name: value for name, value in main.context.settings.items() if name in _SHARED}
-    order = read_as(snapshot(file), path_of(file), Settings.of({"columns": {"due": ""}}, shared), [])
+    settings = Settings.of({"columns": {"due": ""}}, shared)
+    order = read_as(snapshot(file), path_of(file), replace(settings, of_shop=main.resources), [])
     for caveat in order.caveats:
         tell(f"note: {file}: {caveat}")
     return order

@@ -6,6 +6,7 @@ import numpy as np
 
 from duewise.cli.output import print_table
 from duewise.model.errors import printable, quoted
+from duewise.model.instance import Instance
 from duewise.model.numbers import pretty
 from duewise.model.result import Result
 from duewise.model.schedule import ScheduledJob, say_crew, say_moment, say_span
@@ -106,6 +107,10 @@ def _print_loads(result: Result) -> None:
         print(f"... and {len(every) - MOST_ROWS:,} more that are less busy.")
 
 
+def _say_place(instance: Instance, line: ScheduledJob) -> str:
+    return say_crew(instance, line) + (f", batch {line.batch}" if line.batch else "")
+
+
 def _print_work(result: Result) -> None:
     instance, count = result.instance, len(result.timing.order)
     places = np.arange(count) if count <= SHOWN_WHOLE else np.r_[:HEAD, count - TAIL : count]
@@ -116,7 +121,7 @@ def _print_work(result: Result) -> None:
     ):
         cost = f"late: {pretty(line.cost)}" if line.late else ""
         rows.append(
-            [f"{place + 1:,}", line.id, *names[row : row + 1], *[say_crew(instance, line)] * crewed, *times, cost]
+            [f"{place + 1:,}", line.id, *names[row : row + 1], *[_say_place(instance, line)] * crewed, *times, cost]
         )
     headers = ["#", "Job", *["Name"] * bool(names), *["Resource"] * crewed, "Start", "Finish", "Due", "Penalty"]
     marked = [line.late for line in lines]

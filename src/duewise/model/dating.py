@@ -23,7 +23,9 @@ def on_calendar(arrays: Arrays, calendar: Calendar, given: Mapping[str, Ints]) -
     known = dates.dues != NEVER
     owed_from = np.where(known, calendar.worked(np.where(known, dates.dues, calendar.start)), NEVER)
     arrays = replace(arrays, extras=replace(arrays.extras, owed_from=owed_from))
-    if arrays.shop.links.elapsed.any() or any(has_own_hours(each, calendar) for each in arrays.shop.resources):
+    shop = arrays.shop
+    sees_breaks = shop.links.elapsed.any() or shop.links.is_limited.any() or shop.unbroken.any()
+    if sees_breaks or any(has_own_hours(each, calendar) for each in shop.resources):
         return _in_clock_ticks(arrays, dates, calendar)
     if can_pass_a_date(arrays, WorkingTicks(calendar)):
         return replace(_in_clock_ticks(arrays, dates, calendar), format_2=arrays)

@@ -1,6 +1,6 @@
 """Between the objects that a caller handles and an instance's columns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from numbers import Integral
@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from duewise.model.amounts import stray_units
 from duewise.model.arrays import NEVER, Ints
-from duewise.model.columns import Columns, Crew
+from duewise.model.columns import Columns
 from duewise.model.errors import Faults, InputError, quoted
 from duewise.model.job import Job, Link, Option, Resource, Setup, described
-from duewise.model.numbers import exact, whole_if_possible
-from duewise.model.shop import FIRST, LINK_TYPES, NONE, Arrays
-from duewise.model.staffing import say_setup
+from duewise.model.numbers import Exact, exact, whole_if_possible
+from duewise.model.shop import FIRST, LINK_TYPES, NONE, Arrays, Shop
+from duewise.model.staffing import Crew, say_setup
 
 
 def _all_of(kind: type, given: Iterable[Any]) -> list[Any]:
@@ -53,7 +54,14 @@ def columns_of(
     def link(row: int, each: object) -> str | Link:
         if not isinstance(each, Link):
             return text(row, "after", each)
-        return Link(text(row, "after", each.id), number(row, "after", each.lag), str(each.type).upper(), each.elapsed)
+        return Link(
+            text(row, "after", each.id),
+            number(row, "after", each.lag),
+            str(each.type).upper(),
+            each.elapsed,
+            None if each.max_lag is None else number(row, "max_lag", each.max_lag),
+            _name(each.hours_of),
+        )
 
     def crew(row: int, names: Any) -> Crew:
         return (
@@ -62,13 +70,25 @@ def columns_of(
             else tuple(text(row, "resource", name) for name in (names if type(names) is tuple else [names]))
         )
 
+    def taken(row: int, names: Crew, given: Any) -> dict[str, Exact]:
+        if isinstance(given, Mapping):
+            return {str(name): number(row, "units", amount) for name, amount in given.items()}
+        return {} if given is None else dict.fromkeys(names or [""], number(row, "units", given))
+
     options = {}
+    units = {}
     for row, job in enumerate(jobs):
         if job.options and (job.resource is not None or job.duration is not None):
             faults.add(row, "options", "they stand for the job's resource and duration, so give one or the other")
-        if job.options:
-            ways = _all_of(Option, job.options)
+        ways = _all_of(Option, job.options) if job.options else ()
+        if ways:
             options[row] = [(crew(row, way.resource), number(row, "options", way.duration)) for way in ways]
+        if job.units is not None or any(way.units is not None for way in ways):
+            crews = [names for names, _ in options[row]] if ways else [crew(row, job.resource)]
+            for place, (names, own) in enumerate(zip(crews, [way.units for way in ways] or [None], strict=True)):
+                units[row, place] = taken(row, names, job.units) | taken(row, names, own)
+            if fault := stray_units([units[row, place] for place in range(len(crews))], crews):
+                faults.add(row, "units", fault)
     columns = Columns(
         [text(row, "id", job.id) for row, job in enumerate(jobs)],
         *(numbers("duration"), numbers("due"), numbers("deadline"), numbers("penalty")),
@@ -82,7 +102,10 @@ def columns_of(
         pins=numbers("pin", optional=True),
         underway=[job.underway for job in jobs] if any(job.underway for job in jobs) else (),
         families=[_name(job.family) or "" for job in jobs] if any(job.family is not None for job in jobs) else (),
-        resources=[replace(each, id=str(each.id)) for each in _all_of(Resource, resources or ())] or None,
+        units=units,
+        sizes=numbers("size", optional=True),
+        unbroken=[bool(job.unbroken) for job in jobs] if any(job.unbroken for job in jobs) else (),
+        resources=list(map(_exact_resource, _all_of(Resource, resources or ()))) or None,
         setups=list(map(_exact_setup, _all_of(Setup, setups))),
     )
     return columns, [str(job.name) for job in jobs] if any(job.name for job in jobs) else (), faults
@@ -90,6 +113,13 @@ def columns_of(
 
 def _name(given: object) -> str | None:
     return None if given is None else str(given)
+
+
+def _exact_resource(resource: Resource) -> Resource:
+    try:
+        return replace(resource, id=str(resource.id), batch=None if resource.batch is None else exact(resource.batch))
+    except ValueError as error:
+        raise InputError(f"resource {quoted(resource.id)}, its batch: {error}") from None
 
 
 def _exact_setup(setup: Setup) -> Setup:
@@ -106,24 +136,16 @@ def _values(ticks: Ints, scale: int | Fraction, absent: int = NEVER) -> list[Any
 def jobs_of(ids: list[str], names: Sequence[str], arrays: Arrays) -> tuple[Job, ...]:
     """Return the jobs again, with exact numbers."""
     shop, scale, count = arrays.shop, arrays.time_scale, len(ids)
-    links, modes = shop.links, shop.modes
+    modes = shop.modes
 
     def times(ticks: Ints, absent: int = NEVER) -> list[Any]:
         return _values(np.where(ticks == NEVER, NEVER, shop.plan_line.works(ticks)), scale, absent)
 
-    after: list[list[str | Link]] = [[] for _ in ids]
-    parts = (
-        links.before.tolist(),
-        links.after.tolist(),
-        links.types.tolist(),
-        links.lags.tolist(),
-        links.elapsed.tolist(),
-    )
-    for need, job, kind, lag, elapsed in zip(*parts, strict=True):
-        special = (kind or lag) and Link(ids[need], whole_if_possible(Fraction(lag, scale)), LINK_TYPES[kind], elapsed)
-        after[job].append(special or ids[need])
+    after = _links_of(ids, arrays)
     crews = [[shop.resources[each].id for each in crew if shop.resources[each].id] for crew in modes.members]
-    ways = list(zip((crews[crew] for crew in modes.crews.tolist()), _values(modes.durations, scale), strict=True))
+    units = [own.get("", own) or None for own in shop.units_of_crews]
+    timed = zip(modes.crews.tolist(), _values(modes.durations, scale), strict=True)
+    ways = [(crews[crew], duration, units[crew]) for crew, duration in timed]
     own = [ways[first:end] for first, end in zip(modes.starts.tolist(), modes.starts[1:].tolist(), strict=False)]
     return tuple(
         map(
@@ -144,8 +166,33 @@ def jobs_of(ids: list[str], names: Sequence[str], arrays: Arrays) -> tuple[Job, 
             times(np.where(shop.underway, NEVER, shop.pins)),
             (None if family == NONE else shop.family_names[family] for family in shop.families.tolist()),
             shop.underway.tolist(),
+            (each[0][2] if len(each) == 1 else None for each in own),
+            _sizes_of(shop),
+            shop.unbroken.tolist(),
         )
     )
+
+
+def _links_of(ids: list[str], arrays: Arrays) -> list[list[str | Link]]:
+    shop, links = arrays.shop, arrays.shop.links
+    after: list[list[str | Link]] = [[] for _ in ids]
+    hosts = [*(resource.id for resource in shop.resources), None]
+    is_plain = ((links.types == 0) & (links.lags == 0) & ~links.is_limited).tolist()
+    for link, (need, job) in enumerate(zip(links.before.tolist(), links.after.tolist(), strict=True)):
+        if is_plain[link]:
+            after[job].append(ids[need])
+            continue
+        lag, max_lag = _values(np.array([links.lags[link], links.max_lags[link]]), arrays.time_scale)
+        kind = LINK_TYPES[links.types[link]]
+        after[job].append(Link(ids[need], lag, kind, bool(links.elapsed[link]), max_lag, hosts[links.hosts[link]]))
+    return after
+
+
+def _sizes_of(shop: Shop) -> list[Exact | None]:
+    if not shop.amounts:
+        return [None] * len(shop.rates)
+    sizes = _values(shop.amounts.sizes, 1 / shop.amounts.size_unit)
+    return [None if size == 1 else size for size in sizes]
 
 
 def setups_of(arrays: Arrays) -> tuple[Setup, ...]:

@@ -24,6 +24,8 @@ def fingerprint(ids: list[str], arrays: Arrays) -> str:
     digest.update(arcs.astype("<i8").tobytes())
     if arrays.beyond_one_resource:
         digest.update(json.dumps(_rest(arrays.shop, order, place)).encode())
+    if arrays.extras and arrays.extras.newer_rule:
+        digest.update(json.dumps(_newer_rules(arrays.extras, order, place)).encode())
     return digest.hexdigest()[:32]
 
 
@@ -53,3 +55,18 @@ def _rest(shop: Shop, order: Ints, place: Ints) -> list[Any]:
     own = (shop.rates, shop.owed_from, shop.releases, shop.pins, shop.underway)
     families = [names[family] for family in shop.families[order].tolist()]
     return [sorted(resources), sorted(ways), sorted(waits.tolist()), [each[order].tolist() for each in own], families]
+
+
+def _newer_rules(shop: Shop, order: Ints, place: Ints) -> list[Any]:
+    """List likewise what plan format 3 has added."""
+    modes, links = shop.modes, shop.links
+    hosts = [*(resource.id for resource in shop.resources), ""]
+    waits = np.stack([place[links.after], place[links.before], links.types, links.lags, links.max_lags], axis=1)
+    limits = sorted(zip(waits.tolist(), (hosts[host] for host in links.hosts.tolist()), strict=True))
+    units = [sorted((name, str(amount)) for name, amount in own.items()) for own in shop.units_of_crews]
+    ways = zip(
+        place[modes.jobs].tolist(), (units[c] for c in modes.crews.tolist()), modes.durations.tolist(), strict=True
+    )
+    batches = sorted((resource.id, str(resource.batch)) for resource in shop.resources)
+    sizes = [str(shop.amounts.size_unit), shop.amounts.sizes[order].tolist()] if shop.amounts else []
+    return [limits, sorted(ways), batches, sizes, shop.unbroken[order].tolist()]

@@ -17,7 +17,7 @@ def format_of(timing: Timing, has_frozen: bool, certificate: Certificate) -> int
     arrays = instance.arrays
     hours = arrays.extras.hours if arrays.extras else None
     planned = len(timing.order) == len(instance)
-    if certificate.tariff and certificate.tariff.shares:
+    if (certificate.tariff and certificate.tariff.shares) or (arrays.extras and arrays.extras.newer_rule):
         return 3
     if arrays.undated and arrays.beyond_one_resource and _has_groups(arrays.shop):
         return 3

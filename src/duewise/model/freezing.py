@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from duewise.model.arrays import Ints, offsets
+from duewise.model.arrays import Ints
 from duewise.model.instance import Instance
 
 
@@ -13,6 +13,5 @@ def frozen(instance: Instance, jobs: Ints, starts: Ints, modes: Ints) -> tuple[I
     shop = instance.arrays.shop
     kept, pins, durations = ~np.isin(shop.modes.jobs, jobs), shop.pins.copy(), instance.arrays.durations.copy()
     kept[modes], pins[jobs], durations[jobs] = True, starts, shop.modes.durations[modes]
-    firsts = offsets(np.bincount(shop.modes.jobs[kept], minlength=len(instance)))
-    left = replace(shop.modes, starts=firsts, durations=shop.modes.durations[kept], crews=shop.modes.crews[kept])
+    left = shop.modes.keeping(kept)
     return instance.changed(durations=durations, extras=replace(shop, modes=left, pins=pins)), np.flatnonzero(kept)

@@ -96,3 +96,34 @@ def _sort(starts: list[int], needs: list[int]) -> Ints:
             if state[need] == new:
                 path.append(need)
     return np.array(order, np.int64)
+
+
+def strong_groups(jobs: int, before: Ints, after: Ints) -> Ints:
+    """Return each job's group, from 0: jobs that can each reach the other along the arcs share one."""
+    starts, heads = (own.tolist() for own in grouped(before, after, jobs))
+    is_seen = bytearray(jobs)
+    cursor = starts[:-1]
+    left = []
+    for root in range(jobs):
+        path = [] if is_seen[root] else [root]
+        while path:
+            job = path[-1]
+            is_seen[job] = True
+            if cursor[job] == starts[job + 1]:
+                left.append(path.pop())
+                continue
+            head = heads[cursor[job]]
+            cursor[job] += 1
+            if not is_seen[head]:
+                path.append(head)
+
+    # Against the arcs, the job that was left last reaches just its own group.
+    starts, tails = (own.tolist() for own in grouped(after, before, jobs))
+    leaders = [-1] * jobs
+    for root in reversed(left):
+        found = [root]
+        for job in found:
+            if leaders[job] < 0:
+                leaders[job] = root
+                found += tails[starts[job] : starts[job + 1]]
+    return np.unique(np.array(leaders, np.int64), return_inverse=True)[1]

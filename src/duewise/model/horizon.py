@@ -96,7 +96,8 @@ def _rounds_needed(shop: Shop, hours: Hours, quotas: Ints) -> int:
     np.maximum.at(works, modes.jobs, -(-modes.durations // quotas[np.array(hours.of_crews, np.int64)[modes.crews]]))
     setups = [-(-max(table.values()) // quotas[hours.of_resources[place]]) for place, table in shop.setups.items()]
     waits = np.full(len(works), max(setups, default=0))
-    np.maximum.at(waits, links.after, -(-links.lags // quotas[0]))
+    lag_quotas = quotas[np.append(hours.of_resources, 0)[links.hosts]]
+    np.maximum.at(waits, links.after, -(-links.lags // lag_quotas))
     return int(works.sum() + waits.sum())
 
 

@@ -1,14 +1,16 @@
 """Jobs, resources and set-ups, as a caller describes them. `Instance` validates them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from duewise.model.errors import InputError, quoted
 from duewise.model.numbers import Number
 
 T = TypeVar("T")
+Share: TypeAlias = Number | Mapping[str, Number] | None
+"""How much is taken of each resource, by name or as one number for all. None is one unit of each."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,23 +22,29 @@ class Link:
         lag: The least time between the two; below zero, a lead.
         type: FS, SS, FF or SF: which end of that job, its Start or Finish, holds up which end of this one.
         elapsed: With a calendar, whether the lag runs on through breaks.
+        max_lag: Hard. The longest that the two may be apart, in elapsed time.
+        hours_of: With a calendar, the resource in whose working hours the lag is counted, in place of the plan's.
     """
 
     id: str
     lag: Number = 0
     type: str = "FS"
     elapsed: bool = False
+    max_lag: Number | None = None
+    hours_of: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Option:
-    """One way to do a job: on a resource, or on several at once, in so much working time."""
+    """One way to do a job: on a resource, or on several at once, in so much working time. `units` is as for a job."""
 
     resource: str | Iterable[str] | None
     duration: Number
+    units: Share = field(default=None, hash=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "resource", _one_or_several(self.resource))
+        named = tuple(self.units) if self.resource is None and isinstance(self.units, Mapping) else self.resource
+        object.__setattr__(self, "resource", _one_or_several(named))
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,12 +56,15 @@ class Resource:
         count: How many identical units it has; None for as many as are needed.
         hours: Its own working hours, such as `Mon-Fri 06:00-22:00`. They need a calendar: see `read`.
         away: Days on which it does not work. They need a calendar too.
+        batch: How much `size` a unit holds at once. Jobs of one family may then start together, and end together
+            after the longest of their durations.
     """
 
     id: str
     count: int | None = 1
     hours: str | None = None
     away: Iterable[date | str] = ()
+    batch: Number | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "away", _several(self.away))
@@ -91,8 +102,11 @@ class Job:
         penalty_rate: What it costs for each unit of time late, on top of `penalty`.
         release: Its earliest start.
         pin: A fixed start.
-        family: Its kind, for set-ups.
+        family: Its kind, for set-ups and batches.
         underway: Whether it has begun. It then goes on at once, with no set-up, for its `duration`.
+        units: How much it takes of each resource, such as `{"Fitters": 3, "Writer": 0.5}`, or one number for all.
+        size: Its room in a batch; 1 by default.
+        unbroken: Whether it may not pause over a break.
     """
 
     id: str
@@ -109,6 +123,9 @@ class Job:
     pin: Number | None = None
     family: str | None = None
     underway: bool = False
+    units: Share = field(default=None, hash=False)
+    size: Number | None = None
+    unbroken: bool = False
 
     def __post_init__(self) -> None:
         after = _several(self.after)
@@ -117,6 +134,8 @@ class Job:
         object.__setattr__(self, "after", after)
         if self.penalty is None:
             object.__setattr__(self, "penalty", int(self.penalty_rate is None))
+        if self.resource is None and not self.options and isinstance(self.units, Mapping):
+            object.__setattr__(self, "resource", tuple(self.units))
         if self.resource is not None:
             object.__setattr__(self, "resource", _one_or_several(self.resource))
         if self.options != ():

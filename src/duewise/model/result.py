@@ -46,7 +46,7 @@ class Result:
         method: The method that found the plan or its proof.
         guarantee: The worst-case factor against the optimum that is promised, if any.
         bound_basis: What `lower_bound` rests on. It is `prices` where the certificate proves all of it.
-        conflict: If infeasible, jobs whose deadlines or pins cannot all be met.
+        conflict: If infeasible, jobs whose deadlines, pins or other rules cannot all be met.
         reason: If there is no plan, why, in words.
         interrupted: Whether Ctrl-C, or `stop`, ended the search.
         history: Each improvement of the plan or the bound.
@@ -160,8 +160,10 @@ class Result:
     def _lines(self) -> list[dict[str, Any]]:
         instance, columns = self.instance, self.timing.columns()
         starts = columns["start"]
-        if not any(columns["setup"]):
-            del columns["setup"]
+        units = columns.pop("units")
+        for name in ("setup", "batch"):
+            if not any(columns[name]):
+                del columns[name]
         if instance.context.calendar:
             columns |= {
                 name: list(map(for_json, columns[name])) for name in ("start", "finish", "due", "effective_due")
@@ -169,6 +171,8 @@ class Result:
         if instance.context.names:
             columns["name"] = [instance.context.names[row] for row in self.timing.order.tolist()]
         lines = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        for line, own in zip(lines, units, strict=True) if any(units) else ():
+            line |= {"units": own} if own else {}
         for line, start in zip(lines, starts, strict=True) if instance.context.calendar else ():
             if start.fold and not start.tzinfo:  # The clocks show this time twice, and the second is meant.
                 line["fold"] = 1
@@ -202,9 +206,10 @@ class Result:
 
     def _verdict(self) -> str:
         if self.penalty is None or self.lower_bound is None:
-            opening = "No plan meets every hard deadline." if self.conflict else "No plan was found in time."
-            pinned = (self.instance.arrays.shop.pins != NEVER).any()
-            return f"{opening.replace('deadline', 'deadline and pin') if pinned else opening} {self.reason}"
+            shop = self.instance.arrays.shop
+            demands = "hard deadline and pin" if (shop.pins != NEVER).any() else "hard deadline"
+            opening = "No plan keeps every rule." if shop.newer_rule else f"No plan meets every {demands}."
+            return f"{opening if self.conflict else 'No plan was found in time.'} {self.reason}"
         late, jobs = int(np.count_nonzero(self.timing.late)), counted(len(self.instance), "job")
         if self.earliest_end is not None and self.instance.arrays.beyond_one_resource:
             ending = f"The work ({jobs}) is done at {say_moment(self.finish)}."

@@ -14,7 +14,7 @@ from duewise.model.formats import FORMATS
 from duewise.model.instance import Instance
 from duewise.model.numbers import MAX_TICKS, exact
 from duewise.model.result import Result
-from duewise.model.schedule import FIELDS, ScheduledJob
+from duewise.model.schedule import FIELDS, ScheduledJob, plain_units
 
 Plan: TypeAlias = Result | Mapping[str, Any] | Iterable[str] | Iterable[ScheduledJob]
 
@@ -93,6 +93,9 @@ def chosen_mode(instance: Instance, row: int, line: Mapping[str, Any]) -> list[t
             found.append((mode, (units + [None] * len(crew))[: len(crew)]))
         elif sorted(crew) == sorted(map(str, names)) and len(units) >= len(crew):
             found.append((mode, [units[list(map(str, names)).index(name)] for name in crew]))
+    if shop.amounts and len(found) > 1:
+        taken = line.get("units") or {}
+        found = [way for way in found if plain_units(shop.units_of_crews[shop.modes.crews[way[0]]]) == taken] or found
     return found
 
 

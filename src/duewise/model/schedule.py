@@ -1,5 +1,6 @@
 """A plan as starts and units, and its lines as users see them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -12,7 +13,7 @@ from duewise.model.axis import WorkingTicks
 from duewise.model.breaks import finish_instants
 from duewise.model.instance import Instance
 from duewise.model.job import Resource
-from duewise.model.numbers import plain, pretty
+from duewise.model.numbers import Exact, plain, pretty
 from duewise.model.shop import FIRST
 
 Moment: TypeAlias = int | float | datetime
@@ -41,7 +42,9 @@ class ScheduledJob(_Line):
         unit: Which of that resource's units, from 1; a list for several; None if it takes none.
         lateness: Working time by which it is late, or 0.
         cost: What its lateness costs.
-        setup: The working time of the set-up just before it, or 0.
+        setup: The working time of the set-up just before it, or 0. In a batch, one job has it for all.
+        batch: On a resource with batches, a number that the jobs of one batch share.
+        units: How much it takes of each resource, if any of that is not 1. `unit` is then the first that it takes.
     """
 
     resource: str | list[str] | None = None
@@ -49,18 +52,26 @@ class ScheduledJob(_Line):
     lateness: int | float = 0
     cost: int | float = 0
     setup: int | float = 0
+    batch: int | None = None
+    units: dict[str, int | float] | None = None
 
 
-FIELDS = (*_Line._fields, "resource", "unit", "lateness", "cost", "setup")
+FIELDS = (*_Line._fields, "resource", "unit", "lateness", "cost", "setup", "batch", "units")
 
 
 class Visits(NamedTuple):
-    """Each stay of a job on a unit, sorted by resource, unit and start, with the ticks of set-up before it."""
+    """Each stay of a job on a unit, sorted by resource, unit and start.
+
+    Attributes:
+        setups: The ticks of set-up before it.
+        joins: Whether it is in one batch with the stay before it.
+    """
 
     jobs: Ints
     resources: Ints
     units: Ints
     setups: Ints
+    joins: Bools
 
     @property
     def follows(self) -> Bools:
@@ -105,7 +116,33 @@ class Timing:
     def finishes(self) -> Ints:
         """When each job ends."""
         arrays = self.instance.arrays
-        return arrays.extras.spans(self.modes, self.starts)[1] if arrays.extras else self.starts + arrays.durations
+        if not arrays.extras:
+            return self.starts + arrays.durations
+        return arrays.extras.spans(self.modes, self.starts, self.durations)[1]
+
+    @cached_property
+    def durations(self) -> Ints:
+        """The working time of each job. In a batch, that is the longest's."""
+        shop = self.instance.arrays.shop
+        durations = shop.modes.durations[self.modes]
+        if not shop.has_batches.any():
+            return durations
+        longest = np.zeros(len(durations) + 1, np.int64)
+        np.maximum.at(longest, self.batches, durations)
+        return np.where(self.batches > 0, longest[self.batches], durations)
+
+    @cached_property
+    def batches(self) -> Ints:
+        """Each job's batch, from 1 in order of start; 0 if it is on no resource with batches."""
+        shop, batches = self.instance.arrays.shop, np.zeros(len(self.starts), np.int64)
+        if shop.has_batches.any():
+            visits = self.visits
+            own = shop.has_batches[visits.resources]
+            batches[visits.jobs[own]] = np.cumsum(~visits.joins[own])
+            is_batched = batches > 0
+            keys = np.column_stack([self.starts, batches])[is_batched]
+            batches[is_batched] = np.unique(keys, axis=0, return_inverse=True)[1].ravel() + 1
+        return batches
 
     @property
     def finish(self) -> int:
@@ -201,20 +238,35 @@ class Timing:
         jobs, slots = np.nonzero((crews >= 0) & (shop.modes.durations[self.modes] > 0)[:, None])
         resources, units = crews[jobs, slots], self.units[jobs, slots]
         order = np.lexsort((self.starts[jobs], units, resources))
-        visits = Visits(jobs[order], resources[order], units[order], np.zeros(len(jobs), np.int64))
+        visits = Visits(
+            jobs[order], resources[order], units[order], np.zeros(len(jobs), np.int64), np.zeros(len(jobs), bool)
+        )
+        if shop.has_batches.any():
+            is_at_once = np.diff(self.starts[visits.jobs], prepend=-1) == 0
+            visits.joins[:] = visits.follows & is_at_once & shop.has_batches[visits.resources]
         if shop.setups:
             families = shop.families[visits.jobs]
             pairs = zip(np.where(visits.follows, np.roll(families, 1), FIRST).tolist(), families.tolist(), strict=True)
             tables = (shop.setups.get(resource, {}) for resource in visits.resources.tolist())
             visits.setups[:] = [table.get(pair, 0) for table, pair in zip(tables, pairs, strict=True)]
+            visits.setups[visits.joins] = 0
         return visits
+
+    @cached_property
+    def loads(self) -> Ints:
+        """The parts of its resource that each of the `visits` takes. The first job of a batch takes the whole unit."""
+        shop, visits = self.instance.arrays.shop, self.visits
+        modes = self.modes[visits.jobs]
+        slots = (shop.modes.table[shop.modes.crews[modes]] == visits.resources[:, None]).argmax(axis=1)
+        whole = shop.parts[visits.resources] * ~visits.joins
+        return np.where(shop.is_shared[visits.resources], shop.loads[modes, slots], whole)
 
     def lines(self, positions: Ints | slice = slice(None)) -> list[ScheduledJob]:
         """Return the lines at some positions of the running order."""
         columns = list(self.columns(positions).values())
         lines = list(map(ScheduledJob, *columns[: len(_Line._fields)]))
         for line, *rest in zip(lines, *columns[len(_Line._fields) :], strict=True):
-            line.resource, line.unit, line.lateness, line.cost, line.setup = rest
+            line.resource, line.unit, line.lateness, line.cost, line.setup, line.batch, line.units = rest
         return lines
 
     def columns(self, positions: Ints | slice = slice(None)) -> dict[str, list[Any]]:
@@ -237,8 +289,18 @@ class Timing:
             _numbers(np.where(self.late, -self.slacks, 0)[rows], arrays.time_scale),
             _numbers(self.costs[rows], arrays.penalty_scale),
             _numbers(setups[rows], arrays.time_scale),
+            *self._amounts(rows),
         ]
         return dict(zip(FIELDS, values, strict=True))
+
+    def _amounts(self, rows: Ints) -> tuple[list[Any], list[Any]]:
+        """Return each job's batch and units, as a line shows them."""
+        shop = self.instance.arrays.extras
+        if not (shop and shop.amounts):
+            return [None] * len(rows), [None] * len(rows)
+        units = [plain_units(own) for own in shop.units_of_crews]
+        crews = shop.modes.crews[self.modes[rows]].tolist()
+        return [batch or None for batch in self.batches[rows].tolist()], [dict(units[own]) or None for own in crews]
 
     def _effective_moments(self, rows: Ints, due_moments: list[Any]) -> list[Any]:
         instance, effective = self.instance, self.effective_dues[rows]
@@ -269,6 +331,11 @@ class Timing:
                 for own, works, unit in zip(names, busy, units, strict=True)
             ],
         )
+
+
+def plain_units(units: Mapping[str, Exact]) -> dict[str, int | float]:
+    """Return a crew's units as JSON holds them."""
+    return {name: plain(amount.numerator, amount.denominator) for name, amount in units.items()}
 
 
 def moments(instance: Instance, ticks: Ints, resumed: Bools | bool = False) -> list[Any]:
@@ -320,12 +387,18 @@ def say_unit(resource: Resource, unit: int | None) -> str:
 
 
 def say_crew(instance: Instance, line: ScheduledJob) -> str:
-    """Say who or what does a job."""
+    """Say who or what does a job. An amount other than one unit is written as Project does: `Fitters[300%]`."""
     shop = instance.arrays.shop
     names = line.resource if isinstance(line.resource, list) else [line.resource or ""]
     units = line.unit if isinstance(line.unit, list) else [line.unit] * len(names)
-    own = zip(names, units, strict=True)
-    return " + ".join(say_unit(shop.resources[shop.places[name]], unit) for name, unit in own if name in shop.places)
+    amounts = line.units or {}
+    return " + ".join(
+        say_unit(shop.resources[shop.places[name]], unit)
+        if amounts.get(name, 1) == 1
+        else f"{name}[{pretty(round(100 * amounts[name], 6)).replace(',', '')}%]"
+        for name, unit in zip(names, units, strict=True)
+        if name in shop.places
+    )
 
 
 def say_span(instance: Instance, amount: float) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from functools import partial
 from numbers import Integral
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from duewise.model.calendar import Calendar
 from duewise.model.errors import Faults, InputError, quoted, suggestion
 from duewise.model.hours import parse_hours
 from duewise.model.job import Resource, Setup
+from duewise.model.numbers import Exact
 from duewise.model.shop import FIRST, NONE, Shop
 
 MAX_RESOURCES = 10_000
@@ -19,9 +21,13 @@ MAX_CREW = 50
 MAX_SETUP_CELLS = 30_000_000
 """Families squared, for each resource that has set-ups of its own."""
 
+Crew: TypeAlias = tuple[str, ...]
+Units: TypeAlias = tuple[Exact, ...]
+"""How much a crew takes of each of its resources; nothing, if that is one unit of each."""
+
 
 def validate_resources(resources: Sequence[Resource]) -> None:
-    """Raise an `InputError` for a repeated name or a bad count."""
+    """Raise an `InputError` for a repeated name, or a bad count or batch."""
     if len(resources) > MAX_RESOURCES:
         raise InputError(f"there are {len(resources):,} resources; the limit is {MAX_RESOURCES:,}")
     seen = set()
@@ -31,25 +37,28 @@ def validate_resources(resources: Sequence[Resource]) -> None:
             raise InputError(f"{where} is listed twice")
         if count is not None and (isinstance(count, bool) or not isinstance(count, Integral) or count < 1):
             raise InputError(f"{where}: its count is a whole number, 1 or more, not {quoted(count)}")
+        if resource.batch is not None and resource.batch <= 0:
+            raise InputError(f"{where}: its batch is what a unit holds at once, so it must be above zero")
         seen.add(resource.id)
     if (units := sum(resource.count or 0 for resource in resources)) > MAX_UNITS:
         raise InputError(f'the resources have {quoted(units)} units; the limit is {MAX_UNITS:,}. Try "unlimited"')
 
 
 def number_crews(
-    crews: Sequence[tuple[str, ...]], jobs: Ints, resources: Sequence[Resource], faults: Faults
-) -> tuple[Ints, list[tuple[int, ...]]]:
-    """Return each mode's crew as a number, and each crew's resources."""
+    crews: Sequence[tuple[Crew, Units]], jobs: Ints, resources: Sequence[Resource], faults: Faults
+) -> tuple[Ints, list[tuple[int, ...]], list[Units]]:
+    """Return each mode's crew as a number, and each crew's resources and units."""
     numbers = {crew: number for number, crew in enumerate(dict.fromkeys(crews))}
     places = {resource.id: place for place, resource in enumerate(resources)}
     found = np.fromiter(map(numbers.__getitem__, crews), np.int64, len(crews))
-    for crew, number in numbers.items():
+    for (crew, _), number in numbers.items():
         unknown = [name for name in crew if name not in places]
-        if unknown or len(set(crew)) < len(crew) or len(crew) > MAX_CREW:
+        if unknown or len(crew) > MAX_CREW:
             row = int(jobs[np.argmax(found == number)])
-            too_many = f"it may name up to {MAX_CREW} resources, each once"
+            too_many = f"it may name up to {MAX_CREW} resources"
             faults.add(row, "resource", partial(unknown_resource, unknown[0], places) if unknown else too_many)
-    return found, [tuple(places[name] for name in crew if name in places) for crew in numbers]
+    members = [tuple(places[name] for name in crew if name in places) for crew, _ in numbers]
+    return found, members, [units[: len(own)] for own, (_, units) in zip(members, numbers, strict=True)]
 
 
 def unknown_resource(name: str, known: Collection[str]) -> str:

@@ -63,6 +63,26 @@ class Timeline:
         """Return the first working moment from a time on."""
         return self.reached(self.worked(time) + 1) - 1
 
+    def within_a_shift(self, work: int, duration: int) -> int:
+        """Return the least work, from so much on, after which so much more is done with no break."""
+        begins, ends, before = self._plain_shifts
+        shift = max(bisect_right(before, work) - 1, 0)
+        while max(work, before[shift]) + duration > before[shift] + ends[shift] - begins[shift]:
+            shift += 1
+        return max(work, before[shift])
+
+    def last_within_a_shift(self, work: int, duration: int) -> int:
+        """Return the most work, up to so much, after which so much more is done with no break; -1 if there is none."""
+        begins, ends, before = self._plain_shifts
+        for shift in range(bisect_right(before, work) - 1, -1, -1):
+            if (spare := ends[shift] - begins[shift] - duration) >= 0:
+                return min(work, before[shift] + spare)
+        return -1
+
+    def longest_shift(self, horizon: int) -> int:
+        """Return the longest time before a horizon that is worked with no break."""
+        return int((np.minimum(self.ends, horizon) - self.begins).max())
+
     def works(self, times: Ints) -> Ints:
         """Return `worked` for each time."""
         shifts = np.searchsorted(self.begins, times, "right") - 1

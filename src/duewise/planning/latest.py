@@ -13,7 +13,7 @@ from duewise.model.horizon import lay_out_hours
 from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, Timing, datetimes, for_json, moments, say_moment, say_span
-from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.planning.backward import costless_ends, latest_ticks
 from duewise.planning.solving import plan_for, say_frozen
 from duewise.planning.variants import table_dates
 
@@ -27,9 +27,9 @@ class Latest(NamedTuple):
 
 def latest_of(timing: Timing, rows: Ints) -> Latest:
     """Return how late some jobs may start, with every unit's sequence kept, at no more cost."""
-    timing = _with_hours_to_every_date(timing)
+    timing = with_hours_to_every_date(timing)
     instance, line = timing.instance, timing.instance.arrays.shop.plan_line
-    ticks = _latest_ticks(timing)
+    ticks = latest_ticks(timing, costless_ends(timing))
     known = ticks[rows] != NEVER
     rooms = line.works(np.where(known, ticks[rows], 0)) - line.works(timing.starts[rows])
     if isinstance(instance.axis, WorkingTicks):
@@ -39,7 +39,7 @@ def latest_of(timing: Timing, rows: Ints) -> Latest:
     return Latest(starts, [instance.time(room) if has else None for room, has in zip(rooms, known, strict=True)])
 
 
-def _with_hours_to_every_date(timing: Timing) -> Timing:
+def with_hours_to_every_date(timing: Timing) -> Timing:
     """Timelines reach as far as a plan can, but a latest start may be near a date far beyond that."""
     instance, arrays = timing.instance, timing.instance.arrays
     if not (instance.context.calendar and arrays.shop.hours):
@@ -65,50 +65,6 @@ def _latest_instants(timing: Timing, axis: WorkingTicks, ticks: Ints) -> Ints:
         limits = np.minimum(limits, timing.finish_instants.max())
     finishes = np.where(ticks == NEVER, NEVER, ticks + lengths)
     return np.where(lengths == 0, last_finish_instants(arrays, axis, finishes, lengths == 0, limits), resumed)
-
-
-def _latest_ticks(timing: Timing) -> Ints:
-    """Return each job's latest start; NEVER if it may start at any time."""
-    arrays, shop, visits = timing.instance.arrays, timing.instance.arrays.shop, timing.visits
-    links, plan = shop.links, shop.plan_line
-    running = shop.rates > 0
-    dates = np.where(
-        timing.late, np.where(running, plan.reaches(plan.works(timing.finishes) + 1) - 1, NEVER), arrays.dues
-    )
-    dates = np.where(running | (arrays.penalties > 0), dates, NEVER)
-    ends = np.minimum(np.minimum(dates, arrays.deadlines), timing.finish if arrays.undated else NEVER).tolist()
-    starts = np.where(shop.pins == NEVER, NEVER, timing.starts).tolist()
-    # Each wait: the job waited for, whether from its start, the one that waits, whether by its finish, a lag, its line.
-    waits: list[list[Any]] = [[] for _ in starts]
-    for need, job, kind, lag, elapsed in zip(*(own.tolist() for own in vars(links).values()), strict=True):
-        waits[need].append((kind & FROM_START, job, kind & TO_FINISH, lag, None if elapsed else plan))
-    for visit in np.flatnonzero(visits.follows).tolist():
-        line = shop.resource_line(visits.resources[visit])
-        waits[visits.jobs[visit - 1]].append((0, int(visits.jobs[visit]), 0, int(visits.setups[visit]), line))
-    durations, crews, changed = (
-        shop.modes.durations[timing.modes].tolist(),
-        shop.modes.crews[timing.modes].tolist(),
-        True,
-    )
-    looping = bool((links.lags < 0).any() or links.types.any())
-    while changed:  # One pass settles it, unless a lead lets a job start before one that it waits for.
-        changed = False
-        for job in timing.order[::-1].tolist():
-            latest = [ends[job], starts[job]]
-            for from_start, other, to_finish, lag, line in waits[job]:
-                if (time := ends[other] if to_finish else starts[other]) != NEVER:
-                    time = line.reached(line.worked(time) - lag + 1) - 1 if line and lag else time - lag
-                    latest[from_start] = min(latest[from_start], time)
-            if latest != [NEVER, NEVER]:
-                line, duration = shop.crew_line(crews[job]), durations[job]
-                work = min(
-                    line.worked(latest[0]) - duration if latest[0] != NEVER else NEVER,
-                    line.worked(latest[1] + 1) - 1 if latest[1] != NEVER else NEVER,
-                )
-                own = (line.reached(work + 1) - 1, line.reached(work + duration)) if duration else (min(latest),) * 2
-                changed |= looping and own != (starts[job], ends[job])
-                starts[job], ends[job] = own
-    return np.array(starts, np.int64)
 
 
 class LatestStart(NamedTuple):
@@ -138,8 +94,8 @@ class LatestStarts:
 def latest_starts(subject: Instance | Result, time_limit: float | None = 10, seed: int = 0) -> LatestStarts:
     """Return how late each job may start, or its material arrive, before the plan's cost rises.
 
-    Every unit keeps its sequence, and later jobs move as needed. All the jobs may use their room at once.
-    Frozen jobs have none.
+    Every unit keeps its sequence, every batch its jobs, and later jobs move as needed. All the jobs may use their room
+    at once. Frozen jobs have none.
     """
     result = plan_for(subject, time_limit, seed)
     instance, timing = result.instance, result.timing

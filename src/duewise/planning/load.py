@@ -9,7 +9,7 @@ from duewise.model.arrays import Floats, Ints
 from duewise.model.grains import in_grains
 from duewise.model.hours import DAY
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, moment
+from duewise.model.schedule import Moment, Timing, moment
 
 MAX_PERIODS = 60
 PLAIN_PERIODS = 12
@@ -35,12 +35,23 @@ def loads(result: Result) -> list[Load]:
     for place, resource in enumerate(shop.resources):
         own = slice(bounds[place], bounds[place + 1])
         if len(jobs := visits.jobs[own]):
-            work, setups = int(shop.modes.durations[timing.modes[jobs]].sum()), int(visits.setups[own].sum())
-            units = resource.count or int(visits.units[own].max()) + 1
+            work = round(timing.durations[jobs] @ (timing.loads[own] / shop.parts[place]))
+            setups = int(visits.setups[own].sum())
+            units = resource.count or _units_in_use(timing, place)
             share = (work + setups) / (units * shop.resource_line(place).worked(timing.finish))
             finish = moment(instance, int(timing.finishes[jobs].max()))
             found.append(Load(resource.id, units, len(jobs), instance.time(work), instance.time(setups), share, finish))
     return found
+
+
+def _units_in_use(timing: Timing, resource: int) -> int:
+    """Return the most units of a resource that a plan has at work at once."""
+    own = timing.visits.resources == resource
+    jobs, loads = timing.visits.jobs[own], timing.loads[own]
+    order = np.argsort(np.append(timing.finishes[jobs], timing.starts[jobs]), kind="stable")
+    most = int(np.cumsum(np.append(-loads, loads)[order]).max(initial=1))
+    parts = int(timing.instance.arrays.shop.parts[resource])
+    return max(-(-most // parts), int(timing.visits.units[own].max(initial=0)) + 1)
 
 
 @dataclass(frozen=True)
@@ -67,10 +78,11 @@ def periods(result: Result, weekly: bool = False) -> Periods:
     for place, resource in enumerate(shop.resources):
         line, own = shop.resource_line(place), visits.resources == place
         works = line.works(edges)
-        ends = np.sort(line.works(timing.finishes[visits.jobs[own]]))
-        begins = np.sort(line.works(timing.starts[visits.jobs[own]]) - visits.setups[own])
-        done = _passed(begins, works) - _passed(ends, works)
-        units = resource.count or int(visits.units[own].max(initial=0)) + 1
+        ends = line.works(timing.finishes[visits.jobs[own]])
+        begins = line.works(timing.starts[visits.jobs[own]]) - visits.setups[own]
+        amounts = timing.loads[own] / shop.parts[place]
+        done = _passed(begins, amounts, works) - _passed(ends, amounts, works)
+        units = resource.count or _units_in_use(timing, place)
         busy[place] = np.diff(done) / np.maximum(np.diff(works) * units, 1)
         if tariff and grains and resource.id in tariff.knots:
             knots = np.array(tariff.knots[resource.id], float) * grains.coin / (tariff.scale * grains.grain)
@@ -86,10 +98,13 @@ def periods(result: Result, weekly: bool = False) -> Periods:
     return Periods(edges, busy, prices)
 
 
-def _passed(times: Ints, edges: Ints) -> Floats:
-    """Return, for each edge, the sum of the time since each of the sorted `times` before it."""
-    counts = np.searchsorted(times, edges)
-    return counts * edges.astype(float) - np.append(0, np.cumsum(times, dtype=float))[counts]
+def _passed(times: Ints, weights: Floats, edges: Ints) -> Floats:
+    """Return, for each edge, the weighted sum of the time since each of the `times` before it."""
+    order = np.argsort(times)
+    counts = np.searchsorted(times[order], edges)
+    weight, moment_sum = (np.append(0, np.cumsum(own[order]))[counts] for own in (weights, weights * times))
+    passed: Floats = weight * edges - moment_sum
+    return passed
 
 
 def _edges(result: Result, weekly: bool) -> Ints:

@@ -13,6 +13,7 @@ from duewise.model.schedule import Moment, for_json, moment, say_moment, say_spa
 from duewise.model.shop import Dates
 from duewise.planning.promising import Earlier, promise
 from duewise.planning.solving import earliest_finish, plan_for, say_frozen
+from duewise.reading.meaning.shares import split_share
 from duewise.reading.meaning.spans import ticks_of
 
 
@@ -67,7 +68,7 @@ def quote(
     needed = arrays.precedence.closure(map(instance.row_of, ids))
     if order is not None or arrays.beyond_one_resource or (isinstance(subject, Result) and subject.frozen):
         jobs = list(order) if order is not None else [Job("the new job", work / arrays.time_scale, resource=resource)]
-        jobs = _fitted(instance, jobs, ids)
+        jobs = _fitted(instance, jobs if order is not None else [_with_shares(instance, jobs[0])], ids)
         order_dates = order.arrays.dates if isinstance(order, Instance) else None
         return _for_shop(plan_for(subject, time_limit, seed), jobs, order_dates, time_limit, seed)
     dates = plan_for(subject, time_limit, seed).timing.effective_dues
@@ -85,6 +86,14 @@ def quote(
     if first != due:
         text += f" It could end at {say_moment(first)} only by making another job late."
     return Quote(due, first, text)
+
+
+def _with_shares(instance: Instance, job: Job) -> Job:
+    """Return a job whose resources may be written like `Fitters[300%]`, with those units."""
+    names = [job.resource] if isinstance(job.resource, str) else list(job.resource or ())
+    shares = [(name, 1) if name in instance.arrays.shop.places else split_share(str(name)) for name in names]
+    units = {name: amount for name, amount in shares if amount != 1}
+    return replace(job, resource=[name for name, _ in shares], units=units) if units else job
 
 
 def _fitted(instance: Instance, jobs: list[Job], after: list[str]) -> list[Job]:

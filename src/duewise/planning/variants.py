@@ -54,6 +54,10 @@ def varied(
     def seconds(hours: Sequence[Any]) -> list[Any]:
         return [value and round(value * HOUR) for value in hours]
 
+    def in_seconds(link: Link) -> Link:
+        lag, max_lag = seconds([link.lag, link.max_lag])
+        return replace(link, lag=lag, max_lag=max_lag)
+
     def working_seconds(name: str, hours: Sequence[Any]) -> list[Any]:
         pairs = zip(
             WorkingTicks(calendar).ticks(instants[name]).tolist(), seconds(hours or [None] * count), strict=True
@@ -67,10 +71,7 @@ def varied(
         deadlines=working_seconds("deadline", columns.deadlines),
         releases=working_seconds("release", columns.releases),
         pins=working_seconds("pin", columns.pins),
-        after=[
-            [replace(link, lag=round(link.lag * HOUR)) if isinstance(link, Link) else link for link in own]
-            for own in columns.after
-        ],
+        after=[[in_seconds(link) if isinstance(link, Link) else link for link in own] for own in columns.after],
         options={row: [(crew, round(time * HOUR)) for crew, time in ways] for row, ways in columns.options.items()},
         setups=[replace(each, duration=round(each.duration * HOUR)) for each in columns.setups],
         time_scale=HOUR,

@@ -12,6 +12,7 @@ from duewise.model.instance import Instance
 from duewise.model.schedule import Timing, moment, say_moment, say_span
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
+from duewise.planning.succession import handovers_of, leaders_of
 from duewise.planning.variants import table_dates
 
 MOST_NAMED = 20
@@ -24,16 +25,26 @@ class Wait(NamedTuple):
     Attributes:
         job: The job itself, or a step before it.
         cause: `material` up to a release or pin, `work` on that job, a `lag` after it, a `queue` for a resource,
-            or a `break` while its resources are not working and the plan's calendar is.
+            a `break` while its resources are not working and the plan's calendar is, the rest of its `batch`, a
+            `shift` with room for all of it, or a `next step` that has to follow it soon.
         time: How long: work and queues in the working time of the job's resources, the rest in the plan's calendar.
-        behind: In a queue, the jobs that had the unit meanwhile.
+        behind: In a queue, the jobs that had the unit meanwhile; or the jobs that it was held back for.
     """
 
     job: str
-    cause: Literal["material", "work", "lag", "queue", "break"]
+    cause: Literal["material", "work", "lag", "queue", "break", "batch", "shift", "next step"]
     time: int | float
     resource: str | None = None
     behind: tuple[str, ...] = ()
+
+
+class Takeover(NamedTuple):
+    """A job that had a resource before another."""
+
+    finish: int
+    job: int
+    resource: int
+    setup: int
 
 
 class Stories:
@@ -50,15 +61,34 @@ class Stories:
         self._opens = np.maximum(self._shop.releases, np.where(self._shop.pins == NEVER, 0, starts))
 
     @cached_property
-    def _stays(self) -> dict[int, list[int]]:
-        stays: dict[int, list[int]] = {}
-        for visit, job in enumerate(self._timing.visits.jobs.tolist()):
-            stays.setdefault(job, []).append(visit)
-        return stays
+    def _leaders(self) -> list[int]:
+        return list(leaders_of(self._timing).tolist())
 
     @cached_property
-    def _follows(self) -> list[bool]:
-        return list(self._timing.visits.follows)
+    def _batches(self) -> dict[int, list[int]]:
+        batches: dict[int, list[int]] = {}
+        for job in np.flatnonzero(self._timing.batches).tolist():
+            batches.setdefault(self._leaders[job], []).append(job)
+        return batches
+
+    @cached_property
+    def _takeovers(self) -> dict[int, list[Takeover]]:
+        """By the leader of each batch, whom it takes over from."""
+        found: dict[int, list[Takeover]] = {}
+        handovers = handovers_of(self._timing)
+        columns = (self._timing.finishes[handovers.before], handovers.before, handovers.resources, handovers.setups)
+        for job, *own in zip(*(each.tolist() for each in (handovers.after, *columns)), strict=True):
+            found.setdefault(self._leaders[job], []).append(Takeover(*own))
+        return found
+
+    @cached_property
+    def _followers(self) -> dict[int, list[int]]:
+        """The jobs that must follow each within a longest wait."""
+        found: dict[int, list[int]] = {}
+        links = self._shop.links
+        for link in np.flatnonzero(links.is_limited).tolist():
+            found.setdefault(int(links.before[link]), []).append(int(links.after[link]))
+        return found
 
     def of(self, job: int, most: int = 200) -> list[Wait]:
         """Return the stretches from the plan's start to a job's finish, over at most so many steps."""
@@ -77,7 +107,9 @@ class Stories:
             ready = int(self._allowed[link] if linked else self._opens[job])
             own = shop.crew_line(shop.modes.crews[timing.modes[job]])
             add(job, "work", own.worked(end) - own.worked(start))
-            add(job, "queue", own.worked(start) - own.worked(ready), *self._queue(job, ready))
+            rule, others, since = self._rule(job, ready)
+            add(job, rule, own.worked(start) - own.worked(since), None, others if since < start else ())
+            add(job, "queue", own.worked(since) - own.worked(ready), *self._queue(job, ready))
             add(job, "break", *self._break(job, ready, max(start, end)))
             if link is None or not linked:
                 add(job, "material", plan.worked(ready))
@@ -98,19 +130,35 @@ class Stories:
         idle = plan.worked(until) - plan.worked(begin) - both.worked(until) + both.worked(begin)
         return idle, " + ".join(names) or None
 
+    def _rule(self, job: int, ready: int) -> tuple[str, tuple[str, ...], int]:
+        """Return the rule that may have held a job back, for whom, and since when its resources were free for it."""
+        start, ids = int(self._timing.starts[job]), self._timing.instance.ids
+        mates = [other for other in self._batches.get(self._leaders[job], ()) if other != job]
+        others = mates or self._followers.get(job, [])
+        if not (others or self._shop.unbroken[job]):
+            return "queue", (), start
+        free = ready
+        for each in self._takeovers.get(self._leaders[job], ()):
+            line = self._shop.resource_line(each.resource)
+            free = max(free, each.finish, line.reached(line.worked(each.finish) + each.setup))
+        rule = "batch" if mates else "next step" if others else "shift"
+        own = self._shop.crew_line(self._shop.modes.crews[self._timing.modes[job]])
+        since = start if own.worked(free) >= own.worked(start) else free
+        return rule, tuple(ids[other] for other in others[:MOST_NAMED]), since
+
     def _queue(self, job: int, ready: int) -> tuple[str | None, tuple[str, ...]]:
         """Return the resource that a job got last, and who had its unit since the job was ready."""
-        timing, visits, follows = self._timing, self._timing.visits, self._follows
-        visit = max(
-            self._stays.get(job, ()), key=lambda v: follows[v] * timing.finishes[visits.jobs[v - 1]], default=None
-        )
-        if visit is None:
-            return None, ()
-        resource, behind = self._shop.resources[visits.resources[visit]].id, list[str]()
-        while follows[visit] and timing.finishes[visits.jobs[visit - 1]] > ready and len(behind) < MOST_NAMED:
-            visit -= 1
-            behind.append(timing.instance.ids[visits.jobs[visit]])
-        return resource or None, tuple(behind[::-1])
+        shop, timing = self._shop, self._timing
+        last = max(self._takeovers.get(self._leaders[job], ()), default=None)
+        crew = shop.modes.members[shop.modes.crews[timing.modes[job]]] if timing.durations[job] else ()
+        resource = last.resource if last else min(crew, default=None)
+        behind: list[int] = []
+        while last and last.finish > ready and len(behind) < MOST_NAMED:
+            leader = self._leaders[last.job]
+            behind += self._batches.get(leader, [last.job])[::-1]
+            last = max((each for each in self._takeovers.get(leader, ()) if each.resource == resource), default=None)
+        name = None if resource is None else shop.resources[resource].id or None
+        return name, tuple(timing.instance.ids[other] for other in behind[MOST_NAMED - 1 :: -1])
 
 
 def say_material(instance: Instance, id: str) -> str:
@@ -137,6 +185,9 @@ def say_wait(instance: Instance, wait: Wait, named: int = 3) -> str:
         "material": say_material(instance, wait.job) or f"{job} waits {span} for its release or pin",
         "work": f"{job} takes {span}",
         "break": f"{job} waits {span} while {resource or 'its resource'} is not working",
+        "batch": f"{job} waits {span} for the rest of its batch: {listed(wait.behind, named or 3)}",
+        "shift": f"{job} waits {span} for a shift with room for all of it",
+        "next step": f"{job} is held back {span}, for {listed(wait.behind, named or 3)} to follow it in time",
         "lag": f"a lag of {span} follows {job}",
         "queue": f"{job} queues {span} for {resource or 'its turn'}{behind}",
     }[wait.cause]

@@ -18,7 +18,9 @@ from duewise.reading.proposing.proposal import Proposal
 from duewise.reading.questions import Question
 
 SAMPLES = 3
-_TIMED = ("duration", "piece_time", "speed", "setup", "teardown", "wait", "lead_time", "done_time", "remaining")
+_TIMED = (
+    "duration", "piece_time", "speed", "setup", "teardown", "wait", "max_wait", "lead_time", "done_time", "remaining",
+)  # fmt: skip
 
 
 class Column(NamedTuple):

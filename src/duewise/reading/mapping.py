@@ -13,6 +13,7 @@ from os import PathLike
 from typing import Any, TypeAlias, TypedDict
 
 from duewise.model.errors import InputError, quoted, suggestion
+from duewise.model.job import Resource
 from duewise.model.numbers import Number
 from duewise.reading.bytes.source import load
 
@@ -77,6 +78,7 @@ class Settings:
         everyone: The names, such as "All", that stand for the other resources. Only a saved reading sets it.
         roles: The role that each sheet or file was taken for then, or none.
         needs_database: Whether the saved queries ran on a database. Its address is never saved.
+        of_shop: For a table of new jobs, the resources of the shop that they are to join. It is never saved.
         now: The present, in seconds since 1970, where another machine's clock must not decide it.
     """
 
@@ -127,6 +129,7 @@ class Settings:
     everyone: Sequence[str] | None = None
     roles: Mapping[str, str] | None = None
     headers: Mapping[str, str] | None = None
+    of_shop: Sequence[Resource] | None = None
 
     def __post_init__(self) -> None:
         chosen = [(name, getattr(self, name)) for name in _CHOICES if name != "status"]
@@ -194,6 +197,7 @@ class Settings:
         kept |= {
             "encoding": None,
             "now": None,
+            "of_shop": None,
             "headers": None,
             "roles": None,
             "database": None,
@@ -211,6 +215,7 @@ ROLES = (
     "jobs", "orders", "routings", "resources", "shifts", "away", "setups", "rates", "skills", "bom", "stock", "links",
     "assignments",
 )  # fmt: skip
+RULE_FIELDS = ("units", "batch", "size", "max_wait", "unbroken", "setter", "transfer", "lot")
 PLANT_FIELDS = (
     "item", "order_line", "operation", "component", "arrives", "skill", "tool", "cycle_pieces", "base_quantity",
     "efficiency", "lead_time", "vendor", "teardown", "wait", "version",
@@ -231,7 +236,7 @@ _CHOICES = {
     "status": ("open", "underway", "done"),
 }
 _NEWER_OPTIONS = ("everyone", "starts", "outline", "calendars", "table", "query", "equal_steps")
-_NEWER_FIELDS = ("kind", "done_quantity", "done_time")
+_NEWER_FIELDS = ("kind", "done_quantity", "done_time", *RULE_FIELDS)
 BY_NAME = ("count", "priority", "pin", "status", "shifts", "away", "importance")
 """Settings that have a value for each name, and to which a later source adds."""
 _MAPPINGS = ("columns", "only", "headers", "roles", "query", *BY_NAME)
@@ -273,7 +278,7 @@ def _is_sound(name: str, value: Any) -> bool:
         return isinstance(value, Mapping) and all(
             _is_sound("unused", own) and type(own) is list for own in value.values()
         )
-    if name == "database":  # An address is given anew each time, and never taken from a file.
+    if name in ("database", "of_shop"):  # These are given anew each time, and never taken from a file.
         return False
     if name in ("holidays", "unused", "add", "everyone", *TABLES) and isinstance(value, list):
         rows = value if name in TABLES else [value]

@@ -21,7 +21,7 @@ def tidied(problem: Problem, plan: Plan, reorder: bool, clock: Clock) -> Plan:
     grains = problem.grains
     halfway = clock.overtime(0.5)
     end = clock.overtime()
-    if reorder and ((plan.finishes > grains.dues) & (grains.slopes == 0)).any():
+    if reorder and not problem.is_shared and ((plan.finishes > grains.dues) & (grains.slopes == 0)).any():
         with clock.until(end) as own:
             plan = fill_gaps(problem, plan, own)
         with clock.until(halfway) as own:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from duewise.model.arrays import NEVER, Bools, Ints
-from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.runtime.clock import Clock
 from duewise.runtime.jit import IntTable
+from duewise.shop.problem import fit_kernels
 from duewise.shop.problem.place_kernels import FINISH, MODE, START, UNITS
 from duewise.shop.problem.problem import Plan, Problem, best_of
+from duewise.shop.problem.slate_kernels import ANY_MODE
 from duewise.shop.search.dispatch import dispatch_kernels
 from duewise.shop.search.dispatch.rules import by_rule
 from duewise.shop.search.gaps import fill_gaps
@@ -30,22 +31,29 @@ class OldPlan(NamedTuple):
     Attributes:
         starts: In grains, or just places in an order; NEVER for a job that it does not have.
         modes, units: -1 where it does not say, or says what is no longer possible.
+        finishes: If it has every job and still keeps every rule, in grains.
     """
 
     starts: Ints
     modes: Ints
     units: IntTable
     timed: bool
+    finishes: Ints | None = None
 
 
 def listed_plan(problem: Problem) -> Plan:
     """Place the jobs one after another by latest start. That is quick even with nothing compiled."""
-    return problem.plan(problem.by_start(problem.urgency), problem.blank())
+    table = problem.blank()
+    if problem.is_fitted:
+        table[problem.grains.shop.pins == NEVER, MODE] = ANY_MODE
+    return problem.plan(problem.by_start(problem.urgency), table)
 
 
 def must_compile(problem: Problem) -> bool:
     """Say whether `starting_plan` would have to wait for its kernels, or be slow without them."""
-    return len(problem) > QUICK_JOBS and not dispatch_kernels.dispatch.is_ready()
+    if len(problem) <= QUICK_JOBS:
+        return False
+    return not dispatch_kernels.dispatch.is_ready() or (problem.is_fitted and not fit_kernels.fit.is_ready())
 
 
 def has_wide_pool(problem: Problem) -> bool:
@@ -96,6 +104,8 @@ def _pinned_order(problem: Problem, modes: Ints) -> tuple[Ints, int]:
 
 def keeping_pins(problem: Problem, old: OldPlan) -> Bools:
     """Return which pinned jobs keep their starts when an old plan is laid out again, with them ahead of all others."""
+    if old.finishes is not None:
+        return problem.grains.shop.pins != NEVER
     table = _choices(old, problem.blank())
 
     def kept_by(plan: Plan) -> Bools:
@@ -154,7 +164,7 @@ def _in_sequence(problem: Problem, keys: Ints, choices: IntTable, timed: bool) -
     """
     shop = problem.grains.shop
     links = shop.links
-    if not (keys[links.before] > keys[links.after]).any():
+    if problem.is_fitted or not (keys[links.before] > keys[links.after]).any():
         return None
     order = problem.grains.order[np.argsort(keys[problem.grains.order], kind="stable")]
     table = choices.copy()
@@ -162,8 +172,7 @@ def _in_sequence(problem: Problem, keys: Ints, choices: IntTable, timed: bool) -
     table[:, START], table[:, FINISH] = shop.spans(table[:, MODE], guessed)
     for _ in range(SETTLING_PASSES):
         plan = problem.plan(order, table)
-        since = np.where(links.types & FROM_START, plan.starts[links.before], plan.finishes[links.before])
-        held = np.where(links.types & TO_FINISH, plan.finishes[links.after], plan.starts[links.after])
+        since, held = links.ends(plan.starts, plan.finishes)
         if (held >= shop.lagged(since)).all():
             return replace(plan, order=problem.by_start(plan.starts))
     return None
@@ -172,6 +181,9 @@ def _in_sequence(problem: Problem, keys: Ints, choices: IntTable, timed: bool) -
 def _mended(problem: Problem, old: OldPlan, fresh: IntTable, clock: Clock, thorough: bool) -> Plan:
     """Return the old plan, as near as today's jobs allow. New jobs go where they would have to start, or last."""
     table = _choices(old, fresh)
+    if problem.is_fitted and old.finishes is not None:
+        table[:, START], table[:, FINISH] = old.starts, old.finishes
+        return problem.exactly(table)
     last = _after_all(old)
     guesses = [np.full(len(problem), last)]
     if old.timed and (old.starts == NEVER).any():
@@ -181,7 +193,7 @@ def _mended(problem: Problem, old: OldPlan, fresh: IntTable, clock: Clock, thoro
         keys = _keys(problem, old, table[:, MODE], guess)
         if as_it_was := _in_sequence(problem, keys, table, old.timed):
             plans.append(as_it_was)
-        listed = problem.plan(problem.by_start(keys), table.copy())
+        listed = problem.plan(problem.in_order(keys, table[:, MODE]), table.copy())
         plans += [listed, fill_gaps(problem, listed, clock)]
     if thorough:
         plans.append(by_rule(problem, keys.astype(float), clock))

@@ -18,6 +18,7 @@ from duewise.shop.search.anneal.annealing import Annealing, long_run
 from duewise.shop.search.breeding import Breeder, population
 from duewise.shop.search.dispatch.dispatching import Dispatcher
 from duewise.shop.search.gaps import fill_gaps
+from duewise.shop.search.justify.justifying import Justifier
 from duewise.shop.search.long_runs import LongRuns
 from duewise.shop.search.polishing import Once, Polished
 from duewise.shop.search.sequence.sequencing import Beaming, Sequencing, has_beam
@@ -61,6 +62,9 @@ SHARES = {
     "long anneal": Share(MOSTLY, EARLY),
     "anneal": Share(OFTEN),
     "weave": Share(OFTEN),
+    "justify": Share(FIRST, EARLY),
+    "justify more": Share(FIRST),
+    "justify trains": Share(SOMETIMES),
 }
 BRED_SHARES = {"prices": Share(SOMETIMES, AT_FIRST), "ease": Share(SELDOM), "loose shuffle": Share(FIRST)}
 """A population gains only after many turns, so where there is one, the other ways stand back."""
@@ -125,7 +129,10 @@ def _is_bred(problem: Problem) -> bool:
 
 def ways_for(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     """Return the ways by name. Those that can end the search by a proof come first."""
-    searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem)
+    if problem.is_fitted:
+        searches = _for_a_fitted_shop(problem)
+    else:
+        searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem)
     shares = SHARES | (BRED_SHARES if _is_bred(problem) else {}) | (WARM_SHARES if is_warm else {})
     ways = _proofs(problem) | searches
     return {name: Entry(way, shares[name].weight, credit=shares[name].credit) for name, way in ways.items()}
@@ -187,6 +194,24 @@ def _for_a_shop(problem: Problem) -> dict[str, Way]:
     if is_woven:
         ways["anneal"] = Annealing(problem)
         ways["weave"] = Weaving(problem)
+    return ways
+
+
+def _for_a_fitted_shop(problem: Problem) -> dict[str, Way]:
+    """With amounts of a resource, jobs are in no lines that annealing could change."""
+    ways: dict[str, Way] = {}
+    if _has_prices(problem):
+        polishing = Breeder(problem, Justifier(problem), 1) if problem.is_shared else Annealing(problem)
+        ways["dispatch"] = Polished(Dispatcher(problem), polishing)
+    if problem.is_shared:
+        for name in ("justify", "justify more"):
+            ways[name] = Breeder(problem, Justifier(problem), population(problem))
+        return ways
+    if problem.has_waits:
+        ways["justify trains"] = Breeder(problem, Justifier(problem), 1)
+    if not problem.undated:
+        ways["long anneal"] = LongRuns(partial(long_run, problem))
+    ways["anneal"] = Annealing(problem)
     return ways
 
 

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from duewise.checking.conflicts import earliest_end, find_overload
+from duewise.checking.conflicts import earliest_end, find_overload, misfits
+from duewise.checking.lines import Way, way_taken
 from duewise.checking.rules import plan_problems
 from duewise.checking.tariff import unavoidable
-from duewise.model.arrays import NEVER
+from duewise.model.arrays import NEVER, Ints
 from duewise.model.certificate import WHOLE_SHARE, Certificate, Tariff
 from duewise.model.grains import in_grains
 from duewise.model.instance import Instance
@@ -18,13 +19,15 @@ from duewise.model.result import Progress, Result
 from duewise.model.saved import chosen_mode, start_ticks
 from duewise.model.schedule import Timing
 from duewise.runtime.clock import Clock
+from duewise.runtime.jit import IntTable
 from duewise.shop import closing, opening, ways
+from duewise.shop.exact import asking
 from duewise.shop.ledger import Ledger
 from duewise.shop.opening import OldPlan
 from duewise.shop.problem.problem import Problem
 from duewise.shop.problem.standing import PRICES, Proof, Standing
 from duewise.shop.search.units import units_of
-from duewise.solver.conflicts import no_plan
+from duewise.solver.conflicts import no_plan, no_way
 from duewise.solver.request import Request
 
 log = logging.getLogger("duewise")
@@ -32,6 +35,8 @@ log = logging.getLogger("duewise")
 
 def solve(instance: Instance, request: Request) -> Result:
     """Return the best plan and bound that the request's clock allows."""
+    if len(jobs := misfits(instance.arrays.shop)):
+        return no_way(instance, request, jobs)
     problem, clock = Problem(in_grains(instance.arrays), instance.arrays.undated), request.clock
     grains, history = problem.grains, list[Progress]()
     if (grains.last_finishes != NEVER).any() and find_overload(grains):
@@ -65,7 +70,9 @@ def solve(instance: Instance, request: Request) -> Result:
         clock.supervise(search)
     now = ledger.now
     if now.plan.breach:
-        return no_plan(instance, request, proven=now.impossible, searched=True)
+        return no_plan(
+            instance, request, proven=now.impossible, searched=True, suspects=asking.overwaiting(problem, now.plan)
+        )
 
     hurried = cold and opening.must_compile(problem)
     plan = now.plan if hurried else closing.tidied(problem, now.plan, now.method != "warm-start", clock)
@@ -109,18 +116,23 @@ def old_plan(instance: Instance, lines: Sequence[Mapping[str, Any]], grain: int)
         if "resource" in line and (ways := chosen_mode(instance, row, line)):
             modes[row], own = _way_taken(instance, line, ways)
             units[row, : len(own)] = [unit - 1 if type(unit) is int and 0 < unit <= count else -1 for unit in own]
-    return OldPlan(starts, modes, units, timed)
+    is_whole = timed and bool((modes >= 0).all()) and len(rows) == count
+    finishes = _sound_finishes(instance, starts * grain, modes, units) if is_whole and shop.newer_rule else None
+    return OldPlan(starts, modes, units, timed, None if finishes is None else finishes // grain)
 
 
-def _way_taken(instance: Instance, line: Mapping[str, Any], ways: list[tuple[int, list[Any]]]) -> tuple[int, list[Any]]:
+def _sound_finishes(instance: Instance, starts: Ints, modes: Ints, units: IntTable) -> Ints | None:
+    """Return a plan's finishes, if it keeps every rule. No list may give such a plan again, so it is taken as it is."""
+    timing = Timing.of_starts(instance, starts, modes, units.clip(0))
+    return None if plan_problems(timing) else timing.finishes
+
+
+def _way_taken(instance: Instance, line: Mapping[str, Any], ways: list[Way]) -> Way:
     """Of the ways that have a line's resources, return one that has its finish too; or else the quickest."""
-    shop = instance.arrays.shop
-    ways = sorted(ways, key=lambda way: shop.modes.durations[way[0]])
-    if len(ways) > 1:
-        with suppress(ValueError):
-            starts = start_ticks(instance, [line]).repeat(len(ways))
-            finishes = shop.spans(np.array([mode for mode, _ in ways]), starts)[1]
-            return ways[int(np.argmax(finishes == start_ticks(instance, [line], "finish")))]
+    durations = instance.arrays.shop.modes.durations
+    ways = sorted(ways, key=lambda way: durations[way[0]])
+    with suppress(ValueError):
+        return way_taken(instance, line, ways)
     return ways[0]
 
 

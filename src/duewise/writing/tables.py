@@ -23,7 +23,9 @@ from duewise.reading.cells.grid import text_of
 from duewise.writing.sheets import Sheet, to_workbook
 
 MAX_WORK_LISTS = 100
-_WORK_LIST = ("id", "name", "start", "finish", "due", "late", "duration", "setup", "after")
+_WORK_LIST = ("id", "name", "start", "finish", "due", "late", "duration", "setup", "after", "batch", "units")
+_IF_ANY = ("setup", "batch", "units")
+"""Columns that are left out if no job has a value in them."""
 _FORMULA = re.compile(r"\s*'*[=+\-@]|[\t\r]")
 
 
@@ -41,7 +43,8 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
         name: [" + ".join(map(str, own)) if isinstance(own, list) else own for own in table[name]]
         for name in ("resource", "unit")
     }
-    added = {name: table.pop(name) for name in ("resource", "unit", "lateness", "cost", "setup")}
+    table["units"] = [_say_units(own) for own in table["units"]]
+    added = {name: table.pop(name) for name in ("resource", "unit", "lateness", "cost", *_IF_ANY)}
     if context.names:
         table = {"id": table["id"], "name": [context.names[row] for row in rows]} | table
     shop = arrays.shop
@@ -54,7 +57,7 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
         )
     table["after"] = _links(instance, rows)
     if arrays.extras:  # A plan for one unnamed resource has nothing to say in these.
-        table |= {name: own for name, own in added.items() if name != "setup" or any(own)}
+        table |= {name: own for name, own in added.items() if name not in _IF_ANY or any(own)}
         table |= (
             {"penalty_rate": [instance.money(rate * arrays.time_scale) for rate in shop.rates[order].tolist()]}
             if shop.rates.any()
@@ -70,6 +73,12 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
     return headers, [*table.values(), *([cells[row] for row in rows] for _, cells in context.extras)]
 
 
+def _say_units(units: dict[str, int | float] | None) -> str | int | float | None:
+    if units and len(units) > 1:
+        return "; ".join(f"{name}: {amount:g}" for name, amount in units.items())
+    return next(iter(units.values())) if units else None
+
+
 def _links(instance: Instance, rows: list[int]) -> list[str]:
     """Return each row's links as a table writes them."""
     links, unit = instance.arrays.shop.links, "h" * bool(instance.context.calendar)
@@ -77,6 +86,8 @@ def _links(instance: Instance, rows: list[int]) -> list[str]:
     for link in np.flatnonzero(links.types | links.lags).tolist():
         lag = f"{instance.time(links.lags[link]):+}{'e' * int(links.elapsed[link])}{unit}" if links.lags[link] else ""
         texts[link] += LINK_TYPES[links.types[link]] + lag
+    for link in np.flatnonzero(links.is_limited).tolist():
+        texts[link] += f" (within {instance.time(links.max_lags[link])}{unit})"
     starts = np.searchsorted(links.after, np.arange(len(instance) + 1)).tolist()
     return [";".join(texts[starts[row] : starts[row + 1]]) for row in rows]
 
@@ -149,7 +160,8 @@ def _work_lists(result: Result, plan: Sheet) -> list[Sheet]:
     for visit in np.lexsort((places[visits.jobs], visits.resources)).tolist():
         name, row = shop.resources[visits.resources[visit]].id, plan.rows[places[visits.jobs[visit]]]
         title = name or "Work list" if len(every) <= MAX_WORK_LISTS else "Work lists"
-        lists.setdefault(title, []).append((name, int(visits.units[visit]) + 1, *(row[n] for n in wanted)))
+        unit = None if shop.is_shared[visits.resources[visit]] else int(visits.units[visit]) + 1
+        lists.setdefault(title, []).append((name, unit, *(row[n] for n in wanted)))
     headers = ["resource", "unit", *(plan.headers[n] for n in wanted)]
     return sheets + [
         Sheet(title, headers, rows, [bool(row[headers.index("late")]) for row in rows]) for title, rows in lists.items()

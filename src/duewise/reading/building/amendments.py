@@ -12,14 +12,21 @@ from duewise.model.errors import Faults, InputError, listed, quoted, unknown_job
 from duewise.model.job import Resource
 from duewise.model.numbers import exact
 from duewise.model.staffing import unknown_resource
-from duewise.reading.building.draft import DATES, Draft
+from duewise.reading.building.draft import DATES, Draft, Rules
+from duewise.reading.building.rules.between import limit_waits
+from duewise.reading.building.rules.cells import read_rules
+from duewise.reading.building.rules.units import with_column_of_units
 from duewise.reading.building.values import ValueReader, Values
+from duewise.reading.building.ways import Way, names_in
 from duewise.reading.cells.grid import from_records, parse_json
 from duewise.reading.cells.table import tabulate
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.words.vocabulary import all_words
 
-KEYS = ("id", "name", "order", "duration", "resource", "family", "after", "penalty", "penalty_rate", *DATES)
+KEYS = (
+    "id", "name", "order", "duration", "resource", "family", "after", "penalty", "penalty_rate", *DATES, "units",
+    "size", "max_wait", "unbroken",
+)  # fmt: skip
 
 
 def added_jobs(texts: Collection[str] | None) -> list[dict[str, Any]]:
@@ -46,6 +53,9 @@ def _read(jobs: list[dict[str, Any]], main: Values, done: Collection[str]) -> Dr
     settings = replace(main.settings, unit=main.unit or None, date_order=main.settings.date_order or main.order)
     reader = ValueReader(layout, settings, faults, [], {name: table.columns[KEYS.index(name)] for name in DATES})
     penalties, rates = reader.numbers("penalty"), reader.numbers("penalty_rate")
+    ways = [[Way(tuple(crew))] if (crew := _names(job.get("resource"))) else [] for job in jobs]
+    ways = with_column_of_units(ways, layout, (), faults)
+    rules = read_rules(layout, reader, False, faults)
     values = reader.read(list(reader.durations()), dated=bool(main.calendar))
     faults.raise_any()
     if (values.unit, bool(values.calendar)) != (main.unit, bool(main.calendar)):
@@ -59,7 +69,8 @@ def _read(jobs: list[dict[str, Any]], main: Values, done: Collection[str]) -> Dr
         penalties,
         rates,
         families=layout.texts("family"),
-        ways=[[(tuple(crew), None)] if (crew := _names(job.get("resource"))) else [] for job in jobs],
+        ways=ways,
+        rules=rules,
         times=values.times,
         instants=values.instants,
     )
@@ -71,12 +82,13 @@ def with_added(
     """Return the draft with the jobs of `--add` at its end. Its penalties are multiplied by `scale`."""
     more, known = _read(added_jobs(values.settings.add), values, done), [each.id for each in resources if each.id]
     more.penalties = [own and own * scale for own in more.penalties]
+    limit_waits(more, values, [])
     for id, ways in zip(more.ids, more.ways, strict=True):
         if id in draft.ids:
             raise InputError(f"--add: the table already has {quoted(id)}")
         if not ways and known:
             raise InputError(f'--add: {quoted(id)} needs a "resource": {listed(known)}')
-        for name in (name for crew, _ in ways for name in crew if name not in known):
+        for name in (name for name in names_in([ways]) if name not in known):
             raise InputError(f"--add: {unknown_resource(name, known)}")
     count, added = len(draft.ids), len(more.ids)
 
@@ -85,6 +97,7 @@ def with_added(
         return [*(old or [empty] * count), *(new or [empty] * added)] if needed else []
 
     empties: dict[str, Any] = {"names": "", "orders": "", "families": "", "underway": False, "ways": []}
+    empties["rules"] = Rules()
     empties |= dict.fromkeys(("ids", "after", "durations", "penalties", "rates"))
     lists: dict[str, Any] = {
         name: joined(getattr(draft, name), getattr(more, name), empty) for name, empty in empties.items()

@@ -13,6 +13,7 @@ from duewise.reading.building.draft import Draft
 from duewise.reading.building.finishing import columns_of, finish
 from duewise.reading.building.parents import working_parents
 from duewise.reading.building.rows import OVER, LeftOut, Rows, choose_rows, faults_of, inherited
+from duewise.reading.building.rules.applying import apply_rules
 from duewise.reading.building.staffing import Staff, staff_jobs
 from duewise.reading.building.stock import has_dated_receipts
 from duewise.reading.building.tables import Tables
@@ -82,6 +83,8 @@ def draft_jobs(tables: Tables, settings: Settings, notes: list[str]) -> Jobs:
         kept = _fold(rows, draft, working, notes)
         draft, layout = draft.keeping(kept), layout.keeping(kept)
         faults = faults.keeping(kept, faults_of(layout).locate)
+    if draft.rules:
+        draft, layout, faults = apply_rules(draft, layout, faults, staff.resources, values, notes)
     return Jobs(draft, layout, faults, values, staff, scale, ranks, rows.statuses, rows.left_out, len(ahead))
 
 
@@ -117,13 +120,13 @@ def _time_jobs(
         draft.durations[row] = draft.durations[row] or 0  # Only closing it is left.
     empty = [row for row, own in enumerate(draft.durations) if own is None]
     staffed = (row for row in empty if draft.ways and draft.ways[row])
-    exempt = rows.parents | {row for row in staffed if all(way[1] is not None for way in draft.ways[row])}
+    exempt = rows.parents | {row for row in staffed if all(way.time is not None for way in draft.ways[row])}
     lacking = not exempt.issuperset(empty)
     has_own_hours = any(each.hours or each.away for each in staff.resources or ())
     is_held = settings.starts == "hold" and planned.has_dated_starts(layout)
     unit = rate_unit(layout, settings) if draft.rates else None
 
-    waits = reader.waits() if layout.has("wait") else []
+    waits = reader.waits("wait") if layout.has("wait") else []
     is_dated = has_own_hours or is_held or bool(tables.rota) or has_dated_receipts(tables.sides.get("stock", ()))
 
     draft.typed = draft.durations

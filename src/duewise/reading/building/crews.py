@@ -4,45 +4,60 @@ import re
 import shlex
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
-from itertools import product
-from typing import Any, TypeAlias
+from typing import Any
 
 from duewise.model.errors import Caveat, Faults, listed, quoted
 from duewise.model.numbers import Exact
 from duewise.model.staffing import MAX_CREW
+from duewise.reading.building.ways import Way, any_of, names_in, with_units
 from duewise.reading.cells.grid import Nested, text_of
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.meaning.shares import split_share, units_of
 from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import key_of, plain_words
 
-Way: TypeAlias = tuple[tuple[str, ...], Exact | None]
-"""A crew, and its own duration if it has one."""
-
-MAX_WAYS = 1_000
 _OWN_TIME = re.compile(r"(.+?) ?(?:[:=] ?(\d.*)|\((\d[^()]*)\))")
-_SHARE = re.compile(r" ?\[[\d.,]+ ?%?\]")
+_CHOICES = ("options", "setter")
+"""The fields in which a list means any one."""
 _ALL_AT_ONCE = ("resources", "resourcenames", "resourceids", "assignees", "people")
 
 
 class CrewReader:
-    """Reads cells that name resources. Names that are spelled alike are one, as first written."""
+    """Reads cells that name resources. Names that are spelled alike are one, as first written.
+
+    One of the `pools` that stands twice in a cell means two of its units.
+    """
 
     def __init__(
-        self, layout: Layout, known: Sequence[str], span: Callable[[Any], Exact], settings: Settings, notes: list[str]
-    ) -> None:
+        self, layout: Layout, known: Sequence[str], pools: Collection[str], span: Callable[[Any], Exact],
+        settings: Settings, notes: list[str],
+    ) -> None:  # fmt: skip
+        self._pools = pools
         self._layout, self._span, self._settings, self._notes = layout, span, settings, notes
         self._known = set(known)
         self._key = layout.words.spelling
         self._spellings = {self._key(name): name for name in known}
         self._known_keys = set(self._spellings)
 
-    def _name(self, text: str) -> str:
-        if text in self._known or self._layout.table.grid.records:
-            return _SHARE.sub("", text) if text not in self._known else text
-        text = " ".join(_SHARE.sub("", text).split())
-        return self._spellings.setdefault(self._key(text), text)
+    def _name(self, text: str) -> tuple[str, Exact]:
+        """Return a resource, and how much of it is taken."""
+        if text in self._known:
+            return text, 1
+        name, amount = split_share(text)
+        if self._layout.table.grid.records:
+            return name, amount
+        name = " ".join(name.split())
+        return self._spellings.setdefault(self._key(name), name), amount
+
+    def _way(self, named: Iterable[tuple[str, Exact]], time: Exact | None = None) -> Way:
+        amounts: dict[str, Exact] = {}
+        for name, amount in named:
+            adds_up = self._layout.own_format or name in self._pools
+            amounts[name] = amount + amounts.get(name, 0) * adds_up
+        units = tuple((name, amount) for name, amount in amounts.items() if amount != 1)
+        return Way(tuple(amounts), time, units if self._layout.words.current else ())
 
     def _is_known(self, text: str) -> bool:
         return text in self._known or self._key(text) in self._known_keys
@@ -91,7 +106,7 @@ class CrewReader:
         header, distinct = self._layout.header(field), list(dict.fromkeys(cells))
         pieces = Counter(part.casefold() for cell in distinct for part in set(re.split(r"\s*[;,|]\s*", text_of(cell))))
         alone = {text_of(cell).casefold() for cell in distinct} | {part for part, count in pieces.items() if count > 2}
-        said = "any" if field == "options" else "all" if key_of(header) in _ALL_AT_ONCE or self._layout.tool else ""
+        said = "any" if field in _CHOICES else "all" if key_of(header) in _ALL_AT_ONCE or self._layout.tool else ""
         found: dict[Any, list[Way]] = {}
         for cell in distinct:
             try:
@@ -109,11 +124,9 @@ class CrewReader:
                     else 'an option is like {"resource": "Saw", "duration": 3}'
                 )
                 faults.add(list(cells).index(cell), field, cause)
-                found[cell] = [((), 0)]
+                found[cell] = [Way((), 0)]
         if self._settings.everyone:
             self._spell_out_everyone(found, field)
-        if any(_SHARE.search(text_of(cell), 1) for cell in distinct):
-            self._notes.append(Caveat("A share of a resource, such as [50%], is planned as one whole unit."))
         return [found[cell] for cell in cells]
 
     def _spell_out_everyone(self, found: dict[Any, list[Way]], field: str) -> None:
@@ -129,8 +142,8 @@ class CrewReader:
         others = tuple(name for name in named if name not in everyone and outside.isdisjoint(plain_words(name)))
         if not everyone or not 1 < len(others) <= MAX_CREW:
             return
-        meant: list[Way] = [((name,), None) for name in others] if field == "options" else [(others, None)]
-        found |= {cell: meant for cell, ways in found.items() if any(everyone.intersection(crew) for crew, _ in ways)}
+        meant = any_of(others) if field == "options" else [Way(others)]
+        found |= {cell: meant for cell, ways in found.items() if everyone.intersection(names_in([ways]))}
         flag = shlex.quote(f"{min(everyone)}=1")
         text = f"{listed(sorted(everyone))} stands for {listed(others, MAX_CREW)}."
         self._notes.append(Caveat(f"{text} If it is a resource of its own, use --count {flag}."))
@@ -139,12 +152,12 @@ class CrewReader:
         if isinstance(cell, Nested) or (isinstance(cell, tuple) and any(isinstance(part, Nested) for part in cell)):
             return [self._described(part.fields) for part in (cell if isinstance(cell, tuple) else [cell])]
         if isinstance(cell, tuple):
-            parts, kind = list(cell), "any" if field == "options" else self._settings.several or "all"
+            parts, kind = list(cell), "any" if field in _CHOICES else self._settings.several or "all"
         elif self._is_one_assignee(field, text_of(cell)):
             parts, kind = [text_of(cell)], "all"
         else:
             parts, kind = self._split(text_of(cell), alone, listing=bool(said))
-            kind = "any" if field == "options" else kind or self._settings.several or said
+            kind = "any" if field in _CHOICES else kind or self._settings.several or said
         if len(parts) > 1 and not kind:
             header = self._layout.header(field)
             answers = [{"several": "all"}, {"several": "any"}][:: 1 if field == "person" else -1]
@@ -154,11 +167,11 @@ class CrewReader:
             )
             raise ask(text, *answers, column=header)
         if kind != "any":
-            return [(tuple(dict.fromkeys(map(self._name, parts))), None)] if parts else []
+            return [self._way(map(self._name, parts))] if parts else []
         timed = [None if self._is_known(part) else _OWN_TIME.fullmatch(part) for part in parts]
         return [
-            (
-                tuple(map(self._name, (own[1] if own else part).split(" + "))),
+            self._way(
+                map(self._name, (own[1] if own else part).split(" + ")),
                 self._span(own[2] or own[3]) if own else None,
             )
             for part, own in zip(parts, timed, strict=True)
@@ -173,48 +186,9 @@ class CrewReader:
         )
 
     def _described(self, option: dict[str, Any]) -> Way:
-        if set(option) - {"resource", "duration"}:
+        if set(option) - {"resource", "duration", *["units"] * self._layout.words.current}:
             raise KeyError
         names, duration = option.get("resource", ""), option.get("duration", "")
         crew = names if isinstance(names, tuple) else (text_of(names),) * (names != "")
-        return crew, None if duration == "" else self._span(duration)
-
-
-def combine(
-    columns: dict[str, list[list[Way]]], fixed: Sequence[bool], both_bind: bool, faults: Faults
-) -> list[list[Way]]:
-    """Return each row's ways over all columns. A `fixed` row keeps the machine that it names.
-
-    Options stand in place of the machine, unless `both_bind`: they are then another kind of resource.
-    """
-    if len(columns) == 1:
-        return next(iter(columns.values()))
-    count = len(next(iter(columns.values())))
-    machines, choices, people = (columns.get(field) or [[]] * count for field in ("resource", "options", "person"))
-    ways: list[list[Way]] = []
-    for row, (machine, choice, person) in enumerate(zip(machines, choices, people, strict=True)):
-        if both_bind:
-            first = together(machine, choice)
-        elif machine and choice and fixed and fixed[row]:
-            first = [way for way in choice if way[0] == machine[0][0]] or machine
-        else:
-            first = choice or machine
-        if len(first) * len(person) > MAX_WAYS:
-            faults.add(row, "options", f"it gives more than {MAX_WAYS:,} ways to do the job")
-        ways.append(together(first, person))
-    return ways
-
-
-def together(ones: list[Way], others: list[Way]) -> list[Way]:
-    """Return each of some ways joined with each of some others."""
-    if not ones or not others:
-        return ones or others
-    return [
-        (tuple(dict.fromkeys(crew + more)), own if own is not None else other)
-        for (crew, own), (more, other) in product(ones, others)
-    ]
-
-
-def names_in(ways: Iterable[list[Way]]) -> list[str]:
-    """Return the resources that some rows name, in order."""
-    return list(dict.fromkeys(name for own in ways for crew, _ in own for name in crew))
+        way = self._way(((name, 1) for name in crew), None if duration == "" else self._span(duration))
+        return way if option.get("units", "") == "" else with_units([way], units_of(option["units"]))[0]

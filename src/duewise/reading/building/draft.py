@@ -1,14 +1,16 @@
 """The jobs of a table while they are being put together: a list for each field."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from duewise.model.arrays import NEVER, Floats, Ints
 from duewise.model.job import Link
+from duewise.model.numbers import Exact
+from duewise.reading.building.ways import Way
 
 DATES = ("due", "deadline", "release", "pin")
 
@@ -16,6 +18,11 @@ DATES = ("due", "deadline", "release", "pin")
 def id_of(link: str | Link) -> str:
     """Return the job that a link waits for."""
     return link if isinstance(link, str) else link.id
+
+
+def as_link(link: str | Link) -> Link:
+    """Return a link that may be a plain id as a `Link`."""
+    return Link(link) if isinstance(link, str) else link
 
 
 @dataclass(frozen=True)
@@ -42,13 +49,37 @@ class Planned:
         return replace(self, starts=self.starts[rows], finishes=self.finishes[rows], instants=instants)
 
 
+class Rules(NamedTuple):
+    """What a row says of the rules beside `units`. Times are in the table's unit.
+
+    Attributes:
+        batch: What its machine holds at once.
+        max_wait: The longest wait since its order's step before, in elapsed time.
+        setters: The ways to do its set-up.
+        transfer, lot: In pieces, as `quantity` is.
+        setup, teardown: The parts of its duration that do not grow with the pieces.
+        is_by_the_piece: Whether its duration was worked out from its quantity.
+    """
+
+    size: Exact | None = None
+    batch: Exact | None = None
+    max_wait: Exact | None = None
+    unbroken: bool = False
+    setters: Sequence[Way] = ()
+    transfer: Exact | None = None
+    lot: Exact | None = None
+    quantity: Exact | None = None
+    setup: Exact = 0
+    teardown: Exact = 0
+    is_by_the_piece: bool = False
+
+
 @dataclass
 class Draft:
     """A list that no job has a value in may be empty.
 
     Attributes:
         times, instants: For each of DATES, the working time; and the instant, where the cells are dates.
-        ways: Each job's crews, with a duration for any that has its own.
         priced: Whether a row gives a penalty or rate itself.
         whole: Each duration before what is done came off it.
         typed: Each duration in the table's unit, as a way has its own.
@@ -66,7 +97,7 @@ class Draft:
     priced: list[bool] = field(default_factory=list)
     underway: list[bool] = field(default_factory=list)
     families: list[str] = field(default_factory=list)
-    ways: list[Any] = field(default_factory=list)
+    ways: list[list[Way]] = field(default_factory=list)
     times: dict[str, list[Any]] = field(default_factory=dict)
     instants: dict[str, Any] = field(default_factory=dict)
     whole: list[Any] = field(default_factory=list)
@@ -74,6 +105,7 @@ class Draft:
     typed: list[Any] = field(default_factory=list)
     waits: list[Any] = field(default_factory=list)
     components: list[str] = field(default_factory=list)
+    rules: list[Rules] = field(default_factory=list)
 
     def keeping(self, kept: list[bool]) -> "Draft":
         """Return the draft of some rows alone."""
@@ -91,21 +123,30 @@ class Draft:
         instants = {name: values[rows] for name, values in self.instants.items()}
         return replace(self, **lists, times=times, instants=instants, planned=self.planned.taking(rows))
 
-    def make_milestone(self, row: int, id: str, after: list[str]) -> None:
-        """Make a row a job of no length that follows some others. It keeps its due date and its cost."""
+    def make_milestone(self, row: int, id: str, after: list[str], keeping: Collection[str] = ("due",)) -> None:
+        """Make a row a job of no length that follows some others. It keeps its cost, and some kinds of date."""
         self.ids[row], self.after[row] = id, list(after)
         blanks: list[tuple[list[Any], Any]] = [
             (self.durations, 0),
             (self.whole, 0),
             (self.waits, None),
             (self.ways, []),
+            (self.rules, Rules()),
         ]
         blanks += [(self.names, ""), (self.families, ""), (self.components, ""), (self.underway, False)]
         for values, blank in blanks:
             if values:
                 values[row] = blank
-        for name in self.times.keys() - {"due"}:
+        self.drop_dates(row, *self.times.keys() - set(keeping))
+
+    def drop_dates(self, row: int, *names: str) -> None:
+        """Take some kinds of date from a row."""
+        for name in self.times.keys() & names:
             self._copy_date(name, None, row)
+
+    def ways_of(self, row: int) -> list[Way]:
+        """Return a row's ways; one with no crew if it names nobody."""
+        return (self.ways[row] if self.ways else []) or [Way(())]
 
     def release(self, row: int, time: Any, instant: int | None) -> bool:
         """Hold a job back until a working time, which may be an instant too. Say whether nothing held it as long."""

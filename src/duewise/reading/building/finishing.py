@@ -22,11 +22,17 @@ _SHOWN = ("id", "name", "duration", "due", "deadline", "penalty", "after", "pena
 def columns_of(draft: Draft, values: Values, staff: Staff, scale: int, keep_families: bool) -> Columns:
     """Return a draft as validation takes it. Its penalties are multiplied by `scale`."""
     none = [None] * len(draft.ids)
-    options = {}
+    options, units = {}, {}
     for row, ways in enumerate(draft.ways):
-        if len(ways) > 1 or (ways and ways[0][1] is not None):
-            own = [(crew, draft.durations[row] if time is None else values.final(time)) for crew, time in ways]
-            options[row] = [(crew, time) for crew, time in own if time is not None]
+        if len(ways) > 1 or (ways and ways[0].time is not None):
+            ways = [way for way in ways if way.time is not None or draft.durations[row] is not None]
+            options[row] = [
+                (way.crew, draft.durations[row] if way.time is None else values.final(way.time)) for way in ways
+            ]
+        for place, way in enumerate(ways):
+            if way.units:
+                units[row, place] = dict(way.units)
+    unbroken = [rules.unbroken for rules in draft.rules]
     return Columns(
         draft.ids,
         draft.durations,
@@ -36,13 +42,16 @@ def columns_of(draft: Draft, values: Values, staff: Staff, scale: int, keep_fami
         draft.after,
         3600 if values.calendar else 1,
         scale,
-        crews=[ways[0][0] if ways else () for ways in draft.ways],
+        crews=[ways[0].crew if ways else () for ways in draft.ways],
         options={row: own for row, own in options.items() if own},
         rates=draft.rates,
         releases=draft.times.get("release", ()),
         pins=draft.times.get("pin", ()),
         underway=draft.underway if any(draft.underway) else (),
-        families=draft.families if staff.setups or keep_families else (),
+        families=draft.families if staff.setups or staff.has_batches or keep_families else (),
+        units=units,
+        sizes=[rules.size for rules in draft.rules],
+        unbroken=unbroken if any(unbroken) else (),
         resources=staff.resources,
         setups=[replace(each, duration=values.final(Fraction(each.duration))) for each in staff.setups],
         calendar=values.calendar,

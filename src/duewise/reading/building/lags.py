@@ -1,5 +1,6 @@
 """The lags of links: from cells to working time, less what has passed."""
 
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ class Lag(NamedTuple):
     amount: Exact
     elapsed: bool
     is_share: bool
+    longest: Exact | None = None
 
 
 def read_lags(draft: Draft, reader: ValueReader, faults: Faults) -> dict[Link, Lag]:
@@ -27,7 +29,8 @@ def read_lags(draft: Draft, reader: ValueReader, faults: Faults) -> dict[Link, L
         for link in links:
             if isinstance(link, Link):
                 try:
-                    lags[link] = Lag(*reader.lag(link.lag, link.elapsed))
+                    longest = None if link.max_lag is None else reader.longest_wait(link.max_lag)
+                    lags[link] = Lag(*reader.lag(link.lag, link.elapsed), longest)
                 except ValueError as error:
                     faults.add(row, "after", f"the lag after {quoted(link.id)}: {error}")
                     lags[link] = Lag(0, False, False)
@@ -51,7 +54,8 @@ def time_links(draft: Draft, lags: dict[Link, Lag], values: Values, faults: Faul
         amount = lag.amount * (whole or 0) if lag.is_share else values.final(lag.amount)
         if link.type[0] == "S" and draft.underway and draft.underway[need] and whole and amount > 0:
             amount = max(amount - max(whole - left, 0), 0)
-        return Link(link.id, round(amount) if values.calendar else amount, link.type, lag.elapsed)
+        longest = None if lag.longest is None else values.final(lag.longest)
+        return replace(link, lag=round(amount) if values.calendar else amount, elapsed=lag.elapsed, max_lag=longest)
 
     draft.after = [
         [timed(row, link) if isinstance(link, Link) else link for link in own] for row, own in enumerate(draft.after)

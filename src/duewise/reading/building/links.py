@@ -11,7 +11,7 @@ from duewise.model.errors import Caveat, Faults, InputError, listed, unknown_job
 from duewise.model.job import Link
 from duewise.model.numbers import counted
 from duewise.model.shop import LINK_TYPES
-from duewise.reading.building.draft import id_of
+from duewise.reading.building.draft import as_link, id_of
 from duewise.reading.building.labels import PAIR, WHOLE, Labels
 from duewise.reading.building.steps import chained_steps, with_step_ids
 from duewise.reading.cells.grid import Nested, text_of
@@ -129,13 +129,16 @@ class LinkReader:
         return ids
 
     def _described(self, link: dict[str, Any], row: int, field: str) -> list[str | Link]:
-        if "id" not in link or set(link) - {"id", "lag", "type", "elapsed"}:
-            self._faults.add(
-                row, field, f"a link has an id, and may have a lag, a type and elapsed; this has {listed(link)}"
-            )
+        newer = {"max_lag", "hours_of"} if self._layout.words.current else set()
+        if "id" not in link or set(link) - {"id", "lag", "type", "elapsed", *newer}:
+            keys = "a lag, a type, elapsed, a max_lag and hours_of"
+            self._faults.add(row, field, f"a link has an id, and may have {keys}; this has {listed(link)}")
             return []
         id = self.labels.find(text_of(link["id"])) or text_of(link["id"])
-        return self.typed(id, text_of(link.get("type", "")), link.get("lag", ""), link.get("elapsed") == "True")
+        found = self.typed(id, text_of(link.get("type", "")), link.get("lag", ""), link.get("elapsed") == "True")
+        if host := text_of(link.get("hours_of", "")):
+            found = [replace(own, hours_of=host) if isinstance(own, Link) else own for own in found]
+        return _limited(found, link.get("max_lag", ""))
 
     def typed(self, id: str, kind: str, lag: Any, elapsed: bool = False) -> list[str | Link]:
         """Return the link of a type and a lag, as cells give them; under `--ignore`, what is left of it."""
@@ -176,6 +179,11 @@ class LinkReader:
         if self._layout.words.first_release and any(isinstance(link, Link) for link in links):
             self._faults.add(row, field, "the first release had only plain links")
         return links
+
+
+def _limited(links: list[str | Link], max_lag: Any) -> list[str | Link]:
+    """Return some links with the longest wait that a cell gives, if it gives one."""
+    return links if is_nothing(max_lag) else [replace(as_link(link), max_lag=max_lag) for link in links]
 
 
 def read_links(layout: Layout, reader: LinkReader, faults: Faults) -> list[Collection[str | Link]]:
@@ -237,15 +245,16 @@ def sheet_links(side: Side, reader: LinkReader, after: list[Collection[str | Lin
     first, second = _ends(side, labels)
     lags = _with_unit(list(map(text_of, side.cells("lag"))), meaning(side.header("lag"), all_words()).unit)
     links: list[list[str | Link]] = [list(own) for own in after]
-    rows = zip(table.texts(first), table.texts(second), side.cells("link_type", "type"), lags, strict=True)
-    for row, (earlier, later, kind, lag) in enumerate(rows):
+    limits = _with_unit(list(map(text_of, side.cells("max_wait"))), meaning(side.header("max_wait"), all_words()).unit)
+    rows = zip(table.texts(first), table.texts(second), side.cells("link_type", "type"), lags, limits, strict=True)
+    for row, (earlier, later, kind, lag, limit) in enumerate(rows):
         needs = [] if is_nothing(earlier) else [earlier] if labels.find(earlier) else re.split(r"\s*[;,]\s*", earlier)
         for column, label in (*((first, need) for need in needs), (second, later)):
             if not labels.find(label):
                 faults.add(row, table.headers[column], partial(unknown_job, label, labels.rows))
         if job := labels.find(later):
             for need in filter(None, map(labels.find, needs)):
-                links[labels.rows[job]] += reader.typed(need, text_of(kind), lag)
+                links[labels.rows[job]] += _limited(reader.typed(need, text_of(kind), lag), limit)
     faults.raise_any()
     return list(links)
 

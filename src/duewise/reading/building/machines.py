@@ -1,6 +1,6 @@
 """What a plant's tables say of its resources: their groups, their skills, and their hours."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 from duewise.model.errors import Caveat, Faults, InputError, listed, quoted
 from duewise.model.hours import DEFAULT_HOURS
 from duewise.model.job import Resource
-from duewise.reading.building.crews import MAX_WAYS, Way, together
+from duewise.reading.building.ways import MAX_WAYS, TOO_MANY_WAYS, Way, any_of, names_in, so_many_of, together
 from duewise.reading.cells.grid import text_of
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
@@ -48,17 +48,18 @@ class Groups:
         members = dict.fromkeys(self._members.get(join_key(name), [name]))
         return [member for member in members if join_key(member) not in self._idle]
 
-    def spelled_out(self, ways: list[Way]) -> list[Way]:
+    def spelled_out(self, ways: list[Way], pools: Collection[str]) -> list[Way]:
         """Return a way for each member of each group that some ways name. Raises `ValueError` if none is left."""
         found: list[Way] = []
-        for crew, time in ways:
-            own: list[Way] = [((), time)]
-            for members in map(self.members, crew):
-                own = together(own, [((member,), None) for member in members])[:MAX_WAYS] if members and own else []
+        for way in ways:
+            own = [Way((), way.time)]
+            for name in way.crew:
+                members = so_many_of(any_of(self.members(name)), way.amount_of(name), pools)
+                own = together(own, members)[:MAX_WAYS] if members and own else []
             found += own
         if ways and not found:
             raise ValueError(
-                f"{listed(name for crew, _ in ways for name in crew)} is out of use, and nothing else does it. "
+                f"{listed(names_in([ways]))} is out of use, and nothing else does it. "
                 "To plan on it, use --status WORD=open"
             )
         return list(dict.fromkeys(found))
@@ -82,7 +83,7 @@ def with_others(ways: list[list[Way]], others: list[list[Way]], field: str, faul
     joined: dict[tuple[int, int], list[Way]] = {}
     for row, (own, other) in enumerate(zip(ways, others, strict=True)):
         if len(own) * len(other) > MAX_WAYS:
-            faults.add(row, field, f"it gives more than {MAX_WAYS:,} ways to do the job")
+            faults.add(row, field, TOO_MANY_WAYS)
             joined[id(own), id(other)] = own
         elif (id(own), id(other)) not in joined:
             joined[id(own), id(other)] = together(own, other)
@@ -94,7 +95,7 @@ def tool_ways(layout: Layout) -> list[list[Way]]:
     spellings: dict[str, str] = {}
     ways: dict[Any, list[Way]] = {}
     for cell in dict.fromkeys(layout.cells("tool")):
-        ways[cell] = [((spellings.setdefault(join_key(name), name),), None) for name in tools_in(cell)]
+        ways[cell] = any_of(spellings.setdefault(join_key(name), name) for name in tools_in(cell))
     return list(map(ways.__getitem__, layout.cells("tool")))
 
 
@@ -118,7 +119,7 @@ def skilled_ways(
             if skills
             else []
         )
-        ways[cell] = [((name,), None) for name in able]
+        ways[cell] = any_of(able)
         if skills and not able and is_borrowed and skills[0] not in people:
             unknown.append(text_of(cell))
         elif skills and not able:

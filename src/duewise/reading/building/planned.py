@@ -145,7 +145,7 @@ def hold(draft: Draft, sources: dict[int, int], values: Values) -> None:
 
 
 class Crowding(NamedTuple):
-    """The most jobs at once in the file's own schedule, and for how much working time there are too many."""
+    """The most units in use at once in the file's own schedule, and for how much working time they are too many."""
 
     most: int
     time: float
@@ -153,23 +153,28 @@ class Crowding(NamedTuple):
 
 def rows_by_resource(draft: Draft) -> dict[str, list[int]]:
     """Return the jobs that each resource must do. Without names, one that is called nothing does all."""
-    if not any(draft.ways):
+    if not any(way.crew for ways in draft.ways for way in ways):
         return {"": list(range(len(draft.planned.starts)))}
     rows: dict[str, list[int]] = defaultdict(list)
     for row, ways in enumerate(draft.ways):
         if len(ways) == 1:
-            for name in ways[0][0]:
+            for name in ways[0].crew:
                 rows[name].append(row)
     return rows
 
 
-def crowding(draft: Draft, rows: list[int], units: int) -> Crowding:
-    """Return how some jobs overlap. One that fills little of the time between its dates may be done at any of it."""
+def crowding(draft: Draft, rows: list[int], units: int, resource: str = "") -> Crowding:
+    """Return how some jobs overlap on a resource.
+
+    One that fills little of the time between its dates may be done at any of it.
+    """
     starts, finishes = draft.planned.starts[rows], draft.planned.finishes[rows]
     work = np.array([draft.whole[row] or 0 for row in rows], float)
     filling = (work > 0) & (2 * work > finishes - starts) & (finishes > starts)
     begins, ends = starts[filling], np.minimum(finishes, starts + work)[filling]
     times = np.append(ends, begins)
     order = np.argsort(times, kind="stable")
-    running = np.cumsum(np.repeat([-1, 1], len(begins))[order])
-    return Crowding(int(running.max(initial=0)), float(np.diff(times[order])[running[:-1] > units].sum()))
+    own_ways = (draft.ways[row] if draft.ways else [] for row in rows)
+    amounts = np.array([ways[0].amount_of(resource) if ways else 1 for ways in own_ways], float)[filling]
+    running = np.cumsum(np.append(-amounts, amounts)[order]).round(6)
+    return Crowding(int(np.ceil(running.max(initial=0))), float(np.diff(times[order])[running[:-1] > units].sum()))

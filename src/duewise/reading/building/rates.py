@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from duewise.model.errors import Caveat, Faults, listed, quoted
-from duewise.reading.building.crews import Way
 from duewise.reading.building.draft import Draft
 from duewise.reading.building.machines import Groups
 from duewise.reading.building.values import ValueReader
+from duewise.reading.building.ways import Way, any_of
 from duewise.reading.building.work import extra_times
 from duewise.reading.cells.grid import text_of
 from duewise.reading.mapping import Settings
@@ -98,9 +98,7 @@ class Rates:
         if not self._of_jobs:
             return named
         distinct = {id(own): own for own in self._of_jobs}
-        ways: dict[int, list[Way]] = {
-            key: [((rate.name,), None) for rate in own.values()] for key, own in distinct.items()
-        }
+        ways = {key: any_of(rate.name for rate in own.values()) for key, own in distinct.items()}
         rated = [ways[id(own)] for own in self._of_jobs]
         return rated if named is None else [own or other for own, other in zip(named, rated, strict=True)]
 
@@ -127,12 +125,15 @@ class Rates:
                 continue
             has_begun = bool(draft.underway and draft.underway[row])
             timed: list[Way] = []
-            for (crew, time), own in rated:
-                run = _run(own, runs[row] if time is None else values.in_seconds(time), quantities[row], cavities[row])
+            for way, own in rated:
+                given = runs[row] if way.time is None else values.in_seconds(way.time)
+                run = _run(own, given, quantities[row], cavities[row])
                 if run is not None:
                     left = run * (1 - float(shares[row])) if row in shares else max(run - done[row], 0)
                     setup = next((rate.setup for rate in own if rate.setup is not None), setups[row] or 0)
-                    timed.append((crew, values.of_seconds(left + (0 if has_begun else setup) + (others[row] or 0))))
+                    setup = 0 if has_begun else setup
+                    time = values.of_seconds(left + setup + (others[row] or 0))
+                    timed.append(Way(way.crew, time, way.units, values.of_seconds(setup)))
             if timed:
                 draft.ways[row] = timed
             elif quantities[row] is None:
@@ -142,7 +143,7 @@ class Rates:
         """Return each way with its rates, the job's own first. A list of machines with no times bars all others."""
         rated = []
         for way in ways:
-            keys = list(map(join_key, way[0]))
+            keys = list(map(join_key, way.crew))
             own = [rates[key] for key in keys if key in rates]
             is_barred = not own and any(rate.each is rate.whole is None for rate in rates.values())
             if not is_barred:

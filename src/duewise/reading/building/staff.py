@@ -18,6 +18,8 @@ from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.dates import Dates
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.plant_terms import heading
+from duewise.reading.meaning.shares import MOST_UNITS, amount_of
+from duewise.reading.meaning.side_values import amounts
 from duewise.reading.meaning.sides import Side
 from duewise.reading.words.vocabulary import all_words, key_of
 
@@ -42,23 +44,25 @@ def count_of(cell: Any, share: bool = False) -> int | None:
     return int(number)
 
 
-def read_resources(sides: Sequence[Side], order: str | None) -> list[Resource]:
+def read_resources(sides: Sequence[Side], settings: Settings, has_batches: bool) -> list[Resource]:
     """Return the resources that some tables list. A later table adds to an earlier one."""
     found: dict[str, Resource] = {}
     for side in sides:
-        fields = ("id", "resource", "name") if side.table.grid.records else ("resource", "person", "name", "id")
-        names = side.cells(*fields) if side.header(*fields) else side.table.columns[0]
+        fields, names = _name_fields(side), _names(side)
+        batches = amounts(side, "batch", settings)
         faults, seen = Faults(side.table.place), set[str]()
         if (
             side.table.grid.records
-            and (odd := set(side.table.headers) - {"id", "count", "hours", "away", "name", "duration"})
+            and (
+                odd := set(side.table.headers)
+                - {"id", "count", "hours", "away", "name", "duration", *["batch"] * has_batches}
+            )
             and side.table.numbers
         ):
-            raise InputError(
-                f"{side.table.grid.name}: a resource has the keys id, count, hours and away, not {listed(sorted(odd))}"
-            )
+            keys = "id, count, hours, away and batch"
+            raise InputError(f"{side.table.grid.name}: a resource has the keys {keys}, not {listed(sorted(odd))}")
         for row, (name, count, hours, away) in enumerate(
-            zip(map(text_of, names), *map(side.cells, ("count", "hours", "away")), strict=True)
+            zip(names, *map(side.cells, ("count", "hours", "away")), strict=True)
         ):
             if key_of(text_of(side.cells("type")[row])) in ("material", "cost"):
                 continue
@@ -77,13 +81,40 @@ def read_resources(sides: Sequence[Side], order: str | None) -> list[Resource]:
                 field = "hours"
                 own = own if is_nothing(hours) else replace(own, hours=parse_hours(text_of(hours)).text)
                 field = "away"
-                own = replace(own, away=sorted({*map(str, own.away), *_days(away, order)}))
+                own = replace(own, away=sorted({*map(str, own.away), *_days(away, settings.date_order)}))
+                own = replace(own, batch=batches[row] or own.batch)
             except ValueError as error:
                 faults.add(row, side.header(field), str(error).removeprefix("--hours "))
             found[name] = own
             seen.add(name)
         faults.raise_any()
     return list(found.values())
+
+
+def _name_fields(side: Side) -> tuple[str, ...]:
+    return ("id", "resource", "name") if side.table.grid.records else ("resource", "person", "name", "id")
+
+
+def _names(side: Side) -> list[str]:
+    fields = _name_fields(side)
+    return list(map(text_of, side.cells(*fields) if side.header(*fields) else side.table.columns[0]))
+
+
+def with_counts(sides: Sequence[Side]) -> dict[str, Any]:
+    """Return the cell of each resource whose count some tables give. One in JSON has a count of 1 by default."""
+    return {
+        name: cell
+        for side in sides
+        for name, cell in zip(_names(side), side.cells("count"), strict=True)
+        if not is_nothing(cell) or side.table.grid.records
+    }
+
+
+def part_timers(sides: Sequence[Side]) -> dict[str, Exact]:
+    """Return the resources of which there is less than one unit, as with "Max units" of 50%."""
+    cells = {name: text_of(cell) for name, cell in with_counts(sides).items()}
+    shares = {name: amount_of(text) for name, text in cells.items() if re.fullmatch(r"[\d.]+ ?%|0?\.\d+", text)}
+    return {name: share for name, share in shares.items() if 0 < share < 1}
 
 
 def _days(cell: Any, order: str | None) -> list[str]:
@@ -236,11 +267,20 @@ def assigned(side: Side, labels: Labels) -> list[Any]:
     """Return, for each job, the resources that a table of assignments gives it."""
     side.require("the resource", "resource", "person")
     crews, faults = dict[str, dict[str, None]](), Faults(side.table.place)
+    shares = side.cells("units")
     for row, (job, name) in enumerate(zip(side.cells("id", "name"), side.cells("resource", "person"), strict=True)):
         if not is_nothing(name) and key_of(text_of(name)) != "unassigned":
             if id := labels.find(text_of(job)):
-                crews.setdefault(id, {})[text_of(name)] = None
+                crews.setdefault(id, {})[text_of(name) + _as_share(shares[row])] = None
             else:
                 faults.add(row, side.header("id", "name"), f"no job, or more than one, is called {quoted(job)}")
     faults.raise_any()
     return [tuple(crews.get(id, ())) or "" for id in labels.ids]
+
+
+def _as_share(cell: Any) -> str:
+    """Return an assignment's units as they would stand after a name. A large plain number is hours or material."""
+    text = text_of(cell)
+    if not re.fullmatch(r"\d+(\.\d+)? ?%?", text) or amount_of(text) == 1:
+        return ""
+    return f"[{text}]" if text.endswith("%") or amount_of(text) <= MOST_UNITS else ""

@@ -10,12 +10,16 @@ from duewise.model.job import Resource, Setup
 from duewise.model.numbers import counted
 from duewise.model.staffing import MAX_RESOURCES
 from duewise.reading.building import machines, staff
-from duewise.reading.building.crews import CrewReader, Way, combine, names_in
+from duewise.reading.building.crews import CrewReader
 from duewise.reading.building.draft import Draft
 from duewise.reading.building.rates import Rates
 from duewise.reading.building.rows import Rows, inherited
+from duewise.reading.building.rules import units
+from duewise.reading.building.rules.batches import with_batches
+from duewise.reading.building.rules.cells import read_rules
 from duewise.reading.building.tables import Tables
 from duewise.reading.building.values import ValueReader
+from duewise.reading.building.ways import Way, any_of, combine, names_in
 from duewise.reading.cells.project_calendars import Calendars
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.plant_terms import heading
@@ -31,6 +35,11 @@ class Staff:
     setups: list[Setup] = field(default_factory=list)
     unassigned: int = 0
 
+    @property
+    def has_batches(self) -> bool:
+        """Whether some resource does its jobs in batches."""
+        return any(each.batch is not None for each in self.resources or ())
+
 
 def staff_jobs(
     tables: Tables, rows: Rows, draft: Draft, idle: Collection[int], values: ValueReader, settings: Settings,
@@ -39,20 +48,26 @@ def staff_jobs(
     """Fill in the draft's ways. The `idle` rows need nobody: they are parents, or done outside."""
     layout = rows.layout
     alone = "resource" in layout.settled and "resource" not in layout.columns and "person" not in layout.columns
-    listed_apart = [] if alone else staff.read_resources(tables.sides.get("resources", ()), settings.date_order)
+    sides = () if alone else tables.sides.get("resources", ())
+    listed_apart = list(settings.of_shop or staff.read_resources(sides, settings, layout.words.current))
+    pools = {each.id for each in listed_apart if each.count != 1}
+    pools |= {name for name, count in (settings.count or {}).items() if count != "1"}
     known = [each.id for each in listed_apart]
-    groups = machines.Groups(() if alone else tables.sides.get("resources", ()), settings, layout.words, notes)
+    groups = machines.Groups(sides, settings, layout.words, notes)
     rates = Rates({} if alone else tables.sides, layout, groups, settings, notes)
-    reader = CrewReader(layout, [*groups.names.values(), *known], values.duration, settings, notes)
+    reader = CrewReader(layout, [*groups.names.values(), *known], pools, values.duration, settings, notes)
     columns = _read_columns(rows, reader)
     _say_inherited(rows, idle, notes)
     if groups:
-        columns = {name: machines.for_each_row(own, groups.spelled_out, rows.faults) for name, own in columns.items()}
+        spelled_out = partial(groups.spelled_out, pools=pools)
+        columns = {name: machines.for_each_row(own, spelled_out, rows.faults) for name, own in columns.items()}
+    setters = columns.pop("setter", [])
     if rated := rates.machines(columns.get("resource")):
         columns["resource"] = rated
+    helpers = {} if alone else _tools_and_people(tables, rows, notes)
+    _take_units(columns, helpers, rows, pools)
     if columns:
         draft.ways = combine(columns, draft.underway, layout.words.current and _are_apart(columns), rows.faults)
-    helpers = {} if alone else _tools_and_people(tables, rows, notes)
     if "tool" in helpers and not columns:
         notes.append(Caveat("No job names a machine, so only the tools limit how many run at once."))
     for name, others in helpers.items():
@@ -65,12 +80,17 @@ def staff_jobs(
             row for row, ways in enumerate(draft.ways) if not ways and row not in idle and draft.durations[row] != 0
         ]
     if blank and settings.unassigned == "anyone":
-        anyone: list[Way] = [((name,), None) for name in _team(tables, columns, known, values, settings)]
+        anyone = any_of(_team(tables, columns, known, values, settings))
         for row in blank:
             draft.ways[row] = anyone
-    named = names_in({id(own): own for own in draft.ways}.values())
+    draft.ways = units.of_their_time(draft.ways, staff.part_timers(sides), notes)
+    units.say_effort(layout, draft.ways, notes)
+    draft.rules = read_rules(layout, values, any(each.batch for each in listed_apart), rows.faults)
+    for row, own in enumerate(setters):
+        draft.rules[row] = draft.rules[row]._replace(setters=own)
+    named = names_in({id(own): own for own in (*draft.ways, *setters)}.values())
     if listed_apart:  # They have tables of their own.
-        listed_apart += [Resource(name) for name in names_in(chain(*helpers.values())) if name not in known]
+        listed_apart += [Resource(name) for name in names_in(chain(setters, *helpers.values())) if name not in known]
     if rates and draft.ways:
         rates.time_ways(draft, layout, values, rows.shares, rows.faults)
     if (
@@ -85,6 +105,9 @@ def staff_jobs(
     if tables.rota:
         on_rota = partial(machines.on_rota, rota=tables.rota, groups=groups, settings=settings, notes=notes)
     resources = staff.settle_resources(listed_apart, named, settings, strict, notes, on_rota)
+    counted_apart = known if settings.of_shop else () if layout.tool else staff.with_counts(sides)
+    resources = units.with_enough_units(resources, draft.ways, {*counted_apart, *_flagged(resources, settings)}, notes)
+    resources = with_batches(resources, draft, rows.faults)
     if len(named) > 1 and not layout.table.grid.records and "resource" not in layout.settled:
         notes.append(f"Resources: {listed(named)}. To plan all the work on one, use --column resource=.")
 
@@ -99,10 +122,32 @@ def staff_jobs(
     return Staff(resources, setups, len(blank) if named else 0)
 
 
+def _flagged(resources: list[Resource] | None, settings: Settings) -> list[str]:
+    """Return the resources that `--count` names, or stands for."""
+    named = {name.casefold() for name in settings.count or ()}
+    return [each.id for each in resources or () if "" in named or each.id.casefold() in named]
+
+
+def _take_units(
+    columns: dict[str, list[list[Way]]], helpers: dict[str, list[list[Way]]], rows: Rows, pools: Collection[str]
+) -> None:
+    """Apply the column of units: to the people, if the rows name any beside their machines."""
+    layout = rows.layout
+    if not layout.has("units"):
+        return
+    if "skill" in helpers and "person" not in columns:
+        helpers["skill"] = units.with_column_of_units(helpers["skill"], layout, pools, rows.faults)
+        return
+    if not columns:
+        columns["resource"] = [[] if layout.own_format else [Way(())]] * len(rows.ids)
+    for name in ["person"] if "person" in columns else list(columns):
+        columns[name] = units.with_column_of_units(columns[name], layout, pools, rows.faults)
+
+
 def _read_columns(rows: Rows, reader: CrewReader) -> dict[str, list[list[Way]]]:
     """Return each column's ways. A row has its parent's, except in a planner, where those are the parent's alone."""
     layout = rows.layout
-    cells = {name: layout.cells(name) for name in _FIELDS if layout.has(name)}
+    cells = {name: layout.cells(name) for name in (*_FIELDS, "setter") if layout.has(name)}
     if any(rows.assignments):
         cells["person"] = rows.assignments
     lines = {} if layout.habits.get("schedules") else rows.lines
@@ -157,7 +202,7 @@ def _team(
     if not layout.words.current or name not in layout.columns or settings.only:
         return names
     reader = CrewReader(
-        layout, [*known, *names], values.duration, replace(settings, several=settings.several or "all"), []
+        layout, [*known, *names], (), values.duration, replace(settings, several=settings.several or "all"), []
     )
     cells = list(dict.fromkeys(layout.cells(name)))
     return list(dict.fromkeys(names + names_in(reader.column(name, cells, Faults(layout.table.place)))))

@@ -8,8 +8,8 @@ from typing import Any
 
 from duewise.model.errors import Caveat, Faults, listed, quoted
 from duewise.model.job import Link
-from duewise.reading.building.crews import together
 from duewise.reading.building.draft import Draft, id_of
+from duewise.reading.building.ways import together
 from duewise.reading.cells.grid import text_of
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.stages import shared_stages, stages_of, step_names
@@ -91,7 +91,9 @@ def _merge(draft: Draft, row: int, first: int, at_once: bool) -> None:
             values[first] = max((own for own in (values[first], values[row]) if own is not None), default=None)
     elif draft.ways and (draft.ways[row], draft.durations[row]) != (draft.ways[first], draft.durations[first]):
         timed = [
-            (crew, draft.typed[own] if time is None else time) for own in (first, row) for crew, time in draft.ways[own]
+            way._replace(time=draft.typed[own]) if way.time is None else way
+            for own in (first, row)
+            for way in draft.ways[own]
         ]
         draft.ways[first] = list(dict.fromkeys(timed))
     draft.after[first] = [*draft.after[first], *draft.after[row]]

@@ -1,5 +1,6 @@
 """The numeric columns of a job table: durations, penalties, and due dates as numbers or as dates."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -45,7 +46,14 @@ _NUMBERS = (
     "wait",
     "cycle_pieces",
     "base_quantity",
+    "size",
+    "batch",
+    "max_wait",
+    "transfer",
+    "lot",
 )
+_FINEST = 36_000
+"""Parts of a unit, of which both a second of an hour and a thousandth are a whole number."""
 _CLOCK_WEEK = parse_hours("24/7")
 
 
@@ -75,6 +83,15 @@ class Values:
             return whole_if_possible(amount)
         seconds, rest = divmod(amount.numerator * self._unit_length, amount.denominator)  # Far quicker than a fraction.
         return round(amount * self._unit_length) if rest else seconds
+
+    def typed(self, time: Exact) -> Exact:
+        """Return a time as these values count it in the table's unit."""
+        return whole_if_possible(Fraction(time, self._unit_length)) if self.calendar else time
+
+    def rounded_up(self, time: Exact) -> Exact:
+        """Return a time as these values count it, to the next second; or without a calendar to a like fineness."""
+        parts = 1 if self.calendar else _FINEST
+        return whole_if_possible(Fraction(math.ceil(time * parts), parts))
 
     @cached_property
     def _unit_length(self) -> int:
@@ -166,17 +183,24 @@ class ValueReader:
             self._of_seconds[whole] = whole_if_possible(Fraction(whole, self._unit_length))
         return self._of_seconds[whole]
 
-    def waits(self) -> list[Any]:
-        """Return the column of waits after each job, whose days are those of the clock."""
-        unit = self._layout.unit("wait")
+    def waits(self, name: str) -> list[Any]:
+        """Return a column of waits, whose days are those of the clock."""
+        unit = self._layout.unit(name)
 
         def parse(cell: Any) -> Exact:
-            is_plain = span_seconds(cell, _CLOCK_WEEK, self._numbers["wait"]) is None
+            is_plain = span_seconds(cell, _CLOCK_WEEK, self._numbers[name]) is None
             if is_plain and unit:
-                return self.of_seconds(self._numbers["wait"](cell) * unit_seconds(unit, _CLOCK_WEEK))
-            return self.lag(cell, elapsed=True)[0]
+                return self.of_seconds(self._numbers[name](cell) * unit_seconds(unit, _CLOCK_WEEK))
+            return self.longest_wait(cell) if name == "max_wait" else self.lag(cell, elapsed=True)[0]
 
-        return list(self._column("wait", parse, whole=False))
+        return list(self._column(name, parse, whole=False))
+
+    def longest_wait(self, cell: Any) -> Exact:
+        """Return an amount of elapsed time in the table's unit."""
+        amount, _, is_share = self.lag(cell, elapsed=True)
+        if is_share:
+            raise ValueError(f"a longest wait is an amount of time, and not {quoted(cell)}")
+        return amount
 
     def lag(self, cell: Any, elapsed: bool) -> tuple[Exact, bool, bool]:
         """Return a lag in the table's unit, whether it is elapsed time, and whether it is a share of a job instead."""

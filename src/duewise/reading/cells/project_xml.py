@@ -28,7 +28,7 @@ _FIELDS = {
 _ELAPSED, _SHARES, _ESTIMATED = (4, 6, 8, 10, 12, 20), (19, 20), 32
 """Among the formats of a duration or lag: those in elapsed time, those in percent, and what a question mark adds."""
 _USUAL_PRIORITY = "500"
-_SHARE = re.compile(r"\[-?\d+%\]$")
+_SHARE = re.compile(r"\[[\d.]+%\]$")
 
 
 def from_project(name: str, text: str, words: Vocabulary, notes: list[str]) -> Book:
@@ -68,7 +68,7 @@ def _project(name: str, root: Element, words: Vocabulary, notes: list[str]) -> B
         _time_by_dates(tasks, jobs, of_tasks, calendars, notes)
     sheets = {"jobs": from_records(name, jobs)}
     if crews:
-        units = {each.findtext("Name"): max(int(float(each.findtext("MaxUnits") or 1)), 1) for each in workers.values()}
+        units = {each.findtext("Name"): _percent(each.findtext("MaxUnits")) for each in workers.values()}
         resources = [{"id": worker, "count": count} for worker, count in units.items()]
         sheets["resources"] = from_records(f'{name}, "resources"', resources)
     return Book(name, sheets, tool="Microsoft Project", calendars=calendars)
@@ -78,14 +78,21 @@ def _is_whole_project(task: Element) -> bool:
     return task.findtext("Summary") == "1" or task.findtext("OutlineLevel") == "0"
 
 
+def _percent(units: str | None) -> str:
+    """Write units as Project shows them. Less than none is taken for a whole one."""
+    number = float(units or 1)
+    hundredths = int(10_000 * number + 1e-6) if number >= 0 else 10_000
+    return f"{hundredths / 100:.2f}".rstrip("0").rstrip(".") + "%"
+
+
 def _crews(root: Element, workers: dict[str | None, Element]) -> dict[str | None, list[str]]:
     """Return the names that are assigned to each task, with any share that is not the whole."""
     crews: dict[str | None, list[str]] = {}
     for each in root.iterfind("Assignments/Assignment"):
         if (worker := workers.get(each.findtext("ResourceUID"))) is not None:
             name = worker.findtext("Name", "")
-            share = round(100 * float(each.findtext("Units") or 1))
-            crews.setdefault(each.findtext("TaskUID"), []).append(name if share == 100 else f"{name}[{share}%]")
+            share = _percent(each.findtext("Units"))
+            crews.setdefault(each.findtext("TaskUID"), []).append(name if share == "100%" else f"{name}[{share}]")
     return crews
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from duewise.model.errors import Caveat, listed, quoted
 from duewise.model.numbers import counted
 from duewise.reading.building.build import Jobs
-from duewise.reading.building.crews import names_in
 from duewise.reading.building.rows import OVER
+from duewise.reading.building.ways import names_in
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.axis import has_axis
 from duewise.reading.meaning.dates import looks_like_date
@@ -31,13 +31,18 @@ _WEIGHTY = {
     "done": "the day on which it was done",
     "done_time": "the time that is done",
     "done_quantity": "the pieces that are done",
+    "units": "how much a job takes of its resource",
+    "batch": "what a batch holds",
+    "size": "a job's room in a batch",
+    "family": "what may share a batch",
+    "lot": "the most pieces in a lot",
 }
 """The fields whose column is named beside the verdict if it was guessed."""
 
 
 def say_guesses(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     """Yield a caveat for each kind of guess that the jobs rest on."""
-    yield from _guessed_columns(proposal)
+    yield from _guessed_columns(proposal, jobs)
     yield from _assumed_unit(proposal, jobs)
     yield from _mixed_progress(proposal)
     yield from _own_dates(proposal, jobs)
@@ -48,7 +53,7 @@ def say_guesses(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     yield from _alike(jobs)
 
 
-def _guessed_columns(proposal: Proposal) -> Iterator[Caveat]:
+def _guessed_columns(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     layout = proposal.layout
     guessed = [
         f"{quoted(layout.table.titles[layout.columns[field][0]])} for {words}"
@@ -56,6 +61,7 @@ def _guessed_columns(proposal: Proposal) -> Iterator[Caveat]:
         if field in layout.columns
         and layout.columns[field][0] in proposal.guesses
         and layout.columns[field] != layout.columns.get("finish")
+        and (field != "family" or jobs.staff.has_batches)
     ]
     if guessed:
         yield Caveat(f"Guessed: {', '.join(guessed)}. If one is wrong, use --column FIELD=HEADER or --unused HEADER.")
@@ -177,7 +183,7 @@ def _alike(jobs: Jobs) -> Iterator[Caveat]:
     draft = jobs.draft
     named = {
         "orders": draft.orders if "step" in jobs.layout.columns else [],
-        "families": draft.families if jobs.staff.setups else [],
+        "families": draft.families if jobs.staff.setups or jobs.staff.has_batches else [],
         "resources": [each.id for each in jobs.staff.resources or ()] or names_in(draft.ways),
     }
     for kind, names in named.items():

@@ -13,6 +13,7 @@ from duewise.model.job import Link
 from duewise.model.numbers import counted
 from duewise.reading.building.build import Jobs
 from duewise.reading.building.planned import crowding, rows_by_resource
+from duewise.reading.building.ways import distinct_ways
 from duewise.reading.proposing.proposal import Proposal
 
 SLIP = 60
@@ -69,14 +70,17 @@ def _double_booked(jobs: Jobs) -> Iterator[str]:
     days = {}
     for name, rows in rows_by_resource(jobs.draft).items():
         count = units.get(name, 1)
-        if count is not None and len(rows) > count and (time := crowding(jobs.draft, rows, count).time) > SLIP:
+        if count is not None and (time := crowding(jobs.draft, rows, count, name).time) > SLIP:
             days[name] = math.ceil(time / jobs.values.week.day_length)
     if not days:
         return
     worst, *others = sorted(days, key=days.__getitem__, reverse=True)
     count = units.get(worst, 1)
     who = quoted(worst) if worst else "the one who does it all"
-    text = f"{who} has {'two tasks' if count == 1 else f'over {count} tasks'} at once on {counted(days[worst], 'day')}"
+    too_much = "two tasks" if count == 1 else f"over {count} tasks"
+    if any(way.amount_of(worst) != 1 for way in distinct_ways(jobs.draft.ways)):
+        too_much = f"over {100 * (count or 1)}%"
+    text = f"{who} has {too_much} at once on {counted(days[worst], 'day')}"
     if others:
         more = f" and {len(others) - NAMED:,} more" if len(others) > NAMED else ""
         text += f", and so at times {'has' if len(others) == 1 else 'have'} {listed(others[:NAMED])}{more}"

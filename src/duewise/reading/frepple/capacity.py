@@ -10,7 +10,7 @@ from itertools import combinations, product
 
 from duewise.model.errors import quoted
 from duewise.model.numbers import Exact
-from duewise.reading.building.crews import MAX_WAYS
+from duewise.reading.building.ways import MAX_WAYS
 from duewise.reading.frepple.calendars import ALWAYS, Hours
 from duewise.reading.frepple.operations import Load, Operation, divided
 from duewise.reading.frepple.plant import Plant

@@ -64,6 +64,10 @@ class Layout:
         """Return the layout of some rows alone."""
         return replace(self, table=self.table.keeping(kept))
 
+    def taking(self, rows: list[int]) -> "Layout":
+        """Return the layout of some rows, in that order and as often as they are given."""
+        return replace(self, table=self.table.taking(rows))
+
     def with_blanks_for(self, rows: list[int]) -> "Layout":
         """Return the layout with an empty row at its end for each of some rows, whose place in the file it shares."""
         table = self.table

@@ -8,8 +8,11 @@ from duewise.model.errors import InputError, listed
 from duewise.reading.cells.grid import Grid, HeaderScore, find_header
 from duewise.reading.cells.table import Table, tabulate
 from duewise.reading.meaning.headers import meaning
+from duewise.reading.meaning.rule_headers import rule_named
 from duewise.reading.words.vocabulary import Vocabulary, plain_words
 
+_RULES = {"resources": "batch", "links": "max_wait", "assignments": "units"}
+"""The rule that a table of each role may have a column for."""
 BY_A_WORD = 100
 """The rank of a header that is no known name, and only has a telling word in it."""
 
@@ -53,6 +56,11 @@ def side_field(header: Any, words: Vocabulary, role: str = "") -> tuple[str | No
     """Return a header's field in such a table, and its rank among that field's names."""
     if not isinstance(header, str) or not header:
         return None, 0
+    if role == "resources" and words.meaning("machine-headers", header.partition("(")[0]):
+        return "batch", 0
+    rule = rule_named(header, words)
+    if rule and rule.field == _RULES.get(role):
+        return rule.field, 0
     own = words.meaning("other-headers", header.partition("(")[0])
     usual, rank, _ = meaning(header, words)
     if own == "hours" and role in ("setups", "links"):

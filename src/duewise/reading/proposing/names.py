@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from duewise.model.errors import InputError, listed, quoted
 from duewise.reading.cells.grid import text_of
 from duewise.reading.cells.table import Table
-from duewise.reading.mapping import PLANT_FIELDS, Settings
+from duewise.reading.mapping import PLANT_FIELDS, RULE_FIELDS, Settings
 from duewise.reading.meaning.headers import find_column, meaning, named_column
 from duewise.reading.meaning.layout import Layout
+from duewise.reading.meaning.rule_headers import rule_named
 from duewise.reading.proposing.tools import in_english
 from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import Vocabulary, key_of
@@ -39,7 +40,7 @@ def by_names(
     fixed = fixed or {}
     units: dict[str, str] = {}
     fields = [field for field in dict.fromkeys(words.sections["headers"].values()) if field != "other"]
-    fields += PLANT_FIELDS if words.current else ()
+    fields += (*PLANT_FIELDS, *RULE_FIELDS) if words.current else ()
     columns: dict[str, list[int]] = {}
     for field, header in chosen.items():
         if field not in fields:
@@ -56,6 +57,8 @@ def by_names(
         if meant and meant not in settled and column not in taken:
             known = meant if meant in fields or rank != SAID else "other"
             candidates.setdefault(known, []).append((rank, column))
+    if len(rivals := candidates.get("quantity", [])) > 1:  # Beside a quantity, a "Lot size" is a rule.
+        candidates["quantity"] = [own for own in rivals if not rule_named(table.headers[own[1]], words)] or rivals
     for field, rivals in candidates.items():
         several = field in _SEVERAL or (words.first_release and field in ("lag", "resource"))
         columns[field] = [column for _, column in sorted(rivals)] if several else [_choose(table, field, rivals, words)]

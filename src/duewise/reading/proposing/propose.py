@@ -8,7 +8,7 @@ from duewise.reading.cells.book import Book
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.schedule import Schedule, read_schedule
-from duewise.reading.proposing import columns, lacking, links, rows, spelling, staffing, working_time
+from duewise.reading.proposing import columns, lacking, links, rows, rule_columns, spelling, staffing, working_time
 from duewise.reading.proposing.date_order import propose_date_order
 from duewise.reading.proposing.header_row import find_table
 from duewise.reading.proposing.loose_dates import tidy_dates
@@ -103,11 +103,13 @@ def complete(proposal: Proposal) -> None:
     """Choose all that is still open, or raise the first question."""
     tidy_dates(proposal)
     _name_columns(proposal)
+    rule_columns.take_clear(proposal)
     guess_shop_columns(proposal)
     settle_steps(proposal)
     columns.settle_columns(proposal)
     lacking.require_label(proposal)
     attach_tables(proposal)
+    rule_columns.settle(proposal)
     links.find_link_columns(proposal)
     propose_periods(proposal)
     lacking.require_times(proposal)

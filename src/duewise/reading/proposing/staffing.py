@@ -1,6 +1,7 @@
 """How many work at once, and who does a row that names nobody."""
 
 import heapq
+import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -12,12 +13,12 @@ from duewise.model.errors import Caveat, InputError, listed
 from duewise.reading.building.build import draft_jobs
 from duewise.reading.building.draft import Draft
 from duewise.reading.building.planned import crowding, has_dated_starts, is_schedule, rows_by_resource
+from duewise.reading.building.ways import largest_amounts, names_in
 from duewise.reading.meaning.layout import STAFF, Layout
 from duewise.reading.meaning.terms import terms_of
 from duewise.reading.proposing.proposal import SAMPLE_ROWS, Proposal
 from duewise.reading.words.vocabulary import plain_words
 
-_SHARES = re.compile(r"([^,;\[\]]+)\[(\d{1,3}(?:,\d{3})*|\d+)%\]")
 _BETWEEN_NAMES = re.compile(r"[;,|/+&\[\]\n\u3001\uff0c\uff1b]")
 
 
@@ -73,7 +74,7 @@ def replay_counts(proposal: Proposal) -> None:
     draft = _trial(proposal)
     if draft is None:
         return
-    if any(draft.ways):
+    if names_in(draft.ways):
         if len(draft.planned.starts):
             _count_teams(proposal, draft)
     elif has_schedule and _shows_overlap(proposal.layout, draft):
@@ -150,14 +151,12 @@ def _count_teams(proposal: Proposal, draft: Draft) -> None:
 
     headers = [layout.header(field) for field in STAFF if layout.has(field)]
     all_are_teams = all(terms_of(header, layout.words) - {"name"} == {"group"} for header in headers) and bool(headers)
-    cells = {text for field in STAFF for text in layout.head(SAMPLE_ROWS).texts(field)}
-    several = {
-        name.strip() for text in cells for name, share in _SHARES.findall(text) if float(share.replace(",", "")) > 100
-    }
+    largest = largest_amounts(draft.ways)
     counts = {}
     for name, rows in rows_by_resource(draft).items():
-        if (all_are_teams or name in several or name_a_group([name])) and (most := crowding(draft, rows, 1).most) > 1:
-            counts[name] = str(most)
+        is_team = all_are_teams or largest.get(name, 1) > 1 or name_a_group([name])
+        if is_team and (most := crowding(draft, rows, 1, name).most) > 1:
+            counts[name] = str(max(most, math.ceil(largest.get(name, 1))))
     if counts:
         proposal.choose("these are teams, and the file's own dates show so many tasks at once", count=counts)
         sizes = listed((f"{name}={count}" for name, count in counts.items()), len(counts))

@@ -22,6 +22,7 @@ from duewise.shop.problem.place_kernels import (
     RESOURCE,
     RESOURCE_LINE,
     Tables,
+    share_of,
 )
 
 OPENS, DUE_AT, FLAT, RATE, PAID_FROM, CLOSES = range(6)
@@ -86,14 +87,14 @@ def _rent(totals: Floats, begin: int, length: float) -> float:
     return rent + (length - int(length)) * (totals[min(end + 1, last)] - totals[min(end, last)])
 
 
-def _add_rents(row: Floats, totals: Floats, length: float) -> None:
+def _add_rents(row: Floats, totals: Floats, length: float, units: float) -> None:
     whole, part = int(length), length - int(length)
     count = max(min(len(row), len(totals) - whole - 1), 0)
     ends, later = totals[whole:], totals[whole + 1 :]
     for k in range(count):
-        row[k] += (1 - part) * ends[k] + part * later[k] - totals[k]
+        row[k] += units * ((1 - part) * ends[k] + part * later[k] - totals[k])
     for k in range(count, min(len(row), len(totals))):
-        row[k] += totals[len(totals) - 1] - totals[k]
+        row[k] += units * (totals[len(totals) - 1] - totals[k])
 
 
 def _gather_debts(shop: Tables, grid: Grid, bench: Bench, job: int, dither: float) -> None:
@@ -138,12 +139,12 @@ def _enter_mode(shop: Tables, grid: Grid, bench: Bench, totals: FloatTable, job:
             starting[k] = owing[times[k] & 0xFFFFFF]  # The mask spares a test for a negative index.
     for use in range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE]):
         resource = shop.uses[use, RESOURCE]
-        own_line = shop.resources[resource, RESOURCE_LINE]
+        own_line, units = shop.resources[resource, RESOURCE_LINE], share_of(shop, use)
         if own_line == line:
-            _add_rents(starting, totals[resource], length)
+            _add_rents(starting, totals[resource], length, units)
         else:
             for k in range(first, len(starting)):
-                starting[k] += _rent(totals[resource], grid.works[own_line, times[k]], length)
+                starting[k] += units * _rent(totals[resource], grid.works[own_line, times[k]], length)
     if line < 0:
         ends, costs = ending[first + cells :], starting[first:]
         for k in range(len(costs)):
@@ -204,7 +205,8 @@ def _cheapest_way(
                 cost += grid.links[link, SHARE] * debts[_waited_for(grid, link, start, dither)]
         for use in range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE]):
             resource = shop.uses[use, RESOURCE]
-            cost += _rent(totals[resource], grid.works[shop.resources[resource, RESOURCE_LINE], start], length)
+            begin = grid.works[shop.resources[resource, RESOURCE_LINE], start]
+            cost += share_of(shop, use) * _rent(totals[resource], begin, length)
         if cost < least:
             best, best_start, least = mode, start, cost
     return best, best_start
@@ -216,9 +218,10 @@ def _take_up(shop: Tables, grid: Grid, mode: int, start: int, amount: float, cha
     for use in range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE]):
         resource = shop.uses[use, RESOURCE]
         begin = grid.works[shop.resources[resource, RESOURCE_LINE], start]
-        changes[resource, min(begin, last)] += amount
-        changes[resource, min(begin + int(length), last)] -= amount * (1 - length % 1)
-        changes[resource, min(begin + int(length) + 1, last)] -= amount * (length % 1)
+        units = amount * share_of(shop, use)
+        changes[resource, min(begin, last)] += units
+        changes[resource, min(begin + int(length), last)] -= units * (1 - length % 1)
+        changes[resource, min(begin + int(length) + 1, last)] -= units * (length % 1)
 
 
 @inlined

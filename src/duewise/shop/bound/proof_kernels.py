@@ -19,6 +19,7 @@ from duewise.shop.problem.place_kernels import (
     KIND,
     LAG,
     LAG_LINE,
+    LOAD,
     MODE_LINE,
     RESOURCE,
     RESOURCE_LINE,
@@ -33,7 +34,7 @@ COSTS, ONE, FINISHES, LEAST = range(4)
 
 
 class Prices(NamedTuple):
-    """For each resource, the price of a grain in each cell and the total before it. Two cells of price 0 follow."""
+    """For a part of each resource, a grain's price in each cell and the total before it. Two free cells follow."""
 
     rates: IntTable
     totals: IntTable
@@ -85,7 +86,7 @@ def _least_price(rates: Ints, totals: Ints, step: int, first: int, last: int, du
 
 
 def _add_prices(
-    rows: IntTable, cells: int, rates: Ints, totals: Ints, step: int, edge: int, duration: int, width: int
+    rows: IntTable, cells: int, rates: Ints, totals: Ints, step: int, edge: int, duration: int, width: int, load: int
 ) -> None:
     """Add a resource's least price to all cells but the first and last, where the second begins at `edge`."""
     costs, one, least = rows[COSTS, 1 : cells - 1], rows[ONE, 1 : cells - 1], rows[LEAST, 1 : cells - 1]
@@ -99,7 +100,7 @@ def _add_prices(
             for k in range(len(own) if turn else 0):
                 least[k] = min(least[k], own[k])
     for k in range(len(costs)):
-        costs[k] = min(costs[k] + least[k], CEILING)
+        costs[k] = min(costs[k] + load * least[k], CEILING)
 
 
 @inlined
@@ -120,10 +121,10 @@ def _cost_cells(shop: Tables, prices: Prices, node: Ints, mode: int, width: int,
     for k in range(cells):
         costs[k] = 0
     for use in range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE]):
-        resource = shop.uses[use, RESOURCE]
+        resource, load = shop.uses[use, RESOURCE], shop.uses[use, LOAD]
         rates, totals, own = prices.rates[resource], prices.totals[resource], shop.resources[resource, RESOURCE_LINE]
         if own < 0 and cells > 2:
-            _add_prices(rows, cells, rates, totals, step, origin + step, duration, width)
+            _add_prices(rows, cells, rates, totals, step, origin + step, duration, width, load)
         count = cells - 1 if own >= 0 else min(1, cells - 1)
         firsts, lasts = rows[LEAST, :count], rows[ONE, :count]
         for k in range(count):
@@ -131,7 +132,7 @@ def _cost_cells(shop: Tables, prices: Prices, node: Ints, mode: int, width: int,
             lasts[k] = worked(shop.calendar, own, origin + k * step + width) if width else 0
         for k in range(count):
             last = max(lasts[k], firsts[k]) if width else firsts[k]
-            costs[k] = min(costs[k] + _least_price(rates, totals, step, firsts[k], last, duration), CEILING)
+            costs[k] = min(costs[k] + load * _least_price(rates, totals, step, firsts[k], last, duration), CEILING)
     due, base, slope, latest = shop.jobs[job, DUE], shop.jobs[job, BASE], shop.jobs[job, SLOPE], node[LATEST]
     length = duration if line < 0 else 0  # A mode with a line has some length, which is added on that line.
     for k in range(cells):

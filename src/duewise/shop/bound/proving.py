@@ -116,7 +116,10 @@ def _scale(problem: Problem, highest_price: float, step: int, span: int) -> int:
     grains = problem.grains
     last = span + step + int(grains.earliest[1].max()) + int(grains.longest.max())
     dearest = int(np.abs(grains.bases).max()) + int(grains.slopes.max()) * last
-    return min(MAX_CHARGE // max(dearest, int(highest_price * span * 1.01) + 1), 2**20 * span)
+    return min(
+        MAX_CHARGE // max(dearest, int(highest_price * span * 1.01) + 1),
+        2**20 * span * int(grains.shop.parts.max(initial=1)),
+    )
 
 
 def _whole_prices(knots: IntTable, spacing: int, step: int, scale: int) -> Prices:
@@ -141,12 +144,14 @@ def prove(
     step = -(-span // max(cells, 1))
     spacing = max(1, cell // step)
     count = -(-span // (step * spacing))
-    scale = _scale(problem, float(prices.max(initial=0)) / cell, step, count * spacing * step)
+    shop, uses = problem.grains.shop, problem.uses
+    most_units = (shop.loads[uses.modes, uses.slots] / shop.parts[uses.resources]).max(initial=1)
+    scale = _scale(problem, float(prices.max(initial=0) * most_units) / cell, step, count * spacing * step)
 
     times = (np.arange(count + 1) * spacing + 0.5) * step
     centres = (np.arange(prices.shape[1]) + 0.5) * cell
     knots = np.zeros((len(prices), count + 1), np.int64)
-    for own, row in zip(knots, prices, strict=True):
+    for own, row in zip(knots, prices / shop.parts[:, None], strict=True):
         own[:] = np.interp(times, centres, row) * (scale / cell) * (times < centres[-1] + cell)
     if not knots.any():
         return None
@@ -160,6 +165,6 @@ def prove(
     cheapest = kernels.cheapest_starts.sized(len(problem) * count * spacing)
     cheapest(problem.tables, whole, walk, rows, bests, owed, values, clock.flag)
     clock.check()
-    rents = zip(whole.totals[:, -1].tolist(), problem.grains.shop.counts.tolist(), strict=True)
-    total = sum(values.tolist()) - sum(rent * units for rent, units in rents)
+    rents = zip(whole.totals[:, -1].tolist(), shop.capacities.tolist(), strict=True)
+    total = sum(values.tolist()) - sum(rent * capacity for rent, capacity in rents)
     return Proof(-(-total // scale), step, spacing, scale, knots, ties, parts, (prices, cell))

@@ -3,9 +3,9 @@
 import numpy as np
 
 from duewise.model.arrays import NEVER, Ints
-from duewise.model.grains import span_on
+from duewise.model.grains import Grains, span_on
 from duewise.model.graph import Precedence
-from duewise.model.shop import FROM_START, TO_FINISH, Shop
+from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.staffing import latest_end
 from duewise.runtime import cpsat
 from duewise.runtime.clock import Clock
@@ -25,15 +25,17 @@ def size(problem: Problem, jobs: Ints | None = None, setups: bool = True) -> flo
     inside = np.isin(shop.modes.jobs, jobs) if jobs is not None else np.ones(len(shop.modes.jobs), bool)
     stays = np.bincount(resources[inside[modes]], minlength=len(shop.resources))
     tours = sum(float(stays[resource]) ** 2 * shop.counts[resource] for resource in shop.setups) if setups else 0
-    return float(np.count_nonzero(inside) * (4 if shop.hours else 1) + tours / 10)
+    joins = (np.bincount(shop.recipes[inside])[1:].astype(float) ** 2).sum() / 2
+    return float(np.count_nonzero(inside) * (4 if shop.hours else 1) + (tours + joins) / 10)
 
 
-def _begun_work_ends(shop: Shop, time: int) -> int:
+def _begun_work_ends(grains: Grains, time: int) -> int:
     """Return a time by which the jobs that have begun by `time` end, with all that they wait for; or the horizon.
 
     A lead, or a link to a finish, lets a job begin before one that it waits for. Each round waits for those others to
     begin too, and settles at least one such link.
     """
+    shop = grains.shop
     assert shop.hours
     links = shop.links
     plan = shop.plan_line
@@ -41,9 +43,12 @@ def _begun_work_ends(shop: Shop, time: int) -> int:
     lead = -int(links.lags.min(initial=0))
 
     def all_end(begun: int) -> int:
-        return int(shop.spans(modes, np.full(len(modes), begun + 1))[1].max())
+        return int(shop.spans(modes, np.full(len(modes), begun + 1), grains.stretched)[1].max())
 
-    for _ in range(np.count_nonzero((links.lags < 0) | (links.types & TO_FINISH > 0))):
+    rounds = np.count_nonzero((links.lags < 0) | (links.types & TO_FINISH > 0))
+    if rounds and shop.newer_rule:
+        return shop.hours.horizon
+    for _ in range(rounds):
         if time >= shop.hours.horizon:
             break
         time = plan.reached(plan.worked(all_end(time)) + lead + 1)
@@ -57,26 +62,25 @@ def _horizon(problem: Problem, cost: int | None) -> int:
         return cost
     if not shop.hours:
         return latest_end(shop)
+    if problem.has_waits:  # Jobs that cannot be done one by one may have to wait long for their shifts to meet.
+        return shop.hours.horizon
     # After the last time that matters, the jobs that have not begun may as well be done one by one.
     dates = np.concatenate([grains.dues, grains.last_finishes, grains.earliest[0], [0]])
     time, rated = int(dates[dates != NEVER].max()), grains.slopes > 0
     if cost is not None and rated.any():
         time = max(time, shop.plan_line.reached(int(((cost - grains.bases[rated]) // grains.slopes[rated]).max()) + 1))
-    time = _begun_work_ends(shop, time)
+    time = _begun_work_ends(grains, time)
     if time >= shop.hours.horizon:
         return shop.hours.horizon
     setups = {resource: max(table.values()) for resource, table in shop.setups.items()}
     for job in grains.order.tolist():
-        mode, lag = (
-            shop.modes.starts[job],
-            int(links.lags[grains.link_starts[job] : grains.link_starts[job + 1]].max(initial=0)),
-        )
+        mode = shop.modes.starts[job]
         crew, duration = shop.modes.crews[mode], int(shop.modes.durations[mode])
-        waits = [(shop.resource_line(each), setups.get(each, 0)) for each in shop.modes.members[crew]] + [
-            (shop.plan_line, lag)
-        ]
-        time = max(time, *(line.reached(line.worked(time) + wait) for line, wait in waits))
-        time = span_on(shop.crew_line(crew), duration, time, 0)[1] if duration else time
+        waits = [(shop.resource_line(each), setups.get(each, 0)) for each in shop.modes.members[crew]]
+        for link in range(grains.link_starts[job], grains.link_starts[job + 1]):
+            waits.append((shop.lag_line(link) or shop.plan_line, max(int(links.lags[link]), 0)))
+        time = max([time, *(line.reached(line.worked(time) + wait) for line, wait in waits)])
+        time = span_on(shop.crew_line(crew), duration, time, 0, shop.unbroken[job])[1] if duration else time
     return min(time, shop.hours.horizon)
 
 
@@ -161,13 +165,32 @@ PLAIN = 1
 
 
 def bound_jobs(problem: Problem) -> Ints:
-    """Return the jobs with a deadline or pin, and all that they wait for."""
+    """Return the jobs with a deadline, pin or longest wait, and all that they wait for."""
     grains = problem.grains
     needed, links, bounds = grains.last_finishes != NEVER, grains.shop.links.before, grains.link_starts
+    needed[grains.shop.links.after[grains.shop.links.is_limited]] = True
     for job in grains.order[::-1].tolist():
         if needed[job]:
             needed[links[bounds[job] : bounds[job + 1]]] = True
     return np.flatnonzero(needed)
+
+
+def overwaiting(problem: Problem, plan: Plan) -> list[int]:
+    """Return the jobs with a longest wait in the first train in which a plan breaks one, if there is such a train."""
+    links = problem.grains.shop.links
+    since, held = links.ends(plan.starts, plan.finishes)
+    broken = links.after[held - since > links.max_lags]
+    if not len(broken):
+        return []
+    trains = problem.trains.of
+    jobs: list[int] = np.unique(links.after[links.is_limited & (trains[links.after] == trains[broken[0]])]).tolist()
+    return jobs
+
+
+def needs_all_jobs(problem: Problem) -> bool:
+    """Say whether a model of only some jobs has to leave rules out: any other job can help to keep them."""
+    shop = problem.grains.shop
+    return bool(shop.setups) or (problem.has_waits and bool(shop.can_batch.any()))
 
 
 def meet_deadlines(

@@ -10,17 +10,29 @@ from duewise.model.arrays import NEVER, Ints
 from duewise.model.shop import FIRST, FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
 from duewise.runtime.jit import IntTable
-from duewise.shop.problem.place_kernels import MODE, START, UNITS
+from duewise.shop.problem.place_kernels import FINISH, MODE, RECIPE, START, UNITS
 from duewise.shop.problem.problem import Problem
 
 
 class Stay(NamedTuple):
-    """A job's stay on a resource in one of its modes, if `present`."""
+    """A job's stay on a resource in one of its modes, if `present`. In a batch, only the job that leads has one."""
 
     job: int
     slot: int
+    load: int
     present: Any
     interval: Any
+
+
+class Member(NamedTuple):
+    """A mode that may share a batch. If `present`, it `leads` one or joins another's."""
+
+    job: int
+    mode: int
+    slot: int
+    present: Any
+    leads: Any
+    size: Any
 
 
 class Model:
@@ -37,14 +49,21 @@ class Model:
         )
         self._ranges: dict[int, tuple[int, int]] = {}
         self._parked_from = 0
+        self._members: dict[int, list[Member]] = {}
+        self._joins: list[tuple[Member, Member, Any]] = []
         for job in jobs.tolist():
             self._add_job(job)
         self._add_links()
+        for members in self._members.values():
+            self._add_batches(members)
         for resource, stays in self._stays.items():
             intervals, count = [stay.interval for stay in stays], int(self._shop.counts[resource])
-            self.cp.add_no_overlap(intervals) if count == 1 else self.cp.add_cumulative(
-                intervals, [1] * len(stays), count
-            )
+            if self._shop.is_shared[resource]:
+                self.cp.add_cumulative(intervals, [stay.load for stay in stays], int(self._shop.capacities[resource]))
+            elif count == 1:
+                self.cp.add_no_overlap(intervals)
+            else:
+                self.cp.add_cumulative(intervals, [1] * len(stays), count)
             if setups and resource in self._shop.setups:
                 self._add_setups(resource, stays, count)
 
@@ -64,7 +83,7 @@ class Model:
         shortest = int(shop.modes.durations[modes].min())
         start = self.starts[job] = self._time(first, last - shortest)
         finish = self.finishes[job] = self._time(first + shortest, last)
-        fixed = len(modes) == 1 and not shop.hours
+        fixed = len(modes) == 1 and not shop.hours and not self.problem.tables.modes[modes[0], RECIPE]
         size = (
             shortest
             if fixed
@@ -75,21 +94,58 @@ class Model:
         cp.add_exactly_one(self._modes[job].values())
         for mode, present in self._modes[job].items():
             duration, crew = int(shop.modes.durations[mode]), shop.modes.crews[mode]
+            recipe = int(self.problem.tables.modes[mode, RECIPE])
+            leads = cp.new_bool_var("") if recipe else present
             if shop.hours and duration:
-                self._add_breaks(shop.crew_line(crew), duration, start, size, present)
+                self._add_breaks(shop.crew_line(crew), duration, start, size, leads, bool(shop.unbroken[job]))
             elif not fixed:
-                cp.add(size == duration).only_enforce_if(present)
+                cp.add(size == duration).only_enforce_if(leads)
             if shop.pins[job] != NEVER:
                 cp.add(start == int(shop.spans(np.array([mode]), shop.pins[job : job + 1])[0][0])).only_enforce_if(
                     present
                 )
             members = shop.modes.members[crew] if duration else ()
             scarce = [(slot, resource) for slot, resource in enumerate(members) if self.problem.scarce[resource]]
-            interval = self._option(job, duration, present) if scarce and len(modes) > 1 else whole
+            interval = whole if len(modes) == 1 else None
             for slot, resource in scarce:
-                self._stays.setdefault(resource, []).append(Stay(job, slot, present, interval))
+                load = int(shop.loads[mode, slot])
+                if recipe and shop.has_batches[resource]:
+                    self._members.setdefault(recipe, []).append(Member(job, mode, slot, present, leads, size))
+                    stay = Stay(job, slot, load, leads, self._option(job, duration, leads, bool(shop.hours)))
+                else:
+                    if interval is None:
+                        interval = self._option(job, duration, present, bool(shop.hours or recipe))
+                    stay = Stay(job, slot, load, present, interval)
+                self._stays.setdefault(resource, []).append(stay)
 
-    def _option(self, job: int, duration: int, present: Any) -> Any:
+    def _add_batches(self, members: list[Member]) -> None:
+        """Let each mode of one recipe lead a batch, or join that of one that is no shorter."""
+        shop, cp = self._shop, self.cp
+        members = sorted(members, key=lambda member: -shop.modes.durations[member.mode])
+        room = int(shop.parts[shop.modes.members[shop.modes.crews[members[0].mode]][members[0].slot]])
+        loads = [int(shop.loads[member.mode, member.slot]) for member in members]
+        joined: list[list[Any]] = [[] for _ in members]
+        for place, leader in enumerate(members):
+            cp.add(leader.leads + sum(joined[place]) == leader.present)
+            fills = []
+            for later, member in enumerate(members[place + 1 :], place + 1):
+                if member.job != leader.job and loads[place] + loads[later] <= room:
+                    joined[later].append(joins := self._joining(member, leader))
+                    fills.append(loads[later] * joins)
+            cp.add(sum(fills) <= (room - loads[place]) * leader.leads)
+
+    def _joining(self, member: Member, leader: Member) -> Any:
+        cp = self.cp
+        joins = cp.new_bool_var("")
+        cp.add_implication(joins, leader.leads)
+        cp.add(self.starts[member.job] == self.starts[leader.job]).only_enforce_if(joins)
+        cp.add(self.finishes[member.job] == self.finishes[leader.job]).only_enforce_if(joins)
+        if self._shop.unbroken[member.job]:
+            cp.add(member.size == int(self._shop.modes.durations[leader.mode])).only_enforce_if(joins)
+        self._joins.append((member, leader, joins))
+        return joins
+
+    def _option(self, job: int, duration: int, present: Any, can_stretch: bool) -> Any:
         """Return the interval of one of a job's several modes. Unless `present`, it is parked before time 0.
 
         It is never optional, since OR-Tools 9.15 can then cut off the best plan and call another optimal. That happens
@@ -98,7 +154,7 @@ class Model:
         parked_end = self._parked_from
         self._parked_from -= duration
         start = self._time_or(self.starts[job], present, self._parked_from)
-        if not self._shop.hours:
+        if not can_stretch:
             return self.cp.new_fixed_size_interval_var(start, duration, "")
         finish = self._time_or(self.finishes[job], present, parked_end)
         longest = self._ranges[self.finishes[job].index][1] - self._ranges[self.starts[job].index][0]
@@ -113,14 +169,14 @@ class Model:
         self.cp.add(chosen == otherwise).only_enforce_if(~present)
         return chosen
 
-    def _add_breaks(self, line: Timeline, duration: int, start: Any, size: Any, present: Any) -> None:
+    def _add_breaks(self, line: Timeline, duration: int, start: Any, size: Any, present: Any, unbroken: bool) -> None:
         """Tie a job's length on the clock to its start. Few lengths occur, so the starts are grouped by them."""
         low, high = self._ranges[start.index]
         first, end = line.worked(low), line.worked(high + 1)
         edges = np.unique(np.concatenate([line.before, line.before - duration + 1, [first, end]]).clip(first, end))
         begins = line.reaches(edges[:-1] + 1) - 1
         lengths, cases = line.reaches(edges[:-1] + duration) - begins, []
-        for length in np.unique(lengths).tolist():
+        for length in np.unique(lengths[lengths == duration] if unbroken else lengths).tolist():
             own = np.column_stack([begins, begins + np.diff(edges) - 1])[lengths == length]
             cases.append(case := self.cp.new_bool_var(""))
             self.cp.add_linear_expression_in_domain(
@@ -147,7 +203,11 @@ class Model:
         return self._worked[line, time.index]
 
     def _add_links(self) -> None:
-        links, plan, known = self._shop.links, self._shop.plan_line, list(self.starts)
+        links, known, grains = self._shop.links, list(self.starts), self.problem.grains
+        # A job that is left out could stretch a batch, and so shorten the wait after it.
+        may_stretch = np.zeros(len(grains), bool)
+        if len(known) < len(grains):
+            may_stretch[self._shop.modes.jobs[grains.stretched > self._shop.modes.durations]] = True
         for link in np.flatnonzero(np.isin(links.before, known) & np.isin(links.after, known)).tolist():
             since = (self.starts if links.types[link] & FROM_START else self.finishes)[int(links.before[link])]
             held = (self.finishes if links.types[link] & TO_FINISH else self.starts)[int(links.after[link])]
@@ -155,7 +215,10 @@ class Model:
             if lag >= 0 or links.elapsed[link]:
                 self.cp.add(held >= since + lag)
             if lag and not links.elapsed[link]:
-                self.cp.add(self.worked(plan, held) >= self.worked(plan, since) + lag)
+                line = self._shop.lag_line(link) or self._shop.plan_line
+                self.cp.add(self.worked(line, held) >= self.worked(line, since) + lag)
+            if links.is_limited[link] and not may_stretch[links.before[link]]:
+                self.cp.add(held <= since + int(links.max_lags[link]))
 
     def successions(self, stays: list[Stay]) -> Iterable[tuple[int, ...]]:
         """Return the pairs of places in `stays` of which the second may follow the first: all of them."""
@@ -236,4 +299,19 @@ class Model:
         for job, slot, unit, present in self._units:
             if values[present.index]:
                 table[job, UNITS + slot] = unit
+        for resource, stays in self._stays.items():
+            if self._shop.has_batches[resource] and resource not in self._shop.setups:
+                _deal_out([stay for stay in stays if values[stay.present.index]], table)
+        for member, leader, joins in self._joins:
+            if values[joins.index]:
+                table[member.job, UNITS + member.slot] = table[leader.job, UNITS + leader.slot]
         return table
+
+
+def _deal_out(stays: list[Stay], table: IntTable) -> None:
+    """Write to a plan's table the first free unit for each stay on a resource."""
+    frees: list[int] = []
+    for stay in sorted(stays, key=lambda own: table[own.job, START]):
+        unit = next((own for own, free in enumerate(frees) if free <= table[stay.job, START]), len(frees))
+        frees[unit : unit + 1] = [table[stay.job, FINISH]]
+        table[stay.job, UNITS + stay.slot] = unit

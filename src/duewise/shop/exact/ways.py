@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from duewise.model.arrays import NEVER
+from duewise.model.arrays import NEVER, Ints
 from duewise.shop.exact import asking
 from duewise.shop.problem.place_kernels import START
 from duewise.shop.problem.problem import Plan, Problem
@@ -55,25 +55,38 @@ class Whole(_Doubling):
 
 
 class Deadlines(_Doubling):
-    """While no plan keeps every rule, asks about the jobs that deadlines and pins bear on."""
+    """While no plan keeps every rule, asks about the jobs that deadlines, pins and longest waits bear on."""
 
     def applies(self, now: Standing, stood: int) -> bool:
         """Say whether a rule is still broken, and those jobs are few enough."""
-        if not now.plan.breach:
-            return False
-        jobs = asking.bound_jobs(self._problem)
+        return bool(now.plan.breach) and self._is_small(self._jobs(now.plan))
+
+    def _is_small(self, jobs: Ints) -> bool:
         return asking.size(self._problem, jobs, setups=len(jobs) == len(self._problem)) <= DEADLINE_SIZE
+
+    def _jobs(self, plan: Plan) -> Ints:
+        """Return all of those jobs; or at first, or if they are too many, a train that the plan cannot place."""
+        jobs = asking.bound_jobs(self._problem)
+        suspects = asking.overwaiting(self._problem, plan)
+        if not suspects or (self._turns and self._is_small(jobs)):
+            return jobs
+        trains = self._problem.trains.of
+        return np.flatnonzero(trains == trains[suspects[0]])
 
     def work(self, turn: Turn) -> Finding:
         """Plan them, and the others around them; or prove that they do not fit."""
         problem, effort = self._problem, self._effort
+        jobs = self._jobs(turn.now.plan)
         self._turns += 1
-        jobs = asking.bound_jobs(problem)
         table, impossible = asking.meet_deadlines(problem, jobs, effort, turn.clock, int(turn.rng.integers(2**31)))
         if table is None:
             return Finding(asking.METHOD, impossible=impossible)
         if len(jobs) == len(problem):
             return Finding(asking.METHOD, problem.exactly(table))
+        if problem.has_waits:  # The others keep their order, and these jobs take the modes that worked.
+            wishes = turn.now.plan.table.copy()
+            wishes[jobs] = table[jobs]
+            return Finding(asking.METHOD, problem.plan(problem.by_start(wishes[:, START]), wishes))
         order = problem.by_start(np.where(np.isin(np.arange(len(problem)), jobs), table[:, START], NEVER))
         plan = by_rule(problem, problem.urgency, turn.clock, start=Plan(order, table, 0.0, 0), kept=len(jobs))
         return Finding(asking.METHOD, fill_gaps(problem, plan, turn.clock))

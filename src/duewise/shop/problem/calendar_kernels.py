@@ -69,8 +69,20 @@ def after(calendar: Calendar, line: int, time: int, work: int) -> int:
     return reached(calendar, line, worked(calendar, line, time) + work)
 
 
+def within_a_shift(calendar: Calendar, line: int, work: int, duration: int) -> int:
+    """Return the least work, from so much on, after which so much more is done with no break."""
+    shifts = calendar.shifts
+    shift = calendar.buckets[_bucket(calendar, line, FIRST_WORK, work + 1), BY_WORK]
+    while shifts[shift, END] < FAR and max(work, shifts[shift, BEFORE]) + duration > shifts[shift + 1, BEFORE]:
+        shift += 1
+    least: int = max(work, shifts[shift, BEFORE])
+    return least
+
+
 @inlined
-def span_on(calendar: Calendar, line: int, duration: int, start: int, least_finish: int) -> tuple[int, int]:
+def span_on(
+    calendar: Calendar, line: int, duration: int, start: int, least_finish: int, unbroken: int
+) -> tuple[int, int]:
     """Return the earliest start and finish of some work that are no earlier than those given."""
     if line < 0:
         start = max(start, least_finish - duration)
@@ -78,4 +90,6 @@ def span_on(calendar: Calendar, line: int, duration: int, start: int, least_fini
     work = worked(calendar, line, start)
     if least_finish > start:
         work = max(work, worked(calendar, line, least_finish - 1) + 1 - duration)
+    if unbroken:
+        work = within_a_shift(calendar, line, work, duration)
     return reached(calendar, line, work + 1) - 1, reached(calendar, line, work + duration)

@@ -1,6 +1,6 @@
 """A shop as the kernels see it, and its plans."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
@@ -12,12 +12,17 @@ from duewise.model.graph import Precedence
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import ALWAYS, Timeline
 from duewise.runtime.jit import IntTable
+from duewise.shop.problem import fit_kernels
 from duewise.shop.problem import place_kernels as kernels
+from duewise.shop.problem.fit_kernels import Trains
+from duewise.shop.problem.fitting import slate_for, trains_of
 from duewise.shop.problem.place_kernels import FINISH, MODE, START, UNITS, Tables
-from duewise.shop.problem.tables import tables_of
+from duewise.shop.problem.tables import Uses, mirrored, tables_of
 
 STEPS_PER_JOB = 25
 """What placing one job counts as, in choosing between Python and compiled code."""
+FITTING = 6
+"""Fitting a job into a gap takes so many times as long."""
 SEQUENCE_UNITS, SEQUENCE_ROOM = 32, 200_000
 """The search on plain sequences keeps room for every job on every unit, so both are limited on a pool."""
 
@@ -27,7 +32,7 @@ class Plan:
     """A list of the jobs, and for each job its START, FINISH, MODE and UNITS.
 
     Attributes:
-        breach: By how much it misses deadlines and pins, in all.
+        breach: By how much it misses deadlines, pins and longest waits, in all.
         cost: Its cost in coins; or its last finish, if that is what counts.
     """
 
@@ -77,18 +82,41 @@ class Problem:
         """Which resources a job can have to wait for."""
         shop, modes = self.grains.shop, self.grains.shop.modes
         crews = modes.table[modes.crews[modes.durations > 0]]
-        scarce: Bools = np.bincount(crews[crews >= 0], minlength=len(shop.resources)) > shop.counts
+        loads = shop.loads[modes.durations > 0][crews >= 0]
+        asked = np.zeros(len(shop.resources), np.int64)
+        np.add.at(asked, crews[crews >= 0], np.where(shop.is_shared[crews[crews >= 0]], loads, 1))
+        scarce: Bools = asked > np.where(shop.is_shared, shop.capacities, shop.counts)
         scarce &= np.array([each.count is not None for each in shop.resources], bool)
+        if self.has_waits:  # A job may need a longer one in its batch, so as to end late enough.
+            scarce |= shop.has_batches & (asked > 1)
         scarce[list(shop.setups)] = True
         return scarce
 
     @cached_property
-    def uses(self) -> tuple[Ints, Ints, Ints]:
-        """The mode, the resource and the place in the crew of each use of a scarce resource."""
-        modes = self.grains.shop.modes
+    def uses(self) -> Uses:
+        """Each use of a scarce resource."""
+        shop, modes = self.grains.shop, self.grains.shop.modes
         crews = modes.table[modes.crews]
         own, slots = np.nonzero(np.append(self.scarce, False)[crews] & (modes.durations > 0)[:, None])
-        return own, crews[own, slots], slots
+        if shop.has_batches.any():
+            order = np.lexsort((~shop.has_batches[crews[own, slots]], own))
+            own, slots = own[order], slots[order]
+        return Uses(own, crews[own, slots], slots)
+
+    @cached_property
+    def has_waits(self) -> bool:
+        """Whether a link has a longest wait."""
+        return bool(self.grains.shop.links.is_limited.any())
+
+    @cached_property
+    def is_shared(self) -> bool:
+        """Whether jobs take amounts of a scarce resource, so that they are in no line on its units."""
+        return bool((self.grains.shop.is_shared & self.scarce).any())
+
+    @cached_property
+    def is_fitted(self) -> bool:
+        """Whether a list is laid out by `fit_kernels`: the shop has longest waits, batches or amounts that matter."""
+        return self.has_waits or self.is_shared or bool((self.grains.shop.parts[self.scarce] > 1).any())
 
     @cached_property
     def is_sequence(self) -> bool:
@@ -97,7 +125,12 @@ class Problem:
             self.grains.shop,
             len(self.idle_units()) <= max(min(SEQUENCE_UNITS, SEQUENCE_ROOM // (len(self) + 1)), 1),
         )
-        alone = few and self.scarce.sum() == 1 and len(self.uses[0]) == len(shop.modes.crews) == len(self) > 1
+        alone = (
+            few
+            and not self.is_fitted
+            and self.scarce.sum() == 1
+            and len(self.uses[0]) == len(shop.modes.crews) == len(self) > 1
+        )
         return bool(alone) and not (
             self.undated or shop.hours or len(shop.links.lags) or (self.grains.last_finishes != NEVER).any()
         )
@@ -111,7 +144,8 @@ class Problem:
     def is_shuffled(self) -> bool:
         """Whether `slack_kernels` apply: no set-ups, no hours of a resource's own, and at most one unit for a job."""
         shop, modes = self.grains.shop, self.uses[0]
-        return len(modes) > 1 and not (shop.hours or shop.setups or self.is_sequence or (np.diff(modes) == 0).any())
+        is_plain = not (shop.hours or shop.setups or self.is_fitted)
+        return len(modes) > 1 and is_plain and not (self.is_sequence or (np.diff(modes) == 0).any())
 
     @cached_property
     def usual_length(self) -> float:
@@ -217,6 +251,16 @@ class Problem:
         return tables_of(self.grains, self.scarce, self.uses, self.by_need, self.first_modes)
 
     @cached_property
+    def mirror(self) -> Tables:
+        """The same, with time running backward."""
+        return mirrored(self.tables, self.grains.shop)
+
+    @cached_property
+    def trains(self) -> Trains:
+        """The jobs that longest waits tie together."""
+        return trains_of(self.grains)
+
+    @cached_property
     def first_modes(self) -> Ints:
         """A mode for each job. Pinned jobs get modes that keep out of each other's way, as far as a first fit can."""
         shop, modes = self.grains.shop, self.grains.shop.modes
@@ -252,20 +296,40 @@ class Problem:
 
     def idle_units(self) -> IntTable:
         """Return the units' states before any job."""
-        return np.zeros((self.tables.resources[-1, kernels.FIRST_UNIT], 2), np.int64)
+        width = kernels.FILL + 1 if self.is_fitted else kernels.LAST + 1
+        return np.zeros((self.tables.resources[-1, kernels.FIRST_UNIT], width), np.int64)
 
     def plan(self, order: Ints, table: IntTable) -> Plan:
         """Place the jobs in a list, with the modes and units of `table`, which is overwritten."""
+        if self.is_fitted:
+            return self._fitted(order, table)
         lay_out = kernels.lay_out.sized(STEPS_PER_JOB * len(self))
         breach = lay_out(self.tables, order, self.idle_units(), table)
-        finishes = table[:, FINISH]
-        return Plan(
-            order, table, breach, int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
-        )
+        return Plan(order, table, breach, self._cost(table))
 
-    def by_start(self, starts: Ints | Floats) -> Ints:
-        """Return the jobs in order of start, except that each comes after all that it waits for."""
-        links, order = self.grains.shop.links, self.grains.order
+    def _fitted(self, order: Ints, table: IntTable) -> Plan:
+        places = np.argsort(order).astype(float)
+        placed = np.zeros_like(order)
+        fit = fit_kernels.fit.sized(FITTING * STEPS_PER_JOB * len(self))
+        breach = fit(self.tables, self.trains, slate_for(self.tables, self.trains), places, table.copy(), placed, table)
+        return Plan(self.by_start(table[:, START], placed), table, breach, self._cost(table))
+
+    def timed(self, order: Ints, table: IntTable) -> Plan:
+        """Return a plan whose times are known to keep every rule but deadlines, pins and longest waits."""
+        breach = fit_kernels.breach_of.sized(STEPS_PER_JOB * len(self))(self.tables, table)
+        return Plan(self.by_start(table[:, START], order), table, breach, self._cost(table))
+
+    def _cost(self, table: IntTable) -> int:
+        finishes = table[:, FINISH]
+        return int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
+
+    def by_start(self, starts: Ints | Floats, ties: Ints | None = None) -> Ints:
+        """Return the jobs in order of start, except that each comes after all that it waits for.
+
+        `ties` is a list that decides between equal starts. In a batch, the job that leads must come first.
+        """
+        links = self.grains.shop.links
+        order = ties if ties is not None and self.is_fitted else self.grains.order
         if (starts[links.before] > starts[links.after]).any():
             keys, needs, bounds = starts.tolist(), links.before.tolist(), self.grains.link_starts.tolist()
             for job in order.tolist():
@@ -273,8 +337,14 @@ class Problem:
             starts = np.array(keys)
         return order[np.argsort(starts[order], kind="stable")]
 
+    def in_order(self, starts: Ints, modes: Ints) -> Ints:
+        """Return `by_start`, with the longest first in each batch."""
+        if not self.grains.shop.can_batch.any():
+            return self.by_start(starts)
+        lengths = self.grains.shop.modes.durations[modes] * self.grains.shop.can_batch[modes]
+        return self.by_start(np.argsort(np.lexsort((np.where(lengths, -lengths, -NEVER), starts))))
+
     def exactly(self, table: IntTable) -> Plan:
         """Return a plan whose times are known to keep every rule, unless its list gives one as good."""
-        listed, finishes = self.plan(self.by_start(table[:, START]), table.copy()), table[:, FINISH]
-        cost = int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())
-        return listed if listed.rank <= (0, cost) else replace(listed, table=table, breach=0.0, cost=cost)
+        order = self.in_order(table[:, START], table[:, MODE])
+        return best_of(self.plan(order, table.copy()), Plan(order, table, 0.0, self._cost(table)))

@@ -1,52 +1,107 @@
 """Packs a shop into the tables that the kernels read. `place_kernels.py` names their columns."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from duewise.model.arrays import NEVER, Bools, Ints, offsets
 from duewise.model.grains import Grains
-from duewise.model.shop import Shop
+from duewise.model.shop import FROM_START, TO_FINISH, Shop
 from duewise.runtime.jit import IntTable
 from duewise.shop.problem.calendars import calendar_of
-from duewise.shop.problem.place_kernels import Tables
+from duewise.shop.problem.place_kernels import (
+    DEADLINE,
+    DUE,
+    FIRST_NEED,
+    FIRST_USER,
+    KIND,
+    LINED,
+    PIN,
+    POOLED,
+    SHARED,
+    Tables,
+)
 
 
-def tables_of(grains: Grains, scarce: Bools, uses: tuple[Ints, Ints, Ints], by_need: Ints, first_modes: Ints) -> Tables:
+class Uses(NamedTuple):
+    """Each use of a scarce resource: the mode, the resource, and its place in the crew. One for a batch comes first."""
+
+    modes: Ints
+    resources: Ints
+    slots: Ints
+
+
+def tables_of(grains: Grains, scarce: Bools, uses: Uses, by_need: Ints, first_modes: Ints) -> Tables:
     """Return the tables, given what `Problem` has under these names."""
     shop = grains.shop
-    links, modes, hours, count = shop.links, shop.modes, shop.hours, len(grains)
-    own, resources, slots = uses
-    firsts = modes.starts, grains.link_starts, offsets(np.bincount(links.before, minlength=count))
+    links, hours = shop.links, shop.hours
+    firsts = shop.modes.starts, grains.link_starts, offsets(np.bincount(links.before, minlength=len(grains)))
     releases = np.maximum(shop.releases, np.where(shop.pins == NEVER, 0, shop.pins))
     deadlines = np.minimum(grains.deadlines, hours.horizon if hours else NEVER)
     values = releases, grains.dues, grains.bases, grains.slopes, deadlines, shop.pins, shop.families + 2
-    crew_lines = np.array(hours.of_crews)[modes.crews] if hours else -1
-    mode_lines, first_uses = (
-        np.where(modes.durations > 0, crew_lines, -1),
-        offsets(np.bincount(own, minlength=len(modes.crews))),
-    )
-    lag_lines = np.where(links.elapsed | (not hours), -1, 0)
-    lines = hours.lines if hours else ()
+    waits = links.lags, links.types, shop.lag_lines, links.max_lags
     setups, setup_starts = _setups(shop)
     pins, first_pins = _pins(shop, uses, first_modes)
-    first_units = offsets(shop.counts * scarce)
+    first_units = offsets(_rows_of_units(shop, uses) * scarce)
+    resource_lines = np.array(hours.of_resources if hours else [-1] * len(shop.resources))
+    sorts = np.where(shop.is_shared, SHARED, np.where(lined(shop), LINED, POOLED))
     return Tables(
-        _table(*values, *firsts),
-        _table(modes.durations, mode_lines, first_uses, modes.jobs),
-        _table(resources, slots),
-        _table(links.before, links.lags, links.types, lag_lines),
-        _table(links.after, links.lags, links.types, lag_lines)[by_need],
-        _table(
-            first_units,
-            np.array(hours.of_resources if hours else [-1] * len(shop.resources)),
-            setup_starts,
-            first_pins,
-        ),
-        setups,
-        calendar_of(lines),
-        pins,
-        len(shop.family_names) + 2,
-        0 if hours else -1,
+        jobs=_table(*values, *firsts),
+        modes=_modes(shop, uses),
+        uses=_table(uses.resources, uses.slots, shop.loads[uses.modes, uses.slots]),
+        needs=_table(links.before, *waits),
+        users=_table(links.after, *waits)[by_need],
+        resources=_table(first_units, resource_lines, setup_starts, first_pins, sorts, shop.parts, shop.capacities),
+        setups=setups,
+        calendar=calendar_of(hours.lines if hours else ()),
+        pins=pins,
+        families=len(shop.family_names) + 2,
+        plan_line=0 if hours else -1,
+        round_step=grains.round_step if links.is_limited.any() else 0,
     )
+
+
+def mirrored(tables: Tables, shop: Shop) -> Tables:
+    """Return the tables with time negated, so that placing a job early there puts it late here. They have no dates."""
+    jobs = tables.jobs.copy()
+    jobs[:, [FIRST_NEED, FIRST_USER]] = jobs[:, [FIRST_USER, FIRST_NEED]]
+    jobs[:, [DUE, DEADLINE, PIN]] = NEVER
+    needs, users = tables.users.copy(), tables.needs.copy()
+    for links in (needs, users):
+        kinds = links[:, KIND]
+        links[:, KIND] = np.where(kinds & FROM_START, TO_FINISH, 0) | np.where(kinds & TO_FINISH, FROM_START, 0)
+    setups = tables.setups.reshape(-1, tables.families, tables.families).transpose(0, 2, 1).ravel()
+    calendar = calendar_of(shop.hours.lines if shop.hours else (), backward=True)
+    return tables._replace(jobs=jobs, needs=needs, users=users, setups=setups, calendar=calendar)
+
+
+def lined(shop: Shop) -> Bools:
+    """Return the resources on which it matters which unit a job is on."""
+    is_lined = shop.has_batches & (shop.parts > 1)
+    is_lined[list(shop.setups)] = True
+    return is_lined
+
+
+def _modes(shop: Shop, uses: Uses) -> IntTable:
+    modes = shop.modes
+    crew_lines = np.array(shop.hours.of_crews)[modes.crews] if shop.hours else -1
+    lines = np.where(modes.durations > 0, crew_lines, -1)
+    first_uses = offsets(np.bincount(uses.modes, minlength=len(modes.crews)))
+    unbroken = np.where(lines >= 0, shop.unbroken[modes.jobs], 0)
+    recipes = np.zeros_like(shop.recipes)
+    batched = uses.modes[shop.has_batches[uses.resources]]
+    recipes[batched] = shop.recipes[batched]
+    return _table(modes.durations, lines, first_uses, modes.jobs, unbroken, recipes)
+
+
+def _rows_of_units(shop: Shop, uses: Uses) -> Ints:
+    """Return each resource's units; or, if it is shared, how many jobs can hold it at once."""
+    if not shop.is_shared.any():
+        return shop.counts
+    lightest = np.full(len(shop.resources), NEVER)
+    np.minimum.at(lightest, uses.resources, shop.loads[uses.modes, uses.slots])
+    most = np.minimum(shop.capacities // lightest, np.bincount(uses.resources, minlength=len(lightest)))
+    return np.where(shop.is_shared, most.clip(1), shop.counts)
 
 
 def _setups(shop: Shop) -> tuple[Ints, Ints]:
@@ -62,7 +117,7 @@ def _setups(shop: Shop) -> tuple[Ints, Ints]:
     return matrices.ravel(), starts
 
 
-def _pins(shop: Shop, uses: tuple[Ints, Ints, Ints], first_modes: Ints) -> tuple[IntTable, Ints]:
+def _pins(shop: Shop, uses: Uses, first_modes: Ints) -> tuple[IntTable, Ints]:
     own, resources, _ = uses
     pinned = np.isin(own, first_modes[shop.pins != NEVER])
     own, resources = own[pinned], resources[pinned]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from duewise.model.arrays import NEVER, Ints
 from duewise.runtime.jit import IntTable, Kernel
 from duewise.shop.problem.calendar_kernels import after
+from duewise.shop.problem.load_kernels import add_load, first_gap
 from duewise.shop.problem.place_kernels import (
     DURATION,
     FAMILY,
@@ -24,53 +25,6 @@ from duewise.shop.problem.place_kernels import (
     ready,
     span,
 )  # fmt: skip
-
-TIME, BUSY = range(2)
-MAX_STEPS_BACK = 3_000
-"""How many changes of a resource's load, before its last, a gap is looked for."""
-
-
-def _step_at(load: IntTable, time: int) -> int:
-    low, high = 0, len(load)
-    while high - low > 1:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if load[middle, TIME] <= time else (low, middle)
-    return low
-
-
-def _first_gap(load: IntTable, units: int, start: int, finish: int, duration: int) -> int:
-    """Return `start` if a unit is free until `finish`; or else the next time at which one is free for `duration`.
-
-    Breaks can make a job longer than its duration, so a later time has to be tried again.
-    """
-    step = _step_at(load, start)
-    if step < len(load) - MAX_STEPS_BACK:
-        step = len(load) - MAX_STEPS_BACK
-        start = load[step, TIME]
-        finish = start + duration
-    while step < len(load) and load[step, TIME] < finish:
-        if load[step, BUSY] >= units:
-            start = load[step + 1, TIME]
-            finish = start + duration
-        step += 1
-    return start
-
-
-def _add_one(load: IntTable, size: int, time: int, change: int) -> int:
-    """Change the load from a time on, and return its new number of steps."""
-    step = _step_at(load[:size], time)
-    if load[step, TIME] < time:
-        for later in range(size, step, -1):
-            load[later, TIME], load[later, BUSY] = load[later - 1, TIME], load[later - 1, BUSY]
-        step, size = step + 1, size + 1
-        load[step, TIME] = time
-    for later in range(step, size):
-        load[later, BUSY] += change
-    if step and load[step, BUSY] == load[step - 1, BUSY]:
-        size -= 1
-        for later in range(step, size):
-            load[later, TIME], load[later, BUSY] = load[later + 1, TIME], load[later + 1, BUSY]
-    return size
 
 
 @Kernel
@@ -104,7 +58,7 @@ def fill_gaps(
                 else:
                     load = loads[bases[resource] : bases[resource] + sizes[resource]]
                     count = shop.resources[resource + 1, FIRST_UNIT] - first
-                    start = max(start, _first_gap(load, count, tried, finish, shop.modes[mode, DURATION]))
+                    start = max(start, first_gap(load, count - 1, tried, finish, shop.modes[mode, DURATION]))
         plan[job, START], plan[job, FINISH] = start, finish
         for use in uses:
             resource = shop.uses[use, RESOURCE]
@@ -112,5 +66,5 @@ def fill_gaps(
                 unit = shop.resources[resource, FIRST_UNIT] + plan[job, UNITS + shop.uses[use, SLOT]]
                 units[unit, FREE], units[unit, LAST] = finish, shop.jobs[job, FAMILY]
             else:
-                sizes[resource] = _add_one(loads[bases[resource] :], sizes[resource], start, 1)
-                sizes[resource] = _add_one(loads[bases[resource] :], sizes[resource], finish, -1)
+                sizes[resource] = add_load(loads[bases[resource] :], sizes[resource], start, 1)
+                sizes[resource] = add_load(loads[bases[resource] :], sizes[resource], finish, -1)

@@ -29,6 +29,10 @@ def into_gaps(problem: Problem, order: Ints, plan: Plan) -> Plan:
 
 def fill_gaps(problem: Problem, plan: Plan, clock: Clock) -> Plan:
     """Return the plan with each job in the earliest gap that holds it, if that costs no more."""
+    if problem.is_fitted:
+        fitted = problem.plan(problem.by_start(plan.starts, plan.order), plan.table.copy())
+        is_better = (*fitted.rank, fitted.starts.sum(dtype=float)) < (*plan.rank, plan.starts.sum(dtype=float))
+        return fitted if is_better else plan
     table = _gaps_filled(problem, problem.by_start(plan.starts), plan, clock)
     if (table[:, :MODE] > plan.table[:, :MODE]).any():
         return plan

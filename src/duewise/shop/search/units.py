@@ -5,19 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewise.model.arrays import Floats, Ints
+from duewise.model.arrays import NEVER, Floats, Ints
 from duewise.runtime.jit import IntTable
 from duewise.shop.problem.place_kernels import FIRST_UNIT, FIRST_USE, UNITS
 from duewise.shop.problem.problem import Plan, Problem
+from duewise.shop.problem.tables import lined
 
 
 def units_of(problem: Problem, plan: Plan, wished: IntTable | None) -> IntTable:
-    """Return each job's units. Where set-ups do not decide, it is the wished one if that is free, or else the first."""
+    """Return each job's units. Unless the plan decides, it is the wished one if that is free, or else the first."""
     shop, units = problem.grains.shop, plan.table[:, UNITS:].copy()
     crews = shop.modes.table[shop.modes.crews[plan.modes]]
-    pooled = np.append(shop.counts > 1, False)
-    pooled[list(shop.setups)] = False
-    units[~np.isin(crews, list(shop.setups))] = 0
+    is_lined = lined(shop) & problem.scarce
+    pooled = np.append((shop.counts > 1) & ~is_lined & ~shop.is_shared, False)
+    units[~np.append(is_lined, False)[crews]] = 0
+    for resource in np.flatnonzero(shop.is_shared & (shop.counts > 1)).tolist():
+        jobs, slots = np.nonzero((crews == resource) & (plan.finishes > plan.starts)[:, None])
+        stays = zip(
+            *(own.tolist() for own in (plan.starts[jobs], plan.finishes[jobs], shop.loads[plan.modes[jobs], slots])),
+            strict=True,
+        )
+        units[jobs, slots] = _first_units(list(stays), int(shop.parts[resource]))
     jobs, slots = np.nonzero(pooled[crews] & (plan.finishes > plan.starts)[:, None])
     order = np.lexsort((-wished[jobs, slots] if wished is not None else jobs, plan.starts[jobs]))
     busy: dict[int, list[tuple[int, int]]] = {}
@@ -39,6 +47,32 @@ def units_of(problem: Problem, plan: Plan, wished: IntTable | None) -> IntTable:
         heapq.heappush(busy[resource], (finishes[job], unit))
         units[job, slot] = unit
     return units
+
+
+def _first_units(stays: list[tuple[int, int, int]], parts: int) -> list[int]:
+    """Deal out a shared resource to stays of a start, a finish and a load. Return the first unit that each takes.
+
+    The parts of all units are one row, and each stay takes the first that are free.
+    """
+    free = [(0, NEVER)]
+    busy: list[tuple[int, list[tuple[int, int]]]] = []
+    firsts = [0] * len(stays)
+    for place in sorted(range(len(stays)), key=lambda own: (stays[own][0], -stays[own][2])):
+        start, finish, load = stays[place]
+        while busy and busy[0][0] <= start:
+            for stretch in heapq.heappop(busy)[1]:
+                heapq.heappush(free, stretch)
+        firsts[place] = free[0][0] // parts
+        taken: list[tuple[int, int]] = []
+        while load:
+            begin, end = heapq.heappop(free)
+            if end - begin > load:
+                heapq.heappush(free, (begin + load, end))
+                end = begin + load
+            load -= end - begin
+            taken.append((taken.pop()[0] if taken and taken[-1][1] == begin else begin, end))
+        heapq.heappush(busy, (finish, taken))
+    return firsts
 
 
 class Nodes(NamedTuple):
@@ -67,9 +101,10 @@ def nodes_of(problem: Problem, plan: Plan) -> Nodes:
 def worth_of_time(problem: Problem, plan: Plan) -> Floats:
     """Return what each resource's time is worth: more, the busier a plan keeps it. The busiest has 1."""
     shop = problem.grains.shop
-    modes, resources, _ = problem.uses
+    modes, resources, slots = problem.uses
     is_chosen = plan.modes[shop.modes.jobs[modes]] == modes
-    work = np.bincount(resources[is_chosen], shop.modes.durations[modes[is_chosen]], len(shop.resources))
+    works = shop.modes.durations[modes] * (shop.loads[modes, slots] / shop.parts[resources])
+    work = np.bincount(resources[is_chosen], works[is_chosen], len(shop.resources))
     with_setups = work / (1 - problem.setup_share(plan)[:, 0])
     loads = with_setups / (problem.paces[1] * shop.counts)
     worth: Floats = (loads / loads.max(initial=1e-9)) ** 2

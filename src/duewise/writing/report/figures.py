@@ -106,7 +106,7 @@ def _longest_waits(result: Result, rows: list[int]) -> dict[int, str]:
             reasons[row] = f"Unreachable: it cannot end before {say_moment(moment(instance, soonest[row]))}"
         else:
             waits = [wait for wait in stories.of(row, max(REASON_STEPS // len(rows), 3)) if wait.cause != "work"]
-            longest = max(waits, key=lambda wait: (wait.cause in ("queue", "break"), wait.time), default=None)
+            longest = max(waits, key=lambda wait: (wait.cause not in ("material", "lag"), wait.time), default=None)
             reasons[row] = (
                 f"Longest wait: {say_wait(instance, longest, named=2)}" if longest else "The steps before it end late"
             )

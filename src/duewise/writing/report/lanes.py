@@ -7,7 +7,7 @@ import numpy as np
 from duewise.model.arrays import Ints
 from duewise.model.graph import connected_groups
 from duewise.model.result import Result
-from duewise.model.schedule import moments, say_unit
+from duewise.model.schedule import Timing, Visits, moments, say_unit
 from duewise.writing.report.figures import on_axis
 
 
@@ -31,11 +31,11 @@ class Lanes:
 def by_unit(result: Result) -> Lanes:
     """Return the lanes of a plan."""
     instance, timing = result.instance, result.timing
-    shop, visits = instance.arrays.shop, timing.visits
+    shop, visits = instance.arrays.shop, _pooled(timing)
     heads, rest = np.flatnonzero(~visits.follows), timing.order[~np.isin(timing.order, visits.jobs)]
     resources = visits.resources[heads].tolist()
     titles = [
-        say_unit(shop.resources[place], int(unit) + 1) or "All work"
+        say_unit(shop.resources[place], None if shop.is_shared[place] else int(unit) + 1) or "All work"
         for place, unit in zip(resources, visits.units[heads], strict=True)
     ]
     starts, begun = timing.starts[visits.jobs], timing.starts[visits.jobs]
@@ -55,6 +55,14 @@ def by_unit(result: Result) -> Lanes:
         lanes,
         setups,
     )
+
+
+def _pooled(timing: Timing) -> Visits:
+    """Return the stays, with all those on a resource that is taken by amounts in one lane."""
+    visits = timing.visits
+    units = np.where(timing.instance.arrays.shop.is_shared[visits.resources], 0, visits.units)
+    order = np.lexsort((timing.starts[visits.jobs], units, visits.resources))
+    return Visits._make(own[order] for own in visits._replace(units=units))
 
 
 def by_order(result: Result) -> tuple[list[str], Ints]:

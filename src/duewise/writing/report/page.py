@@ -8,12 +8,12 @@ import numpy as np
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.numbers import counted, percent, pretty
 from duewise.model.result import Result
-from duewise.model.schedule import moments, say_moment
+from duewise.model.schedule import moments, plain_units, say_moment
 from duewise.planning.capacity import bottlenecks
 from duewise.planning.load import periods
 from duewise.version import __version__
 from duewise.writing.report import figures
-from duewise.writing.report.lanes import by_order, by_unit
+from duewise.writing.report.lanes import Lanes, by_order, by_unit
 
 AXIS_LABELS = 5
 HEAT_ROWS = 40
@@ -110,12 +110,26 @@ def _board(result: Result, position: Ints) -> dict[str, Any]:
         "stayJob": position[lanes.rows].tolist(),
         "stayLane": lanes.lanes.tolist(),
         "staySetup": lanes.setups,
+        "stayAmount": _amounts(result, lanes),
+        "batch": result.timing.batches[result.timing.order].tolist() if shop.has_batches.any() else None,
+        "laneBatches": [place >= 0 and bool(shop.has_batches[place]) for place in lanes.resources],
         "orders": orders,
         "order": order_of[result.timing.order].tolist(),
         "pins": position[shop.pins != NEVER].tolist(),
         "breaks": [[list(map(figures.on_axis, each)) for each in figures.breaks(result, line)] for line in distinct],
         "laneBreaks": [distinct.index(line) if line in distinct else None for line in lines],
     }
+
+
+def _amounts(result: Result, lanes: Lanes) -> list[int | float] | None:
+    """Return the units that each stay takes, unless all take one."""
+    shop = result.instance.arrays.shop
+    if not shop.is_shared.any():
+        return None
+    units = list(map(plain_units, shop.units_of_crews))
+    names = [shop.resources[place].id for place in lanes.resources]
+    crews = shop.modes.crews[result.timing.modes[lanes.rows]].tolist()
+    return [units[crew].get(names[lane], 1) for crew, lane in zip(crews, lanes.lanes.tolist(), strict=True)]
 
 
 def _load(result: Result) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from duewise.model.hours import parse_hours
 from duewise.model.numbers import counted
 from duewise.reading.cells.grid import text_of
 from duewise.reading.meaning.keys import listed_keys
+from duewise.reading.meaning.shares import MOST_UNITS
 from duewise.reading.meaning.sides import Side, side_of
 from duewise.reading.proposing.plant.job_columns import named_by_jobs
 from duewise.reading.proposing.plant.shapes import shaped
@@ -14,9 +15,6 @@ from duewise.reading.proposing.plant.sheet import Sheet, said_columns, with_fiel
 from duewise.reading.proposing.plant.survey import TIMES
 from duewise.reading.proposing.plant.times import require_units
 from duewise.reading.proposing.proposal import Proposal
-
-MOST_UNITS = 20
-"""A "Capacity" above this is hours or pieces, and no count of machines."""
 
 
 def attach_resources(proposal: Proposal, sheet: Sheet, is_sure: bool) -> Side | None:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+from duewise.reading.mapping import RULE_FIELDS
 from duewise.reading.meaning.profiles import MOSTLY, Profile
 from duewise.reading.meaning.rota_cells import is_clock, is_days
 
@@ -224,10 +225,10 @@ _STEP_NAMES = ("step", "resource", "options", "person", "duration", "piece_time"
 OF_AN_ORDER = ("id", "quantity", "after", "pin", "underway", "progress", "remaining", "start", "lag", *_ORDER_NAMES)
 """What a routing says only if it is one order's."""
 BY_NAME: dict[str, tuple[str, ...]] = {
-    "orders": ("order", "quantity", "after", *_ORDER_NAMES),
-    "routings": ("order", *_STEP_NAMES, *OF_AN_ORDER),
+    "orders": ("order", "quantity", "after", *_ORDER_NAMES, "size", "transfer", "lot"),
+    "routings": ("order", *_STEP_NAMES, *OF_AN_ORDER, *RULE_FIELDS),
     "rates": ("resource", "duration", "piece_time", "speed", "setup"),
-    "resources": ("hours", "away", "type"),
+    "resources": ("hours", "away", "type", "batch"),
 }
 """The fields that a role's table may also have under the names that any job table knows."""
 

@@ -14,13 +14,26 @@ from duewise.reading.meaning.in_use import rows_in_use
 from duewise.reading.meaning.keys import join_key
 from duewise.reading.meaning.plant_terms import Heading, heading
 from duewise.reading.meaning.profiles import Profile
+from duewise.reading.meaning.rule_headers import is_a_rule
 from duewise.reading.meaning.sides import Side, side_field
 from duewise.reading.proposing.plant.rules import AGREE, BY_NAME, RULES, Rule, fields_of
 from duewise.reading.words.vocabulary import Vocabulary, key_of
 
 MAX_WIDTH = 200
 """Columns further right are those of a matrix or a chart, and have no field."""
-_VALUED = ("duration", "piece_time", "speed", "setup", "quantity", "remaining", "due", "deadline", "release", "start")
+_VALUED = (
+    "duration",
+    "piece_time",
+    "speed",
+    "setup",
+    "quantity",
+    "remaining",
+    "due",
+    "deadline",
+    "release",
+    "start",
+    "batch",
+)
 
 
 class Sheet:
@@ -133,8 +146,11 @@ class Sheet:
         for field in fields_of(role):
             if is_queried(self.table.grid) or "_" in field or field in ("per", "arrives"):
                 take(field, [column for column in free if self._is_called(column, field)])
+        if role == "resources":
+            take("batch", self._by_name("batch", role, free))
+        plain = {column for column in free if not is_a_rule(self.table.headers[column], self.words)}
         for rule in RULES.get(role, ()):
-            take(rule.field, self.fitting(rule, free))
+            take(rule.field, self.fitting(rule, (column for column in free if column in plain)))
         for field in BY_NAME.get(role, ()):
             take(field, self._by_name(field, role, free))
 
@@ -160,7 +176,9 @@ class Sheet:
         ranks = {}
         for column in free:
             header, cells = self.table.headers[column], self.profile(column)
-            found, rank = side_field(header, self.words) if role == "resources" else meaning(header, self.words)[:2]
+            found, rank = (
+                side_field(header, self.words, role) if role == "resources" else meaning(header, self.words)[:2]
+            )
             if found == field and not (field in _VALUED and cells.are_words):
                 ranks[column] = rank
         return sorted(ranks, key=ranks.__getitem__)

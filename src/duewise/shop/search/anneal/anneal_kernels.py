@@ -7,6 +7,7 @@ import math
 from duewise.model.arrays import Ints
 from duewise.runtime.jit import IntTable, Kernel, inlined
 from duewise.shop.problem.place_kernels import (
+    FINISH,
     FIRST_MODE,
     FIRST_NEED,
     FIRST_UNIT,
@@ -27,7 +28,6 @@ from duewise.shop.search.anneal.net_kernels import (
     FINGER,
     FLOW,
     KEY,
-    MATRIX,
     MOVE,
     MOVED,
     NEXT,
@@ -42,11 +42,12 @@ from duewise.shop.search.anneal.net_kernels import (
     Heat,
     Net,
     around,
+    change_between,
     crew_size,
+    has_changes,
     key_of,
     link,
     put_back,
-    setup_between,
     shift,
 )
 from duewise.shop.search.chance_kernels import draw
@@ -98,10 +99,10 @@ def _run_from(shop: Tables, heat: Heat, net: Net, node: int) -> tuple[int, int]:
     unit, count = net.nodes[node, UNIT], 1
     if draw(net.random) > heat.running:
         return node, 1
-    longest = setup_between(shop, net, unit, net.nodes[node, PREVIOUS], node) * draw(net.random)
+    longest = change_between(shop, net, unit, net.nodes[node, PREVIOUS], node) * draw(net.random)
     while count < LONGEST_RUN and net.nodes[node, NEXT] >= 0:
         following = net.nodes[node, NEXT]
-        if setup_between(shop, net, unit, node, following) > longest or draw(net.random) < (
+        if change_between(shop, net, unit, node, following) > longest or draw(net.random) < (
             CUT_FAMILY if longest else CUT_RUN
         ):
             break
@@ -141,9 +142,9 @@ def _place_for(shop: Tables, heat: Heat, net: Net, unit: int, first: int, last: 
         previous, following = around(net, unit, key_of(net, first))
     previous, following = _walked(net, previous, following, way * far)
     best, least = (previous, following), math.inf
-    for _ in range(int(PLACES_TRIED * draw(net.random) ** 2) + 1 if net.units[unit, MATRIX] >= 0 else 0):
-        added = setup_between(shop, net, unit, previous, first) + setup_between(shop, net, unit, last, following)
-        added -= setup_between(shop, net, unit, previous, following)
+    for _ in range(int(PLACES_TRIED * draw(net.random) ** 2) + 1 if has_changes(net, unit) else 0):
+        added = change_between(shop, net, unit, previous, first) + change_between(shop, net, unit, last, following)
+        added -= change_between(shop, net, unit, previous, following)
         if added < least:
             best, least = (previous, following), added
         previous, following = _walked(net, previous, following, way)
@@ -289,13 +290,14 @@ def _line_up(shop: Tables, heat: Heat, net: Net) -> None:
         for node in range(job << net.bits, (job << net.bits) + net.jobs[job, WIDTH]):
             unit = net.nodes[node, UNIT]
             link(net, node, unit, net.units[unit, FINGER], -1)
-        time_job(shop, heat, net, job)
+        time_job(shop, heat, net, job, net.plan[job, START] if heat.keeps_times else 0)
 
 
 def _keep(shop: Tables, net: Net, order: Ints, plan: IntTable) -> None:
     for at, job in enumerate(net.order):
         order[at] = job
         mode = plan[job, MODE] = net.plan[job, MODE]
+        plan[job, START], plan[job, FINISH] = net.plan[job, START], net.plan[job, FINISH]
         for slot in range(net.jobs[job, WIDTH]):
             use = shop.modes[mode, FIRST_USE] + slot
             first_unit = shop.resources[shop.uses[use, RESOURCE], FIRST_UNIT]

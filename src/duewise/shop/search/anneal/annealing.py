@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from duewise.model.arrays import Ints
 from duewise.runtime.clock import Clock
 from duewise.shop.problem.place_kernels import FIRST_UNIT, SETUPS, Tables
 from duewise.shop.problem.problem import STEPS_PER_JOB, Plan, Problem, best_of
@@ -53,20 +54,35 @@ def heat(problem: Problem, plan: Plan, warmth: float) -> Heat:
         floor=0.0,
         thrift=THRIFT,
         last_thrift=LAST_THRIFT,
+        keeps_times=problem.is_fitted,
     )
+
+
+def _restarts(problem: Problem) -> Ints:
+    """Return for each resource how much of its time the last batch of a run of one family usually leaves unused."""
+    shop, (modes, resources, slots) = problem.grains.shop, problem.uses
+    is_batched = shop.can_batch[modes] & shop.has_batches[resources]
+    unused = is_batched * shop.modes.durations[modes] * (1 - shop.loads[modes, slots] / shop.parts[resources]) / 2
+    means = np.bincount(resources, unused, len(shop.resources)) / np.bincount(
+        resources, None, len(shop.resources)
+    ).clip(1)
+    restarts: Ints = np.ceil(means).astype(np.int64)
+    return restarts
 
 
 def _net(problem: Problem, plan: Plan, rng: np.random.Generator) -> Net:
     count, nodes = len(problem), nodes_of(problem, plan)
     owners = np.repeat(np.arange(len(problem.scarce)), np.diff(problem.tables.resources[:, FIRST_UNIT]))
-    units = np.full((len(owners), nets.OWNER + 1), -1)
+    units = np.full((len(owners), nets.RESTART + 1), -1)
     units[:, nets.OWNER] = owners
     units[:, nets.MATRIX] = problem.tables.resources[owners, SETUPS]
+    units[:, nets.RESTART] = _restarts(problem)[owners]
+    timings = 3 * count + 100 if problem.has_waits else count
     links = np.full((nodes.units.size, nets.NEXT + 1), -1)
     links[:, nets.UNIT] = nodes.units
     return Net(
         plan=plan.table.copy(),
-        jobs=np.zeros((count, nets.SEEDED + 1), np.int64),
+        jobs=np.zeros((count, nets.TIMED_AT + 1), np.int64),
         marks=np.zeros((count, nets.CREDIT + 1)),
         nodes=links,
         units=units,
@@ -74,14 +90,14 @@ def _net(problem: Problem, plan: Plan, rng: np.random.Generator) -> Net:
         prices=worth_of_time(problem, plan)[owners] * problem.usual_cost / problem.grains.shortest.mean(),
         added=np.zeros(1),
         least=np.array([np.inf]),
-        order=problem.by_start(plan.starts),
+        order=problem.by_start(plan.starts, plan.order).copy(),
         queue=np.zeros(count + 1, np.int64),
         seeds=np.zeros(count + 1, np.int64),
-        times=np.zeros((count, nets.OLD_CRITICAL + 1), np.int64),
-        values=np.zeros(count),
+        times=np.zeros((timings, nets.OLD_FILL + 1), np.int64),
+        values=np.zeros(timings),
         shifts=np.zeros((nets.MOST_MOVED, 2 + 3 * 2**nodes.bits), np.int64),
         old_keys=np.zeros(nets.MOST_MOVED),
-        counts=np.zeros(nets.STAMP + 1, np.int64),
+        counts=np.zeros(nets.HOLDS + 1, np.int64),
         trial=np.zeros(2**nodes.bits, np.int64),
         random=np.array([rng.integers(1, 2**32)]),
         bits=nodes.bits,
@@ -115,7 +131,8 @@ class Run:
         stage = self._stages.pop(0)._replace(steps=max(steps, 1))
         kernel = anneal_kernels.anneal.sized(STEPS_PER_JOB * (steps + len(self._problem)) // 5)
         kernel(self._tables, stage, self._net, self._order, self._table, clock.flag)
-        return self._problem.plan(self._order.copy(), self._table.copy())
+        finished = self._problem.timed if stage.keeps_times else self._problem.plan
+        return finished(self._order.copy(), self._table.copy())
 
 
 class Annealing(Way):

@@ -10,14 +10,16 @@ from typing import NamedTuple
 
 from duewise.model.arrays import Floats, Ints
 from duewise.runtime.jit import FloatTable, IntTable, inlined
-from duewise.shop.problem.place_kernels import DURATION, FAMILY, FIRST_USE, MODE, Tables
+from duewise.shop.problem.place_kernels import DURATION, FAMILY, FIRST_USE, MODE, Tables, share_of
 
-WIDTH, LINE, WORK, CRITICAL, QUEUED, SEEDED = range(6)
+WIDTH, LINE, WORK, CRITICAL, QUEUED, SEEDED, LEADER, FILL, TIMED_AT = range(9)
+HELD_BACK = -2
+"""In place of a CRITICAL job: it starts late so that another need not wait too long for it."""
 KEY, VALUE, FLOW, CREDIT = range(4)
 UNIT, PREVIOUS, NEXT = range(3)
-FINGER, MATRIX, OWNER = range(3)
-OLD_JOB, OLD_START, OLD_FINISH, OLD_WORK, OLD_LINE, OLD_CRITICAL = range(6)
-MOVED, SEEDS, TIMED, STEPS, MOVE, STAMP = range(6)
+FINGER, MATRIX, OWNER, RESTART = range(4)
+OLD_JOB, OLD_START, OLD_FINISH, OLD_WORK, OLD_LINE, OLD_CRITICAL, OLD_LEADER, OLD_FILL = range(8)
+MOVED, SEEDS, TIMED, STEPS, MOVE, STAMP, HOLDS = range(7)
 MOST_MOVED = 32
 """How many jobs one move may shift."""
 
@@ -36,6 +38,7 @@ class Heat(NamedTuple):
         lateness_cost: What a grain of lateness counts as, beside its real cost.
         floor: The run ends if its total is this or less.
         thrift, last_thrift: How much it counts that a move takes more of the busy units' time; at first and at last.
+        keeps_times: Whether the jobs begin at their times in the plan, which their lines alone may not give.
     """
 
     first: float
@@ -52,6 +55,7 @@ class Heat(NamedTuple):
     floor: float
     thrift: float
     last_thrift: float
+    keeps_times: bool
 
 
 class Net(NamedTuple):
@@ -61,19 +65,21 @@ class Net(NamedTuple):
         plan: START, FINISH and MODE.
         jobs: The WIDTH of a job's crew, its LINE, the WORK that this has done by its finish, and the CRITICAL job
             that holds it up, or -1. Then the last stamp at which it was QUEUED, and the move that SEEDED it.
+            In a batch, the mode of its LEADER and its FILL so far. With longest waits, the stamp it was TIMED_AT.
         marks: Its KEY and VALUE; the FLOW, which is how fast the total grows if it is put off; and the CREDIT, which
             is what that is expected to come to under the move.
         nodes: The UNIT, and the PREVIOUS and NEXT node on it, or -1.
-        units: A FINGER on some node of each, or -1; where its MATRIX of set-ups begins, or -1; its OWNER resource.
+        units: A FINGER on some node of each, or -1; where its MATRIX of set-ups begins, or -1; its OWNER resource;
+            and with batches, about how much of its time a RESTART with another family wastes.
         slowness: For each mode, the time that a grain of its work takes on average.
         prices: What a grain of each unit's time is worth. `added[0]` is the worth of what the move adds.
         least: The least total that a sweep has ended with. It is infinite until the jobs are lined up.
         order: The jobs by key, as of the last sweep.
         queue: The jobs that a move may yet change, by falling key.
         seeds: The jobs that the move has shifted, or given another predecessor.
-        times, values: OLD_JOB to OLD_CRITICAL, and the old value, of each job whose times it has changed.
+        times, values: OLD_JOB to OLD_FILL, and the old value, of each job whose times it has changed.
         shifts, old_keys: Each shifted job, its old mode, and the old unit and neighbours of each node; its old key.
-        counts: How many were MOVED, SEEDS and TIMED; the STEPS so far; and the present MOVE and STAMP.
+        counts: How many were MOVED, SEEDS and TIMED; the STEPS so far; the present MOVE and STAMP, and its HOLDS.
         trial: The units that a job is about to be given.
     """
 
@@ -125,6 +131,24 @@ def setup_between(shop: Tables, net: Net, unit: int, before: int, following: int
 
 
 @inlined
+def change_between(shop: Tables, net: Net, unit: int, before: int, following: int) -> int:
+    """Return what a unit loses between two nodes: its set-up, and the room in a batch that they cannot share."""
+    lost = setup_between(shop, net, unit, before, following)
+    if net.units[unit, RESTART] and following >= 0:
+        family = shop.jobs[before >> net.bits, FAMILY] if before >= 0 else 0
+        if family != shop.jobs[following >> net.bits, FAMILY]:
+            lost += net.units[unit, RESTART]
+    return lost
+
+
+@inlined
+def has_changes(net: Net, unit: int) -> bool:
+    """Say whether it costs a unit time to change between families."""
+    has_changes: bool = net.units[unit, MATRIX] >= 0 or net.units[unit, RESTART] > 0
+    return has_changes
+
+
+@inlined
 def around(net: Net, unit: int, key: float) -> tuple[int, int]:
     """Return a unit's last node with a lower key, and its first with none lower; or -1."""
     node = net.units[unit, FINGER]
@@ -172,10 +196,13 @@ def link(net: Net, node: int, unit: int, previous: int, following: int) -> None:
 def _worth(shop: Tables, net: Net, node: int) -> float:
     """Return what the time is worth that a node adds to its unit."""
     unit, previous, following = net.nodes[node, UNIT], net.nodes[node, PREVIOUS], net.nodes[node, NEXT]
-    work = shop.modes[net.plan[node >> net.bits, MODE], DURATION]
-    if net.units[unit, MATRIX] >= 0:
-        work += setup_between(shop, net, unit, previous, node) + setup_between(shop, net, unit, node, following)
-        work -= setup_between(shop, net, unit, previous, following)
+    mode = net.plan[node >> net.bits, MODE]
+    work = float(shop.modes[mode, DURATION])
+    if has_changes(net, unit):
+        if net.units[unit, RESTART]:
+            work *= share_of(shop, shop.modes[mode, FIRST_USE])
+        work += change_between(shop, net, unit, previous, node) + change_between(shop, net, unit, node, following)
+        work -= change_between(shop, net, unit, previous, following)
     worth: float = net.prices[unit] * work
     return worth
 

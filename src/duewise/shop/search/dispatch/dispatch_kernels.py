@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from duewise.model.arrays import NEVER, Floats, Ints
 from duewise.runtime.jit import IntTable, Kernel, inlined
-from duewise.shop.problem.calendar_kernels import after
+from duewise.shop.problem.calendar_kernels import after, reached, worked
 from duewise.shop.problem.place_kernels import (
+    BEGAN,
     DURATION,
     FAMILY,
+    FILL,
     FINISH,
     FIRST_MODE,
     FIRST_PIN,
@@ -19,19 +21,24 @@ from duewise.shop.problem.place_kernels import (
     FIRST_USER,
     FREE,
     JOB,
+    LINED,
+    LOAD,
     MODE,
     MODE_LINE,
     OTHER,
+    PARTS,
     PIN,
+    RECIPE,
     RESOURCE,
     RESOURCE_LINE,
     SETUPS,
+    SORT,
     START,
+    UNBROKEN,
     Tables,
+    next_times,
     place,
     ready,
-    span,
-    units_ready,
 )  # fmt: skip
 from duewise.shop.search.dispatch.outlook_kernels import IN_LINE_AT, Outlook, between, cost_after, cost_if_started, rent
 
@@ -131,12 +138,13 @@ def _judge(
 ) -> tuple[int, float, float]:
     """Return from when a mode could be taken up, what it would then cost, and its rank."""
     job = shop.modes[mode, JOB]
-    least = floor.jobs[job, LEAST_START]
-    prepared, freed, setup = units_ready(shop, job, mode, floor.units, plan, max(least, now))
-    start, finish = span(shop, mode, max(least, prepared), floor.jobs[job, LEAST_FINISH])
+    least = floor.jobs[job, LEAST_START], floor.jobs[job, LEAST_FINISH]
+    start, finish, freed, setup = next_times(shop, mode, least, floor.units, plan, max(least[0], now))
     line, duration = shop.modes[mode, MODE_LINE], shop.modes[mode, DURATION]
     free = max(freed, floor.snoozes[mode]) if setup else max(start, floor.snoozes[mode])
     if setup and line >= 0:
+        if shop.modes[mode, UNBROKEN]:  # It is not to hold its unit while it waits for a shift that is long enough.
+            free = max(free, reached(shop.calendar, line, worked(shop.calendar, line, start) - setup))
         free = after(shop.calendar, line, free, 1) - 1
     for use in range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE] if len(shop.pins) else 0):
         free = max(free, _next_clash(shop, floor, job, shop.uses[use, RESOURCE], finish, now))
@@ -236,13 +244,40 @@ def _desk_of(shop: Tables, mode: int) -> int:
     return shop.uses[use, RESOURCE] if use < shop.modes[mode + 1, FIRST_USE] else len(shop.resources) - 1
 
 
-def _first_free(shop: Tables, units: IntTable, resource: int) -> int:
+def _first_free(shop: Tables, units: IntTable, resource: int, now: int) -> int:
+    """Return from when a resource can take a job: on a free unit, or into a batch that has not begun."""
     if resource == len(shop.resources) - 1:
-        return 0
-    free = NEVER
+        return now
+    free, room = NEVER, shop.resources[resource, PARTS]
+    has_batches = room > 1 and shop.resources[resource, SORT] == LINED
     for unit in range(shop.resources[resource, FIRST_UNIT], shop.resources[resource + 1, FIRST_UNIT]):
-        free = min(free, units[unit, FREE])
-    return free
+        is_open = has_batches and units[unit, BEGAN] >= now and units[unit, FILL] < room
+        free = min(free, units[unit, BEGAN if is_open else FREE])
+    return max(free, now)
+
+
+def _batch_leader(shop: Tables, floor: Floor, desk: Ints, chosen: int) -> int:
+    """Return the longest of the best modes that fit in a batch with the one that a desk has just chosen."""
+    queue, scores = floor.queue[desk[BASE_AT] :], floor.scores[desk[BASE_AT] :]
+    use = shop.modes[chosen, FIRST_USE]
+    room = shop.resources[shop.uses[use, RESOURCE], PARTS] - shop.uses[use, LOAD]
+    leader = chosen
+    while True:
+        best = -1
+        for at in range(desk[HOT]):
+            mode = queue[at]
+            use = shop.modes[mode, FIRST_USE]
+            is_alike = mode != chosen and shop.modes[mode, RECIPE] == shop.modes[chosen, RECIPE]
+            needs_no_more = shop.modes[mode + 1, FIRST_USE] == use + 1
+            fits = is_alike and needs_no_more and shop.uses[use, LOAD] <= room
+            if fits and scores[at] > (scores[best] if best >= 0 else -math.inf):
+                best = at
+        if best < 0:
+            return leader
+        scores[best] = -math.inf
+        room -= shop.uses[shop.modes[queue[best], FIRST_USE], LOAD]
+        if shop.modes[queue[best], DURATION] > shop.modes[leader, DURATION]:
+            leader = queue[best]
 
 
 def _enqueue(shop: Tables, floor: Floor, job: int, now: int) -> None:
@@ -252,7 +287,7 @@ def _enqueue(shop: Tables, floor: Floor, job: int, now: int) -> None:
         floor.queue[desk[BASE_AT] + desk[SIZE]] = floor.queue[desk[BASE_AT] + desk[HOT]]
         floor.queue[desk[BASE_AT] + desk[HOT]] = mode
         desk[SIZE], desk[HOT] = desk[SIZE] + 1, desk[HOT] + 1
-        desk[WAKE] = min(desk[WAKE], max(now, _first_free(shop, floor.units, resource)))
+        desk[WAKE] = min(desk[WAKE], _first_free(shop, floor.units, resource, now))
 
 
 def _announce(shop: Tables, floor: Floor, plan: IntTable, job: int, size: int) -> None:
@@ -277,7 +312,7 @@ def dispatch(
             _announce(shop, floor, plan, job, size)
             size += 1
     while count < len(order) and not stop[0]:
-        job = order[count]
+        job, choose_by = order[count], -1
         if count >= kept:
             resource, now = 0, NEVER
             for other in range(len(floor.desks)):
@@ -292,7 +327,7 @@ def dispatch(
                     _enqueue(shop, floor, job, now)
                     continue
             else:
-                free = max(_first_free(shop, floor.units, resource), now)
+                free = _first_free(shop, floor.units, resource, now)
                 if resource < len(floor.desks) - 1:
                     free = after(shop.calendar, shop.resources[resource, RESOURCE_LINE], free, 1) - 1
                 if free > now:
@@ -304,9 +339,11 @@ def dispatch(
                     mode = _best_way(shop, outlook, taste, floor, plan, mode, now)
                 if mode < 0:
                     continue
-            units_ready(shop, job, mode, floor.units, plan, max(now, 0))
-            order[count], plan[job, MODE] = job, mode
-        place(shop, job, floor.units, plan)
+                if shop.modes[mode, RECIPE] and _desk_of(shop, mode) == resource:
+                    mode = _batch_leader(shop, floor, floor.desks[resource], mode)
+                    job = shop.modes[mode, JOB]
+            order[count], plan[job, MODE], choose_by = job, mode, max(now, 0)
+        place(shop, job, floor.units, plan, choose_by)
         floor.jobs[job, WAITING], count = PLACED, count + 1
         for link in range(shop.jobs[job, FIRST_USER], shop.jobs[job + 1, FIRST_USER]):
             user = shop.users[link, OTHER]

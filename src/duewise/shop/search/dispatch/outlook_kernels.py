@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from duewise.model.arrays import Floats, Ints
 from duewise.runtime.jit import FloatTable, Kernel, SmallTable, inlined
-from duewise.shop.problem.place_kernels import FIRST_MODE, FIRST_USE, RESOURCE, Tables
+from duewise.shop.problem.place_kernels import FIRST_MODE, FIRST_USE, RESOURCE, Tables, share_of
 
 OPENS, DUE_AT, FLAT, RATE, HARD_AT, WAIT, IN_LINE_AT = range(7)
 DELAY, SHARE = range(2)
@@ -68,7 +68,7 @@ def rent(shop: Tables, outlook: Outlook, mode: int, begin: float, finish: float)
     price = 0.0
     for use in range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE]):
         totals = outlook.totals[shop.uses[use, RESOURCE]]
-        price += between(totals, finish) - between(totals, begin)
+        price += share_of(shop, use) * (between(totals, finish) - between(totals, begin))
     return price
 
 
@@ -113,8 +113,8 @@ def _look_ahead(shop: Tables, outlook: Outlook, job: int, row: Floats, best: Flo
                 flat * min(max(k + 0.5 - due, 0.0), 1.0) + rate * max(k - due, 0.0) + hard_rate * max(k - hard, 0.0)
             )
         for use in range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE]):
-            _add_shifted(own, outlook.totals[shop.uses[use, RESOURCE]], length, 1.0)
-            _add_shifted(own, outlook.totals[shop.uses[use, RESOURCE]], 0.0, -1.0)
+            _add_shifted(own, outlook.totals[shop.uses[use, RESOURCE]], length, share_of(shop, use))
+            _add_shifted(own, outlook.totals[shop.uses[use, RESOURCE]], 0.0, -share_of(shop, use))
         for arc in range(outlook.firsts[job], outlook.firsts[job + 1]):
             _add_shifted(
                 own, outlook.to_go[outlook.heads[arc]], length + outlook.arcs[arc, DELAY], outlook.arcs[arc, SHARE]
@@ -153,9 +153,10 @@ def _follow(
         finish = min(k + outlook.spans[mode], cells - 1.001)
         for use in range(shop.modes[mode, FIRST_USE], shop.modes[mode + 1, FIRST_USE]):
             resource, cell = shop.uses[use, RESOURCE], int(finish)
-            changes[resource, k] += chance
-            changes[resource, cell] -= chance * (cell + 1 - finish)
-            changes[resource, cell + 1] -= chance * (finish - cell)
+            taken = chance * share_of(shop, use)
+            changes[resource, k] += taken
+            changes[resource, cell] -= taken * (cell + 1 - finish)
+            changes[resource, cell + 1] -= taken * (finish - cell)
         for arc in range(outlook.firsts[job], outlook.firsts[job + 1]):
             head, share = outlook.heads[arc], chance * outlook.arcs[arc, SHARE]
             time = min(max(finish + outlook.arcs[arc, DELAY], 0.0), cells - 1.001)

@@ -13,6 +13,8 @@ from duewise.shop.search.dispatch.outlook_kernels import Outlook
 
 CALL_STEPS, JOB_STEPS, LOOK_STEPS = 6_000, 25, 4
 """What a simulation counts as: to begin with, for each job, and for each look at a mode in a queue."""
+FIT_STEPS = 20
+"""What fitting a job into a gap afterwards counts as."""
 
 
 def _floor(problem: Problem) -> Floor:
@@ -49,6 +51,8 @@ def dispatch(
     simulate(problem.tables, outlook, taste, floor, order, kept, table, clock.flag)
     clock.check()
     steps = CALL_STEPS + JOB_STEPS * len(problem) + LOOK_STEPS * int(floor.desks[:, LOOKS].sum())
+    if problem.is_fitted:
+        steps += FIT_STEPS * len(problem)
     return problem.plan(order, table), steps
 
 

@@ -34,6 +34,8 @@ def can_select(problem: Problem) -> bool:
     grains, shop = problem.grains, problem.grains.shop
     if len(shop.modes.crews) > len(problem) or grains.slopes.any() or 20 * len(shop.resources) > MOST_ROWS:
         return False
+    if problem.is_fitted:
+        return False
     waiting = int(np.count_nonzero(shop.releases))
     return waiting <= len(problem) // 20 and 0 < len(Selection(problem)) <= MOST_ORDERS
 

@@ -11,6 +11,7 @@ from duewise.shop.problem.place_kernels import (
     DURATION,
     MODE_LINE,
     SETUPS,
+    UNBROKEN,
     Tables,
 )
 
@@ -39,7 +40,8 @@ class Side(NamedTuple):
 @inlined
 def span(shop: Tables, side: Side, mode: int, start: int, least_finish: int) -> tuple[int, int]:
     """Return a mode's earliest start and finish that are no earlier than those given."""
-    return span_on(side.calendar, shop.modes[mode, MODE_LINE], shop.modes[mode, DURATION], start, least_finish)
+    line, duration = shop.modes[mode, MODE_LINE], shop.modes[mode, DURATION]
+    return span_on(side.calendar, line, duration, start, least_finish, shop.modes[mode, UNBROKEN])
 
 
 @inlined

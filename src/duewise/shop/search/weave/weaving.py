@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.runtime.clock import Clock
 from duewise.shop.problem import place_kernels as placing
-from duewise.shop.problem.calendars import calendar_of
 from duewise.shop.problem.problem import Plan, Problem, best_of
 from duewise.shop.problem.standing import LOCAL_SEARCH, Finding
 from duewise.shop.problem.way import Turn, Way
@@ -31,19 +29,13 @@ SWEEP_STEPS = 25
 
 
 def _side(problem: Problem, backward: bool) -> Side:
-    tables, hours = problem.tables, problem.grains.shop.hours
-    held, holding = (placing.FIRST_NEED, placing.FIRST_USER) if backward else (placing.FIRST_USER, placing.FIRST_NEED)
-    links = (tables.needs if backward else tables.users).copy()
-    if backward:
-        kinds = links[:, placing.KIND]
-        links[:, placing.KIND] = np.where(kinds & FROM_START, TO_FINISH, 0) | np.where(kinds & TO_FINISH, FROM_START, 0)
+    tables = problem.mirror if backward else problem.tables
     jobs = np.zeros((len(problem) + 1, side_kernels.KEY + 1), np.int64)
-    jobs[:, side_kernels.FIRST_LINK] = tables.jobs[:, held]
-    jobs[:-1, side_kernels.NEEDS] = np.diff(tables.jobs[:, holding])
+    jobs[:, side_kernels.FIRST_LINK] = tables.jobs[:, placing.FIRST_USER]
+    jobs[:-1, side_kernels.NEEDS] = np.diff(tables.jobs[:, placing.FIRST_NEED])
     jobs[:, side_kernels.RELEASE] = tables.jobs[:, placing.RELEASE].clip(0)
     steps = (1, tables.families) if backward else (tables.families, 1)
-    calendar = calendar_of(hours.lines if hours else (), backward)
-    return Side(jobs, links, calendar, np.zeros(len(problem), np.int64), *steps)
+    return Side(jobs, tables.users, tables.calendar, np.zeros(len(problem), np.int64), *steps)
 
 
 class Weaving(Way):

@@ -1,0 +1,58 @@
+"""Who takes over from whom in a plan: what must stay so when its jobs are moved in time."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from duewise.model.arrays import Ints
+from duewise.model.schedule import Timing
+
+
+class Handovers(NamedTuple):
+    """Each pair of jobs of which the second gets a unit, or a part of one, from the first, after a set-up."""
+
+    before: Ints
+    after: Ints
+    resources: Ints
+    setups: Ints
+
+
+def handovers_of(timing: Timing) -> Handovers:
+    """Return the pairs. Between two batches there is only one, as each batch starts and ends as one."""
+    shop, visits = timing.instance.arrays.shop, timing.visits
+    own = np.flatnonzero(visits.follows & ~visits.joins & ~shop.is_shared[visits.resources])
+    tables = [np.column_stack([visits.jobs[own - 1], visits.jobs[own], visits.resources[own], visits.setups[own]])]
+    for resource in np.flatnonzero(shop.is_shared).tolist():
+        rows = [(*pair, resource, 0) for pair in _in_a_pool(timing, resource)]
+        tables.append(np.array(rows, np.int64).reshape(-1, 4))
+    return Handovers(*np.concatenate(tables).T.copy())
+
+
+def _in_a_pool(timing: Timing, resource: int) -> list[tuple[int, int]]:
+    """Give each job the parts of a pool that have been free the longest."""
+    own = timing.visits.resources == resource
+    jobs, loads = timing.visits.jobs[own], timing.loads[own]
+    order = np.argsort(timing.starts[jobs], kind="stable")
+    unused = int(timing.instance.arrays.shop.capacities[resource])
+    held: list[tuple[int, int, int]] = []
+    pairs = []
+    for job, load, finish in zip(*(each[order].tolist() for each in (jobs, loads, timing.finishes[jobs])), strict=True):
+        wanted = max(load - unused, 0)
+        unused -= load - wanted
+        while wanted > 0:
+            since, holder, parts = heapq.heappop(held)
+            pairs.append((holder, job))
+            if parts > wanted:
+                heapq.heappush(held, (since, holder, parts - wanted))
+            wanted -= parts
+        heapq.heappush(held, (finish, job, load))
+    return pairs
+
+
+def leaders_of(timing: Timing) -> Ints:
+    """Return for each job the first row of its batch; its own, if it is in none."""
+    rows, batches = np.arange(len(timing.starts)), timing.batches
+    firsts = np.full(len(rows) + 1, len(rows))
+    np.minimum.at(firsts, batches, rows)
+    return np.where(batches > 0, firsts[batches], rows)

@@ -1,0 +1,1 @@
+"""Fitting the jobs into gaps again and again, forward and backward."""
