@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import networks, plant_reading, plants, proofs, records, shops, solving, usage
+from benchmarks import networks, plant_reading, plants, proofs, records, rules, shops, solving, usage
 
 NEED_DATA = (
     solving.orlib,
@@ -15,6 +15,8 @@ NEED_DATA = (
     networks.topologies,
     *records.GROUPS,
     *plants.GROUPS,
+    *rules.GROUPS,
+    rules.plant_with_rules,
 )
 SELF_CONTAINED = (
     *(solving.no_precedence, solving.paper, solving.million, solving.scaling, solving.long_projects),
@@ -46,7 +48,7 @@ def main():
         if GROUPS[name] in NEED_DATA and not options.data:
             print(f"skipped {name}: it needs --data")
             continue
-        if GROUPS[name] in plants.GROUPS and not plant_folder.is_dir():
+        if GROUPS[name] in (*plants.GROUPS, rules.plant_with_rules) and not plant_folder.is_dir():
             print(f"skipped {name}: it needs --plants")
             continue
         for case, figures, met in GROUPS[name](options.data and options.data.resolve()):

@@ -184,7 +184,7 @@ LIMITS = (misses_deadline, misses_pin)
 
 
 def span(way, time):
-    """The start and finish of a job that is taken up at a time. One that may not pause waits for a shift that holds it."""
+    """The start and finish of a job that is taken up at a time. An unbroken one waits for a shift that holds it."""
     start = resumed(way.line, time)
     while way.unbroken and later(way.line, start, way.duration) > start + way.duration:
         start = resumed(way.line, (start // HOUR + 1) * HOUR)

@@ -1,6 +1,8 @@
 """A slice of the soak, and proof that its judge can tell wrong from right."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +15,7 @@ from tests.soak.search import optimum
 
 SLICE = range(4 * len(FEATURES))
 """Each feature is once alone, and at least three times in a mix."""
+HARD_SHOPS = json.loads(Path(__file__).with_name("hard_shops.json").read_text())
 SHOP = {
     "resources": [{"id": "M", "count": 1}],
     "setups": [],
@@ -65,15 +68,9 @@ def test_the_judge_finds_a_forged_result(monkeypatch, forge, fault):
         judge(SHOP)
 
 
-@pytest.mark.parametrize("seed", [14758, 16978])
-def test_milestones_among_frozen_jobs_on_one_resource(seed):
-    verdict, fault = outcome(seed)
-    assert verdict.startswith("optimal"), fault
-
-
-def test_a_job_stays_frozen_before_one_under_way_whose_hours_begin_later():
-    verdict, fault = outcome(21931)
-    assert verdict.startswith("optimal"), fault
+@pytest.mark.parametrize("name", HARD_SHOPS)
+def test_a_shop_that_is_easy_to_get_wrong(name):
+    assert judge(HARD_SHOPS[name]).startswith("optimal")
 
 
 def test_one_resource_may_wait_for_a_frozen_job_but_not_overlap_it():
@@ -87,8 +84,3 @@ def test_one_resource_may_wait_for_a_frozen_job_but_not_overlap_it():
     assert not duewise.check(instance, plan).valid
     plan["schedule"][1] |= {"start": -4, "finish": 0, "slack": 10}
     assert '"c" starts before the plan' in duewise.check(instance, plan).problems
-
-
-def test_a_bound_that_creeps_by_ticks_does_not_keep_a_small_shop_unproven():
-    verdict, fault = outcome(16639)
-    assert verdict.startswith("optimal"), fault

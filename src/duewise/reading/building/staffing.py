@@ -65,9 +65,12 @@ def staff_jobs(
     if rated := rates.machines(columns.get("resource")):
         columns["resource"] = rated
     helpers = {} if alone else _tools_and_people(tables, rows, notes)
-    _take_units(columns, helpers, rows, pools)
+    if layout.has("units") and not units.are_for_the_whole_crew(layout):
+        _take_units(columns, helpers, rows, pools)
     if columns:
         draft.ways = combine(columns, draft.underway, layout.words.current and _are_apart(columns), rows.faults)
+    if layout.has("units") and units.are_for_the_whole_crew(layout):
+        draft.ways = units.with_column_of_units(draft.ways or [[]] * len(draft.ids), layout, pools, rows.faults)
     if "tool" in helpers and not columns:
         notes.append(Caveat("No job names a machine, so only the tools limit how many run at once."))
     for name, others in helpers.items():
@@ -133,13 +136,11 @@ def _take_units(
 ) -> None:
     """Apply the column of units: to the people, if the rows name any beside their machines."""
     layout = rows.layout
-    if not layout.has("units"):
-        return
     if "skill" in helpers and "person" not in columns:
         helpers["skill"] = units.with_column_of_units(helpers["skill"], layout, pools, rows.faults)
         return
     if not columns:
-        columns["resource"] = [[] if layout.own_format else [Way(())]] * len(rows.ids)
+        columns["resource"] = [[Way(())]] * len(rows.ids)
     for name in ["person"] if "person" in columns else list(columns):
         columns[name] = units.with_column_of_units(columns[name], layout, pools, rows.faults)
 

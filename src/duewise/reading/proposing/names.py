@@ -57,14 +57,27 @@ def by_names(
         if meant and meant not in settled and column not in taken:
             known = meant if meant in fields or rank != SAID else "other"
             candidates.setdefault(known, []).append((rank, column))
-    if len(rivals := candidates.get("quantity", [])) > 1:  # Beside a quantity, a "Lot size" is a rule.
-        candidates["quantity"] = [own for own in rivals if not rule_named(table.headers[own[1]], words)] or rivals
+    for field in candidates.keys() & {"quantity", "order"}:
+        candidates[field] = _without_rules(table, field, candidates[field], words)
     for field, rivals in candidates.items():
         several = field in _SEVERAL or (words.first_release and field in ("lag", "resource"))
         columns[field] = [column for _, column in sorted(rivals)] if several else [_choose(table, field, rivals, words)]
     layout = Layout(table, columns, words, settled, tool, units)
     _soften_deadline(layout, chosen, notes)
     return layout
+
+
+def _without_rules(table: Table, field: str, rivals: list[tuple[int, int]], words: Vocabulary) -> list[tuple[int, int]]:
+    """Beside a quantity, a "Lot size" may be a rule. So may a "Lot" beside an order that it does not divide."""
+    others = [rival for rival in rivals if rival[0] == SAID or not rule_named(table.headers[rival[1]], words)]
+    if not others or field == "quantity":
+        return others or rivals
+    orders = table.texts(min(others)[1])
+
+    def parts_orders(column: int) -> bool:
+        return len({pair for pair in zip(orders, table.texts(column), strict=True) if pair[1]}) > len(set(orders))
+
+    return [rival for rival in rivals if rival in others or parts_orders(rival[1])]
 
 
 def _settled(settings: Settings, words: Vocabulary) -> frozenset[str]:

@@ -9,9 +9,15 @@ from duewise.model.errors import Caveat, Faults, listed, quoted
 from duewise.model.job import Resource
 from duewise.model.numbers import Exact
 from duewise.reading.building.ways import Way, largest_amounts, so_many_of, with_units
+from duewise.reading.cells.grid import Nested
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.shares import units_of
+
+
+def are_for_the_whole_crew(layout: Layout) -> bool:
+    """Say whether the column of units is JSON's: by name, or one number for all of a job's resources."""
+    return layout.own_format or any(isinstance(cell, Nested) for cell in layout.cells("units"))
 
 
 def with_column_of_units(
