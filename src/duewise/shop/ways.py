@@ -20,7 +20,7 @@ from duewise.shop.search.dispatch.dispatching import Dispatcher
 from duewise.shop.search.gaps import fill_gaps
 from duewise.shop.search.justify.justifying import Justifier
 from duewise.shop.search.long_runs import LongRuns
-from duewise.shop.search.polishing import Once, Polished
+from duewise.shop.search.polishing import Once, Polished, Slowed
 from duewise.shop.search.sequence.sequencing import Beaming, Sequencing, has_beam
 from duewise.shop.search.shuffle.selecting import Selecting, SelectionPrices, can_select
 from duewise.shop.search.shuffle.shuffling import LongShuffle, Shuffling
@@ -134,6 +134,8 @@ def ways_for(problem: Problem, is_warm: bool) -> dict[str, Entry]:
     else:
         searches = _for_a_sequence(problem) if problem.is_sequence else _for_a_shop(problem)
     shares = SHARES | (BRED_SHARES if _is_bred(problem) else {}) | (WARM_SHARES if is_warm else {})
+    if problem.has_waits:
+        searches = {name: Slowed(way, problem) for name, way in searches.items()}
     ways = _proofs(problem) | searches
     return {name: Entry(way, shares[name].weight, credit=shares[name].credit) for name, way in ways.items()}
 

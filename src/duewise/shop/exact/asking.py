@@ -108,13 +108,14 @@ def _search(model: Model, effort: float, seed: int, clock: Clock, **style: objec
 
 def whole(problem: Problem, plan: Plan, effort: float, style: int, clock: Clock, seed: int) -> Finding:
     """Search the whole shop. Without a plan that keeps every rule to start from, any such plan will do."""
-    horizon = last_finishes(problem, None if plan.breach else plan.cost)
-    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), horizon)
+    if plan.breach:
+        table, impossible = meet_deadlines(problem, np.arange(len(problem)), effort, clock, seed)
+        return Finding(METHOD, None if table is None else problem.exactly(table), impossible=impossible)
+    model = Model(cpsat.library(clock), problem, np.arange(len(problem)), last_finishes(problem, plan.cost))
     cost, most = model.cost()
-    trusted = not plan.breach and most <= cpsat.TRUSTED_OBJECTIVE
-    if not plan.breach:
-        model.cp.minimize(cost)
-        model.hint(plan.table)
+    trusted = most <= cpsat.TRUSTED_OBJECTIVE
+    model.cp.minimize(cost)
+    model.hint(plan.table)
     # Cores prove best where few jobs are late; the plain search, where most are.
     answer = _search(model, effort, seed, clock, **STYLES[style % len(STYLES)])
     found = problem.exactly(model.read(answer.values, plan.table)) if answer.values else None
@@ -160,10 +161,6 @@ STYLES: tuple[dict[str, object], ...] = (
 )
 
 
-PLAIN = 1
-"""The style that suits a search for any plan at all."""
-
-
 def bound_jobs(problem: Problem) -> Ints:
     """Return the jobs with a deadline, pin or longest wait, and all that they wait for."""
     grains = problem.grains
@@ -178,8 +175,7 @@ def bound_jobs(problem: Problem) -> Ints:
 def overwaiting(problem: Problem, plan: Plan) -> list[int]:
     """Return the jobs with a longest wait in the first train in which a plan breaks one, if there is such a train."""
     links = problem.grains.shop.links
-    since, held = links.ends(plan.starts, plan.finishes)
-    broken = links.after[held - since > links.max_lags]
+    broken = links.after[problem.overwaits(plan)]
     if not len(broken):
         return []
     trains = problem.trains.of

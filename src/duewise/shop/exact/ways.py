@@ -49,8 +49,6 @@ class Whole(_Doubling):
         """Search once more."""
         effort, style = self._effort, self._turns
         self._turns += 1
-        if turn.now.plan.breach:
-            style = asking.PLAIN
         return asking.whole(self._problem, turn.now.plan, effort, style, turn.clock, int(turn.rng.integers(2**31)))
 
 

@@ -32,6 +32,8 @@ GROUP = "fitting"
 WAITING, FLOOR, FIRST_FLOOR, TRIES, PINNED_START, PINNED_FINISH = range(6)
 """In `Slate.jobs`: the links within its train that a job still waits for, and how it is held back."""
 OF_TRAINS, OF_JOBS = range(2)
+AS_WISHED, IN_ANY_MODE, TO_THE_TICK, TRAIN_TRIES = range(4)
+"""How a train is tried, in turn. Until the last try, its jobs start at round times."""
 PATIENCE = 400
 """A train is given up after so many placings for each of its jobs."""
 EXACT_TRIES, LEAP = 30, 8
@@ -151,12 +153,12 @@ def _place(shop: Tables, slate: Slate, job: int, wishes: IntTable, is_free: bool
     plan[job, FINISH] = max(finish, slate.jobs[job, PINNED_FINISH])
 
 
-def _hold_back(shop: Tables, slate: Slate, job: int, plan: IntTable) -> int:
+def _hold_back(shop: Tables, slate: Slate, job: int, step: int, plan: IntTable) -> int:
     """Return a job for which a placed one waits too long, after raising its floor; or -1."""
     for link in range(shop.jobs[job, FIRST_NEED], shop.jobs[job + 1, FIRST_NEED]):
         need: int = shop.needs[link, OTHER]
         if overwait(plan, need, job, shop.needs[link]) > 0:
-            floor = max(held_until(shop, plan, need, job, shop.needs[link]), plan[need, START] + 1)
+            floor = max(held_until(shop, plan, need, job, shop.needs[link], step), plan[need, START] + 1)
             state = slate.jobs[need]
             state[TRIES] += 1
             if state[TRIES] == 1:
@@ -174,15 +176,17 @@ def _let_go(shop: Tables, slate: Slate, jobs: Ints) -> None:
 
 
 def _place_train(
-    shop: Tables, slate: Slate, jobs: Ints, last: int, wishes: IntTable, is_free: bool, plan: IntTable
+    shop: Tables, slate: Slate, jobs: Ints, last: int, wishes: IntTable, attempt: int, plan: IntTable
 ) -> bool:
     """Place some jobs so that none waits too long, and say whether that worked. If not, none is placed."""
     _let_go(shop, slate, jobs)
+    is_free = attempt != AS_WISHED
+    step = 1 if attempt == TO_THE_TICK else shop.round_step
     placed = 0
     patience = PATIENCE * len(jobs)
     while placed < len(jobs):
         _place(shop, slate, jobs[placed], wishes, is_free, plan)
-        need = _hold_back(shop, slate, jobs[placed], plan)
+        need = _hold_back(shop, slate, jobs[placed], step, plan)
         placed += 1
         patience -= 1
         is_hopeless = need >= 0 and (patience < 0 or shop.jobs[need, PIN] != NEVER or slate.jobs[need, FLOOR] > last)
@@ -220,10 +224,8 @@ def fit_all(
         jobs = order[placed : placed + trains.bounds[train + 1] - trains.bounds[train]]
         placed += len(jobs)
         is_placed = False
-        for is_free in (False, True):
-            is_placed = is_placed or (
-                len(jobs) > 1 and _place_train(shop, slate, jobs, trains.last, wishes, is_free, plan)
-            )
+        for attempt in range(TRAIN_TRIES if len(jobs) > 1 else 0):
+            is_placed = is_placed or _place_train(shop, slate, jobs, trains.last, wishes, attempt, plan)
         if not is_placed:
             _let_go(shop, slate, jobs)
             for job in jobs:

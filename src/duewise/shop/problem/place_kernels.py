@@ -226,12 +226,12 @@ def overwait(plan: IntTable, need: int, job: int, link: Ints) -> int:
     return excess
 
 
-def held_until(shop: Tables, plan: IntTable, need: int, job: int, link: Ints) -> int:
-    """Return the least start of a job, for one that is placed not to wait too long for it."""
+def held_until(shop: Tables, plan: IntTable, need: int, job: int, link: Ints, step: int) -> int:
+    """Return the least start of a job that is a multiple of `step`, for one that is placed not to wait too long."""
     start = plan[job, FINISH if link[KIND] & TO_FINISH else START] - link[MAX_LAG]
     if not link[KIND] & FROM_START:
         start = span(shop, plan[need, MODE], shop.jobs[need, RELEASE], start)[0]
-    rounded: int = start + -start % shop.round_step
+    rounded: int = start + -start % step
     return rounded
 
 

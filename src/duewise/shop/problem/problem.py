@@ -319,6 +319,12 @@ class Problem:
         breach = fit_kernels.breach_of.sized(STEPS_PER_JOB * len(self))(self.tables, table)
         return Plan(self.by_start(table[:, START], order), table, breach, self._cost(table))
 
+    def overwaits(self, plan: Plan) -> Ints:
+        """Return the links whose longest wait a plan breaks."""
+        links = self.grains.shop.links
+        since, held = links.ends(plan.starts, plan.finishes)
+        return np.flatnonzero(held - since > links.max_lags)
+
     def _cost(self, table: IntTable) -> int:
         finishes = table[:, FINISH]
         return int(finishes.max(initial=0) if self.undated else self.grains.costs(finishes).sum())

@@ -1,8 +1,9 @@
-"""What becomes of a rough plan: another way polishes it before it is judged, or it is just a start for the others."""
+"""Ways around other ways: a rough plan is polished before it is judged, or is just a start for the others."""
 
 from dataclasses import replace
 
-from duewise.shop.problem.problem import Plan
+from duewise.shop.problem.fit_kernels import PATIENCE, TRAIN_TRIES
+from duewise.shop.problem.problem import Plan, Problem
 from duewise.shop.problem.standing import Finding, Standing
 from duewise.shop.problem.way import Turn, Way
 
@@ -58,3 +59,30 @@ class Once(Way):
         """Take the turn."""
         self._has_worked = True
         return self._way.work(turn)
+
+
+class Slowed(Way):
+    """A way whose turns are cut short while the best plan has a train that fits nowhere, and is tried at length."""
+
+    def __init__(self, way: Way, problem: Problem) -> None:
+        self._way = way
+        self._problem = problem
+
+    def applies(self, now: Standing, stood: int) -> bool:
+        """Say whether the way does."""
+        return self._way.applies(now, stood)
+
+    @property
+    def least_steps(self) -> int:
+        """The way's own."""
+        return self._way.least_steps
+
+    @property
+    def is_midway(self) -> bool:
+        """The way's own."""
+        return self._way.is_midway
+
+    def work(self, turn: Turn) -> Finding:
+        """Take a turn that lasts about as long as another way's."""
+        slowness = 1 + TRAIN_TRIES * PATIENCE * 2 * len(self._problem.overwaits(turn.now.plan)) / len(self._problem)
+        return self._way.work(replace(turn, steps=int(turn.steps / slowness)))

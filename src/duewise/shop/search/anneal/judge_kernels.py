@@ -215,7 +215,7 @@ def _least_start(shop: Tables, net: Net, job: int) -> int:
     for link in range(shop.jobs[job, FIRST_USER], shop.jobs[job + 1, FIRST_USER]):
         user = shop.users[link, OTHER]
         if shop.users[link, MAX_LAG] != NEVER and net.jobs[user, TIMED_AT] == net.counts[STAMP]:
-            least = max(least, held_until(shop, net.plan, job, user, shop.users[link]))
+            least = max(least, held_until(shop, net.plan, job, user, shop.users[link], shop.round_step))
     return least
 
 
@@ -231,7 +231,8 @@ def _revisit_needs(shop: Tables, net: Net, size: int, job: int) -> int:
             continue
         is_unseen = net.jobs[need, TIMED_AT] != net.counts[STAMP]
         if overwait(net.plan, need, job, shop.needs[link]) > 0:
-            if not is_unseen and held_until(shop, net.plan, need, job, shop.needs[link]) <= net.plan[need, START]:
+            least = held_until(shop, net.plan, need, job, shop.needs[link], shop.round_step)
+            if not is_unseen and least <= net.plan[need, START]:
                 return -1
             net.counts[HOLDS] += 1
             size = _enqueue(net, size, need)
