@@ -6,7 +6,8 @@ from pathlib import Path
 import duewise
 
 LAYERS = {
-    "duewise": "version model checking runtime single rounding shop reading solver planning diffusion writing app",
+    "duewise": "version model checking runtime single rounding shop reading retiming solver planning diffusion "
+    "writing app",
     "duewise.single": "problem pricing exact search strategy",
     "duewise.shop": "problem bound search exact",
     "duewise.reading": "bytes mapping questions words cells meaning building proposing doubting querying frepple",

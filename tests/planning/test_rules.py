@@ -9,9 +9,9 @@ import pytest
 from duewise import Instance, Job, Link, Resource, explain, quote, read, solve
 from duewise.checking.rules import plan_problems
 from duewise.model.arrays import NEVER
-from duewise.planning.backward import costless_ends, latest_ticks
-from duewise.planning.latest import latest_starts, with_hours_to_every_date
+from duewise.planning.latest import latest_starts
 from duewise.planning.load import loads
+from duewise.retiming.backward import costless_ends, latest_ticks, with_hours_to_every_date
 from tests.soak.features import case
 from tests.soak.translating import instance_of
 

@@ -72,6 +72,7 @@ class Columns:
     units: Mapping[tuple[int, int], Mapping[str, Exact]] = field(default_factory=dict)
     sizes: Values = ()
     unbroken: Sequence[bool] = ()
+    spreads: Sequence[float | None] = ()
     resources: Sequence[Resource] | None = None
     setups: Sequence[Setup] = ()
     calendar: Calendar | None = None

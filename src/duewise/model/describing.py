@@ -15,6 +15,7 @@ from duewise.model.errors import Faults, InputError, quoted
 from duewise.model.job import Job, Link, Option, Resource, Setup, described
 from duewise.model.numbers import Exact, exact, whole_if_possible
 from duewise.model.shop import FIRST, LINK_TYPES, NONE, Arrays, Shop
+from duewise.model.spreads import spread_of
 from duewise.model.staffing import Crew, say_setup
 
 
@@ -75,6 +76,14 @@ def columns_of(
             return {str(name): number(row, "units", amount) for name, amount in given.items()}
         return {} if given is None else dict.fromkeys(names or [""], number(row, "units", given))
 
+    def spread(row: int, given: object) -> float | None:
+        try:
+            return None if given is None else spread_of(given)
+        except ValueError as error:
+            faults.add(row, "spread", str(error))
+            return None
+
+    spreads = [spread(row, job.spread) for row, job in enumerate(jobs)]
     options = {}
     units = {}
     for row, job in enumerate(jobs):
@@ -105,6 +114,7 @@ def columns_of(
         units=units,
         sizes=numbers("size", optional=True),
         unbroken=[bool(job.unbroken) for job in jobs] if any(job.unbroken for job in jobs) else (),
+        spreads=spreads if spreads.count(None) < len(spreads) else (),
         resources=list(map(_exact_resource, _all_of(Resource, resources or ()))) or None,
         setups=list(map(_exact_setup, _all_of(Setup, setups))),
     )
@@ -133,7 +143,7 @@ def _values(ticks: Ints, scale: int | Fraction, absent: int = NEVER) -> list[Any
     return [None if tick == absent else whole_if_possible(Fraction(tick, scale)) for tick in ticks.tolist()]
 
 
-def jobs_of(ids: list[str], names: Sequence[str], arrays: Arrays) -> tuple[Job, ...]:
+def jobs_of(ids: list[str], names: Sequence[str], spreads: Sequence[float | None], arrays: Arrays) -> tuple[Job, ...]:
     """Return the jobs again, with exact numbers."""
     shop, scale, count = arrays.shop, arrays.time_scale, len(ids)
     modes = shop.modes
@@ -169,6 +179,7 @@ def jobs_of(ids: list[str], names: Sequence[str], arrays: Arrays) -> tuple[Job, 
             (each[0][2] if len(each) == 1 else None for each in own),
             _sizes_of(shop),
             shop.unbroken.tolist(),
+            spreads or [None] * count,
         )
     )
 

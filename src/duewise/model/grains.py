@@ -137,15 +137,15 @@ def _can_end_after_a_break(shop: Shop) -> bool:
     return bool(shop.hours and ((links.types & TO_FINISH > 0) | is_held_back).any())
 
 
-def in_grains(arrays: Arrays) -> Grains:
-    """Return an instance in its coarsest units."""
+def in_grains(arrays: Arrays, by_ticks: bool = False) -> Grains:
+    """Return an instance in its coarsest units; or `by_ticks`, in its own."""
     shop, hours, links = arrays.shop, arrays.shop.hours, arrays.shop.links
     tables = {id(table): table for table in shop.setups.values()}
     times = [shop.modes.durations, links.lags, links.max_lags[links.is_limited], shop.releases]
     times += [shop.pins[shop.pins != NEVER], *(np.fromiter(table.values(), np.int64) for table in tables.values())]
     times += [edges for line in (hours.lines if hours else ()) for edges in (line.begins, line.ends[:-1])]
     divisor = int(np.gcd.reduce(np.concatenate(times))) or 1
-    grain = 1 if _can_end_after_a_break(shop) else divisor
+    grain = 1 if by_ticks or _can_end_after_a_break(shop) else divisor
 
     def down(dates: Ints) -> Ints:
         return np.where(dates == NEVER, NEVER, dates // grain)

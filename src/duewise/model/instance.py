@@ -19,7 +19,7 @@ from duewise.model.shop import Arrays
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """What a file said beside the numbers. No algorithm looks at it.
+    """What a file said beside the numbers. No engine looks at it.
 
     Attributes:
         names: A description for each job, or nothing.
@@ -33,6 +33,7 @@ class Context:
         settings: The arguments of `read` that give this instance again on another day.
         path: The file that was read, which is never written over.
         orders: The order or parent that each job belongs to, or nothing.
+        spreads: Each job's own spread or None; or nothing.
         materials: By id, what a job's release stands for, such as "40 Tube".
         outdated: Whether this is an earlier release's reading of a table that is now read differently.
         reading: How the table was understood.
@@ -52,6 +53,7 @@ class Context:
     settings: Mapping[str, Any] = field(default_factory=dict)
     path: str | None = None
     orders: Sequence[str] = ()
+    spreads: Sequence[float | None] = ()
     materials: Mapping[str, str] = field(default_factory=dict)
     outdated: bool = False
     reading: Any = None
@@ -79,7 +81,8 @@ class Instance:
         self, jobs: Iterable[Job] = (), resources: Iterable[Resource] | None = None, setups: Iterable[Setup] = ()
     ) -> None:
         columns, names, faults = columns_of(jobs, resources, setups)
-        self.ids, self.arrays, self.context = columns.ids, validate(columns, faults), Context(names)
+        self.ids, self.arrays = columns.ids, validate(columns, faults)
+        self.context = Context(names, spreads=columns.spreads)
 
     @classmethod
     def assemble(cls, ids: list[str], arrays: Arrays, context: Context) -> Self:
@@ -137,7 +140,7 @@ class Instance:
     @cached_property
     def jobs(self) -> tuple[Job, ...]:
         """The jobs in input order, with exact numbers. With dates, times are working hours from the start."""
-        return jobs_of(self.ids, self.context.names, self.arrays)
+        return jobs_of(self.ids, self.context.names, self.context.spreads, self.arrays)
 
     @property
     def resources(self) -> tuple[Resource, ...]:

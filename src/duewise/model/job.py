@@ -107,6 +107,7 @@ class Job:
         units: How much it takes of each resource, such as `{"Fitters": 3, "Writer": 0.5}`, or one number for all.
         size: Its room in a batch; 1 by default.
         unbroken: Whether it may not pause over a break.
+        spread: How much its duration varies: its standard deviation over its mean, such as 0.2.
     """
 
     id: str
@@ -126,6 +127,7 @@ class Job:
     units: Share = field(default=None, hash=False)
     size: Number | None = None
     unbroken: bool = False
+    spread: Number | None = None
 
     def __post_init__(self) -> None:
         after = _several(self.after)

@@ -1,6 +1,6 @@
 """How much later each job of a plan could start."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,13 +9,12 @@ from duewise.model.arrays import NEVER, Ints
 from duewise.model.axis import WorkingTicks
 from duewise.model.breaks import last_finish_instants
 from duewise.model.errors import printable
-from duewise.model.horizon import lay_out_hours
 from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, Timing, datetimes, for_json, moments, say_moment, say_span
-from duewise.planning.backward import costless_ends, latest_ticks
 from duewise.planning.solving import plan_for, say_frozen
 from duewise.planning.variants import table_dates
+from duewise.retiming.backward import costless_ends, latest_ticks, with_hours_to_every_date
 
 
 class Latest(NamedTuple):
@@ -37,17 +36,6 @@ def latest_of(timing: Timing, rows: Ints) -> Latest:
     else:
         starts = moments(instance, ticks[rows])
     return Latest(starts, [instance.time(room) if has else None for room, has in zip(rooms, known, strict=True)])
-
-
-def with_hours_to_every_date(timing: Timing) -> Timing:
-    """Timelines reach as far as a plan can, but a latest start may be near a date far beyond that."""
-    instance, arrays = timing.instance, timing.instance.arrays
-    if not (instance.context.calendar and arrays.shop.hours):
-        return timing
-    dates = np.concatenate([arrays.dues, arrays.deadlines])
-    last = int(dates[dates != NEVER].max(initial=timing.finish))
-    hours = lay_out_hours(arrays.shop, instance.context.calendar, last)
-    return replace(timing, instance=instance.changed(extras=replace(arrays.shop, hours=hours)))
 
 
 def _latest_instants(timing: Timing, axis: WorkingTicks, ticks: Ints) -> Ints:

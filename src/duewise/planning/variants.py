@@ -39,7 +39,7 @@ def varied(
     calendar = instance.context.calendar
     own = resources or instance.arrays.shop.resources
     columns, names, faults = columns_of([*instance.jobs, *more], own, instance.setups)
-    context = replace(instance.context, names=names, orders=(), extras=())
+    context = replace(instance.context, names=names, spreads=columns.spreads, orders=(), extras=())
     if not calendar:
         return Instance.assemble(columns.ids, validate(columns, faults), context)
 

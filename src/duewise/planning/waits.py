@@ -12,8 +12,8 @@ from duewise.model.instance import Instance
 from duewise.model.schedule import Timing, moment, say_moment, say_span
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
-from duewise.planning.succession import handovers_of, leaders_of
 from duewise.planning.variants import table_dates
+from duewise.retiming.succession import handovers_of, leaders_of
 
 MOST_NAMED = 20
 """Of the jobs that one waited behind."""

@@ -36,14 +36,31 @@ def _bucket(calendar: Calendar, line: int, column: int, value: int) -> int:
 
 
 @inlined
+def shift_by_time(calendar: Calendar, line: int, time: int) -> int:
+    """Return the last shift that begins by a time."""
+    shifts = calendar.shifts
+    shift: int = calendar.buckets[_bucket(calendar, line, FIRST_TIME, time), BY_TIME]
+    while shifts[shift, END] < FAR and shifts[shift + 1, BEGIN] <= time:
+        shift += 1
+    return shift
+
+
+@inlined
+def shift_by_work(calendar: Calendar, line: int, work: int) -> int:
+    """Return the shift in which so much work is done."""
+    shifts = calendar.shifts
+    shift: int = calendar.buckets[_bucket(calendar, line, FIRST_WORK, work), BY_WORK]
+    while shifts[shift, END] < FAR and shifts[shift + 1, BEFORE] < work:
+        shift += 1
+    return shift
+
+
+@inlined
 def worked(calendar: Calendar, line: int, time: int) -> int:
     """Return the work that is done by a time."""
     if line < 0:
         return time
-    shifts = calendar.shifts
-    shift = calendar.buckets[_bucket(calendar, line, FIRST_TIME, time), BY_TIME]
-    while shifts[shift, END] < FAR and shifts[shift + 1, BEGIN] <= time:
-        shift += 1
+    shifts, shift = calendar.shifts, shift_by_time(calendar, line, time)
     work: int = shifts[shift, BEFORE] + min(time, shifts[shift, END]) - shifts[shift, BEGIN]
     return work
 
@@ -53,10 +70,7 @@ def reached(calendar: Calendar, line: int, work: int) -> int:
     """Return the first time by which so much is done."""
     if line < 0:
         return work
-    shifts = calendar.shifts
-    shift = calendar.buckets[_bucket(calendar, line, FIRST_WORK, work), BY_WORK]
-    while shifts[shift, END] < FAR and shifts[shift + 1, BEFORE] < work:
-        shift += 1
+    shifts, shift = calendar.shifts, shift_by_work(calendar, line, work)
     time: int = shifts[shift, BEGIN] + work - shifts[shift, BEFORE]
     return time
 

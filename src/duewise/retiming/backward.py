@@ -1,15 +1,17 @@
 """A plan with its jobs as late as they can be, while every unit keeps its sequence and every batch its jobs."""
 
 import heapq
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from duewise.model.arrays import NEVER, Ints
+from duewise.model.horizon import lay_out_hours
 from duewise.model.schedule import Timing
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
-from duewise.planning.succession import handovers_of, leaders_of
+from duewise.retiming.succession import handovers_of, leaders_of
 
 START, FINISH = 0, 1
 
@@ -22,6 +24,17 @@ class Pull(NamedTuple):
     other_end: int
     lag: int
     line: Timeline | None
+
+
+def with_hours_to_every_date(timing: Timing) -> Timing:
+    """Timelines reach as far as a plan can, but a latest start may be near a date far beyond that."""
+    instance, arrays = timing.instance, timing.instance.arrays
+    if not (instance.context.calendar and arrays.shop.hours):
+        return timing
+    dates = np.concatenate([arrays.dues, arrays.deadlines])
+    last = int(dates[dates != NEVER].max(initial=timing.finish))
+    hours = lay_out_hours(arrays.shop, instance.context.calendar, last)
+    return replace(timing, instance=instance.changed(extras=replace(arrays.shop, hours=hours)))
 
 
 def costless_ends(timing: Timing) -> Ints:

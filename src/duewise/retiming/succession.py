@@ -19,9 +19,11 @@ class Handovers(NamedTuple):
 
 
 def handovers_of(timing: Timing) -> Handovers:
-    """Return the pairs. Between two batches there is only one, as each batch starts and ends as one."""
+    """Return the pairs. Between two batches there is only one, and on an unlimited resource none."""
     shop, visits = timing.instance.arrays.shop, timing.visits
-    own = np.flatnonzero(visits.follows & ~visits.joins & ~shop.is_shared[visits.resources])
+    has_lines = ~shop.is_shared & np.array([each.count is not None for each in shop.resources], bool)
+    has_lines[list(shop.setups)] = True
+    own = np.flatnonzero(visits.follows & ~visits.joins & has_lines[visits.resources])
     tables = [np.column_stack([visits.jobs[own - 1], visits.jobs[own], visits.resources[own], visits.setups[own]])]
     for resource in np.flatnonzero(shop.is_shared).tolist():
         rows = [(*pair, resource, 0) for pair in _in_a_pool(timing, resource)]
