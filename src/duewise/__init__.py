@@ -11,11 +11,13 @@ from duewise.model.errors import InputError
 from duewise.model.instance import Instance
 from duewise.model.job import Job, Link, Option, Resource, Setup
 from duewise.model.result import Progress, Result
+from duewise.model.risk import Risk
 from duewise.model.schedule import ScheduledJob
 from duewise.planning.capacity import Capacity, capacity
 from duewise.planning.explain import Explanation, explain
 from duewise.planning.latest import LatestStarts, latest_starts
 from duewise.planning.quote import Quote, quote
+from duewise.planning.risk import risk
 from duewise.planning.solving import InfeasibleError
 from duewise.reading.inspection import Inspection
 from duewise.reading.plans import read_plan
@@ -48,6 +50,7 @@ __all__ = [
     "Quote",
     "Resource",
     "Result",
+    "Risk",
     "ScheduledJob",
     "Setup",
     "Verdict",
@@ -62,6 +65,7 @@ __all__ = [
     "quote",
     "read",
     "read_plan",
+    "risk",
     "rounding",
     "solve",
     "solve_many",

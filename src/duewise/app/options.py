@@ -10,7 +10,7 @@ from duewise.reading.mapping import TABLES, ReadOptions
 from duewise.reading.questions import as_command, as_flags
 
 MAX_SECONDS = 3_600
-SEARCH = ("time_limit", "gap", "seed", "method", "freeze")
+SEARCH = ("time_limit", "gap", "seed", "method", "freeze", "spread", "just_in_time")
 SAVED = ("headers", "roles")
 """What only a saved reading holds. No flag and no keyword says it."""
 
@@ -70,6 +70,8 @@ class Options(BaseModel):
     seed: int | None = None
     method: str | None = None
     freeze: Amount | None = None
+    spread: Amount | None = None
+    just_in_time: Amount | None = None
 
 
 def validated(text: str | bytes) -> dict[str, Any]:

@@ -16,8 +16,10 @@ from duewise.app.workers import Line
 from duewise.checking.plan import as_planned
 from duewise.checking.restoring import restore
 from duewise.model.errors import InputError
+from duewise.model.spreads import checked_spread
 from duewise.reading.carrying import AMENDMENTS
 from duewise.reading.mapping import to_toml
+from duewise.reading.meaning.spans import ticks_of
 from duewise.reading.opening import snapshot
 from duewise.reading.read import still_applying
 from duewise.runtime import cpsat
@@ -67,7 +69,10 @@ def look(line: Line, uploads: Uploads, settings: Options) -> dict[str, Any]:
 def settle(line: Line, uploads: Uploads, settings: Options) -> Options:
     """Return settings that will mean the same tomorrow, or raise an `InputError` if they cannot be planned."""
     validate_options(0, settings.get("method", "auto"), settings.get("seed", 0), settings.get("gap", 0))
-    start = duewise.read(_opened(uploads), **for_reading(settings)).context.settings.get("start")
+    checked_spread(settings.get("spread"))
+    instance = duewise.read(_opened(uploads), **for_reading(settings))
+    ticks_of(instance, settings.get("just_in_time", 0), "--just-in-time")
+    start = instance.context.settings.get("start")
     floating = not any(map(str.isdigit, settings.get("start", "")))
     return settings | ({"start": start} if start and floating else {})
 

@@ -21,16 +21,21 @@ def timing_of_plan(instance: Instance, plan: Plan) -> Timing:
     """Return a plan that `check` has found valid."""
     lines = plan_lines(plan)
     rows = np.array([instance.rows[line["id"]] for line in lines], np.int64)
-    return timing_of(instance, rows, lines, isinstance(plan, Mapping) and bool(plan.get("frozen")))
+    return timing_of(instance, rows, lines, isinstance(plan, Mapping) and may_idle(plan))
 
 
-def timing_of(instance: Instance, rows: Ints, lines: Sequence[Mapping[str, Any]], has_frozen: bool) -> Timing:
+def may_idle(plan: Mapping[str, Any]) -> bool:
+    """Say whether even one resource may wait in a plan: for frozen jobs, or to be just in time."""
+    return bool(plan.get("frozen") or plan.get("just_in_time"))
+
+
+def timing_of(instance: Instance, rows: Ints, lines: Sequence[Mapping[str, Any]], idles: bool) -> Timing:
     """Return the plan that lines for every job describe. Raises `ValueError` for a line that makes no sense.
 
-    One resource does its jobs back to back, unless some are frozen: it may have to wait for those.
+    One resource does its jobs back to back, unless the plan `idles`.
     """
     has_starts = any("start" in line for line in lines)
-    if not instance.arrays.beyond_one_resource and not (has_frozen and has_starts):
+    if not instance.arrays.beyond_one_resource and not (idles and has_starts):
         return Timing.of_order(instance, rows)
     if not has_starts:
         return _laid_out(instance, rows)

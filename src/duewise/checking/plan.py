@@ -10,7 +10,7 @@ import numpy as np
 
 from duewise.checking.conflicts import earliest_end, find_overload, is_conflict, misfits
 from duewise.checking.held import held_problems, respelled
-from duewise.checking.lines import timing_of
+from duewise.checking.lines import may_idle, timing_of
 from duewise.checking.prices import certified_bound
 from duewise.checking.rules import plan_problems, roll_call
 from duewise.checking.tariff import tariff_bound, unavoidable
@@ -94,7 +94,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
             problems.append("it holds no plan: time ran out before one met every deadline")
         elif claims.get("status") == "infeasible":
             problems += _conflict_problems(planned, claims, notes)
-        elif timing := _sound_timing(planned, lines, bool(claims.get("frozen")), problems):
+        elif timing := _sound_timing(planned, lines, may_idle(claims), problems):
             penalty = planned.money(timing.penalty)
             if claims or "start" in next(iter(lines), ()):
                 is_earlier = claims.get("format") in (1, 2)
@@ -120,14 +120,14 @@ def bound_for(instance: Instance, claims: Mapping[str, Any]) -> int | float:
 
 
 def _sound_timing(
-    instance: Instance, lines: Sequence[Mapping[str, Any]], has_frozen: bool, problems: list[str]
+    instance: Instance, lines: Sequence[Mapping[str, Any]], idles: bool, problems: list[str]
 ) -> Timing | None:
     """Return the plan if it keeps every rule, and otherwise add to `problems`."""
     rows = np.array(_rows(instance, [line["id"] for line in lines], "the plan"), np.int64)
     if faults := roll_call(instance, rows):
         problems += faults
         return None
-    timing = timing_of(instance, rows, lines, has_frozen)
+    timing = timing_of(instance, rows, lines, idles)
     faults = plan_problems(timing) or held_problems(timing)
     problems += faults
     return None if faults else timing

@@ -14,6 +14,7 @@ from duewise.model.changes import Changes
 from duewise.model.errors import Caveat, Doubt, InputError
 from duewise.model.instance import Instance
 from duewise.model.result import Result
+from duewise.model.risk import JustInTime, Risk
 from duewise.model.saved import start_ticks
 from duewise.model.schedule import Timing
 
@@ -46,4 +47,16 @@ def restore(instance: Instance, plan: Mapping[str, Any]) -> Result:
         earliest_end=None if end is None else int(start_ticks(instance, [{"id": "", "start": end}])[0]),
         moved=Changes(**plan["changes"]) if "changes" in plan else None,
         frozen=tuple(plan.get("frozen", ())),
+        **slack_of(plan),
     )
+
+
+def slack_of(plan: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a plan's `risk` and `just_in_time` as a result has them. They are taken on trust."""
+    try:
+        return {
+            "risk": Risk.of(plan["risk"]) if "risk" in plan else None,
+            "just_in_time": JustInTime(**plan["just_in_time"]) if "just_in_time" in plan else None,
+        }
+    except (TypeError, KeyError, ValueError):
+        raise InputError('the plan is damaged: its "risk" or "just_in_time" cannot be read') from None

@@ -33,6 +33,7 @@ _MODULES = {
     "capacity": "capacity",
     "quote": "quote",
     "latest": "latest",
+    "risk": "risk",
     "template": "template",
     "batch": "batch",
     "seeds": "diffusion",

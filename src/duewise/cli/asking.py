@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import typer
 
 import duewise
 from duewise.checking.lines import timing_of_plan
 from duewise.checking.plan import as_planned
+from duewise.checking.restoring import slack_of
 from duewise.cli.output import print_json, status_line, tell
 from duewise.model.errors import InputError, printable
 from duewise.model.instance import Instance
@@ -17,13 +18,16 @@ from duewise.model.numbers import exact
 from duewise.model.result import Result
 from duewise.reading.mapping import ReadOptions
 
+Answer = TypeVar("Answer", duewise.Explanation, duewise.Quote, duewise.LatestStarts, duewise.Risk)
+
 
 def answer(
     source: Any,
     plan: Path | None,
     reading: ReadOptions,
     as_json: bool,
-    ask: Callable[[Instance | Result], duewise.Explanation | duewise.Quote | duewise.LatestStarts],
+    ask: Callable[[Instance | Result], Answer],
+    show: Callable[[Answer], None] = print,
 ) -> None:
     """Read the jobs and any saved plan, ask the question, and print the answer."""
     subject = subject_of(source, plan, reading)
@@ -33,7 +37,7 @@ def answer(
     except duewise.InfeasibleError as error:
         print_json(error.result.to_dict()) if as_json else print(error.result)
         raise typer.Exit(1) from None
-    print_answer(instance_of(subject), found.to_dict(), as_json, lambda: print(found))
+    print_answer(instance_of(subject), found.to_dict(), as_json, lambda: show(found))
 
 
 def subject_of(source: Any, plan: Path | None, reading: ReadOptions) -> Instance | Result:
@@ -70,4 +74,5 @@ def _as_result(instance: Instance, saved: dict[str, Any] | list[str], path: Path
     frozen = tuple(saved.get("frozen", ())) if isinstance(saved, dict) else ()
     timing = timing_of_plan(instance, saved)
     ticks = timing.penalty if bound == verdict.penalty else math.floor(exact(bound) * instance.arrays.penalty_scale)
-    return Result(instance=instance, method="saved", seconds=0, timing=timing, bound=ticks, frozen=frozen)
+    slack = slack_of(saved) if isinstance(saved, dict) else {}
+    return Result(instance=instance, method="saved", seconds=0, timing=timing, bound=ticks, frozen=frozen, **slack)

@@ -25,6 +25,9 @@ Seed = Annotated[int, typer.Option(metavar="N", help="The seed of the search's r
 Gap = Annotated[float, typer.Option(metavar="SHARE", help="Stop once this near the bound; 0.01 is 1%.")]
 Method = Annotated[str, typer.Option(metavar="NAME", help="auto, rounding, two-chains, few-chains, common-due or mip.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="Cores to use; by default those at hand, up to four.")]
+Spread = Annotated[
+    str | None, typer.Option(metavar="SHARE", help="How much durations vary, such as 20%, unless a job has its own.")
+]
 SavedPlan = Annotated[
     Path | None,
     typer.Option("--plan", metavar="PLAN", help="Ask about this saved plan, and do not search for another."),

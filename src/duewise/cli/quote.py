@@ -7,7 +7,7 @@ import typer
 
 import duewise
 from duewise.cli.asking import answer, instance_of
-from duewise.cli.options import Files, Json, SavedPlan, Seed, TimeLimit, reads_jobs, split_ids
+from duewise.cli.options import Files, Json, SavedPlan, Seed, Spread, TimeLimit, reads_jobs, split_ids
 from duewise.cli.output import tell
 from duewise.cli.sources import source_of
 from duewise.reading.mapping import ReadOptions, Settings
@@ -37,6 +37,10 @@ def quote(
     order: Annotated[
         str | None, typer.Option(metavar="FILE", help="A table of new jobs, in place of --duration.")
     ] = None,
+    confidence: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Give a date that is kept with this chance, such as 90%.")
+    ] = None,
+    spread: Spread = None,
     *,
     reading: ReadOptions,
 ) -> None:
@@ -45,9 +49,11 @@ def quote(
     def ask(subject: duewise.Instance | duewise.Result) -> duewise.Quote:
         instance = instance_of(subject)
         jobs = _read_order(order, instance) if order else None
+        needs = split_ids(after, instance.rows)
         return duewise.quote(
-            subject, duration, split_ids(after, instance.rows), time_limit, seed, resource=resource, order=jobs
-        )
+            subject, duration, needs, time_limit, seed,
+            resource=resource, order=jobs, confidence=confidence, spread=spread,
+        )  # fmt: skip
 
     answer(source_of(file, reading), plan, reading, as_json, ask)
 

@@ -9,6 +9,7 @@ from duewise.model.errors import printable, quoted
 from duewise.model.instance import Instance
 from duewise.model.numbers import pretty
 from duewise.model.result import Result
+from duewise.model.risk import Chance, Risk, say_share
 from duewise.model.schedule import ScheduledJob, say_crew, say_moment, say_span
 from duewise.planning.load import loads
 
@@ -41,6 +42,30 @@ def print_plan(result: Result, verbose: bool, source: str = "FILE") -> None:
         )
     if result.guarantee and result.status != "optimal" and result.method in ("rounding", "two-chains"):
         print(f"This method never costs more than {pretty(result.guarantee)} times the optimum.")
+
+
+def print_risk(risk: Risk) -> None:
+    """Print what to expect, and the dates that are least safe."""
+    print(printable(str(risk)))
+    _print_chances(sorted(risk.jobs, key=lambda job: (job.late_as_planned, job.on_time)), SHOWN_WHOLE)
+
+
+def _print_chances(jobs: list[Chance], most: int) -> None:
+    rows = [
+        [job.id, say_share(job.on_time), *map(say_moment, (job.finish_50, job.finish_90)), _say_outlook(job)]
+        for job in jobs[:most]
+    ]
+    if rows:
+        print()
+        print_table(
+            ["Job", "On time", "Likely by", "Safe by (90%)", ""], rows, [1], [own.is_at_risk for own in jobs[:most]]
+        )
+    if len(jobs) > most:
+        print(f"... and {len(jobs) - most:,} more. For all of them, use --json.")
+
+
+def _say_outlook(job: Chance) -> str:
+    return "late as planned" if job.late_as_planned else "at risk" if job.is_at_risk else ""
 
 
 def _times(lines: list[ScheduledJob]) -> list[list[str]]:

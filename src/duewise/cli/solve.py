@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import duewise
-from duewise.cli.options import Files, Gap, Json, Method, Seed, Threads, TimeLimit, reads_jobs
+from duewise.cli.options import Files, Gap, Json, Method, Seed, Spread, Threads, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, status_line, tell
 from duewise.cli.saving import save_all
 from duewise.cli.showing import print_plan
@@ -36,6 +36,10 @@ def solve(
     as_json: Json = False,
     freeze: Annotated[
         str | None, typer.Option(metavar="SPAN", help="Keep the warm start's jobs that begin within this working time.")
+    ] = None,
+    spread: Spread = None,
+    just_in_time: Annotated[
+        str | None, typer.Option(metavar="SPAN", help="Start work late, to end this long before its date; such as 4h.")
     ] = None,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Also say how the bound is proven.")] = False,
     *,
@@ -69,6 +73,8 @@ def solve(
             threads=threads,
             on_progress=report,
             freeze=freeze,
+            spread=spread,
+            just_in_time=just_in_time,
         )
     if result.interrupted:
         tell("note: interrupted; this is the best plan so far.")

@@ -66,8 +66,8 @@ class Instance:
     """Jobs with unique ids, sound numbers and no cycle. Iterating gives the jobs back.
 
     Without `resources`, each one that a job names has one unit; if none is named, one resource does everything.
-    `arrays`, `context`, `axis`, `as_of_format` and the methods that convert ticks are for duewise's own packages, and
-    may change.
+    `arrays`, `context`, `axis`, `as_given`, `as_of_format` and the methods that convert ticks are for duewise's own
+    packages, and may change.
 
     >>> len(Instance([Job("cut", 3, due=4), Job("weld", 2, due=6, after=["cut"])]))
     2
@@ -94,6 +94,10 @@ class Instance:
     def changed(self, **changes: Any) -> "Instance":
         """Return a what-if variant with some arrays replaced."""
         return Instance.assemble(self.ids, replace(self.arrays, format_2=None, **changes), self.context)
+
+    def as_given(self) -> "Instance":
+        """Return the same jobs with durations that do not vary."""
+        return Instance.assemble(self.ids, self.arrays, replace(self.context, spreads=()))
 
     @cached_property
     def first_reading(self) -> "Instance | None":

@@ -15,6 +15,7 @@ from duewise.model.errors import printable
 from duewise.model.formats import format_of
 from duewise.model.instance import Instance
 from duewise.model.numbers import counted, percent, pretty
+from duewise.model.risk import JustInTime, Risk
 from duewise.model.schedule import Moment, ScheduledJob, Timing, for_json, moment, say_crew, say_moment
 
 NOTEBOOK_ROWS = 30
@@ -53,6 +54,8 @@ class Result:
         project: Tells this project's calendar events from another's. A warm start hands it on.
         moved: After a warm start, what has changed from that plan.
         frozen: The jobs that were kept as the warm start had them. The bound is for the plans that keep them.
+        risk: If durations vary, what to expect. The other figures are for the durations as given.
+        just_in_time: If work was moved later, what that saved.
         timing, bound, earliest_end: The plan and its bounds in ticks, for duewise's own packages.
     """
 
@@ -72,6 +75,8 @@ class Result:
     earliest_end: int | None = None
     moved: Changes | None = None
     frozen: tuple[str, ...] = ()
+    risk: Risk | None = None
+    just_in_time: JustInTime | None = None
 
     @property
     def planned(self) -> bool:
@@ -131,6 +136,8 @@ class Result:
         """Return the plan as JSON holds it."""
         instance, context = self.instance, self.instance.context
         number = format_of(self.timing, has_frozen=bool(self.frozen), certificate=self.certificate)
+        if self.just_in_time and not instance.arrays.beyond_one_resource:
+            number = 3
         plan = {
             "format": number,
             "status": self.status,
@@ -154,6 +161,8 @@ class Result:
             "certificate": self.certificate.to_dict() | self._sealed(),
         }
         plan |= {"frozen": list(self.frozen)} if self.frozen else {}
+        plan |= {"risk": self.risk.to_dict()} if self.risk else {}
+        plan |= {"just_in_time": self.just_in_time.to_dict()} if self.just_in_time else {}
         plan |= {"changes": self.moved.to_dict()} if self.moved else {}
         return plan | ({} if self.planned else {"conflict": list(self.conflict), "reason": self.reason})
 

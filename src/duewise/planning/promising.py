@@ -16,6 +16,7 @@ from duewise.model.shop import Dates
 from duewise.planning.racing import race
 from duewise.planning.solving import solved
 from duewise.planning.variants import bound_by, varied
+from duewise.retiming.chances import Sample
 
 SOLVES = 4
 
@@ -28,10 +29,27 @@ class Earlier(NamedTuple):
     would_be_late: list[str]
 
 
+class Odds(NamedTuple):
+    """The chance with which a date is to be kept, and the spread of the jobs that have none of their own."""
+
+    chance: float
+    spread: float
+
+
+class Promise(NamedTuple):
+    """The date; that if nothing else mattered; whether the first is proven; earlier ones; and that for the odds."""
+
+    due: Moment
+    if_first: Moment
+    proven: bool
+    earlier: list[Earlier]
+    sure: Moment | None
+
+
 def promise(
-    plan: Result, order: Sequence[Job], dates: Dates | None, time_limit: float | None, seed: int
-) -> tuple[Moment, Moment, bool, list[Earlier]]:
-    """Return the date, the date if nothing else mattered, whether the first is proven, and the earlier dates.
+    plan: Result, order: Sequence[Job], dates: Dates | None, odds: Odds | None, time_limit: float | None, seed: int
+) -> Promise:
+    """Return what can be promised for an order.
 
     A job that is on time stays so, and one that pays by the hour gets no later. `dates` are the order's, if it has any.
     """
@@ -48,6 +66,10 @@ def promise(
     first = race(shop, last, safe.result, limit, seed)
     if not first.result.planned or first.finish >= safe.finish:
         first = safe
+    due, soonest = (each.result.timing.finish_moments([last])[0] for each in (safe, first))
+    if odds:
+        sample = Sample(safe.result.timing, odds.spread, None, seed, is_just_in_time=False)
+        return Promise(due, soonest, False, [], sample.finishes_by(np.array([last]), odds.chance)[0])
     line = shop.arrays.shop.plan_line
     halfway = max(line.reached((line.worked(safe.finish) + line.worked(first.finish)) // 2), first.finish)
     earlier = {}
@@ -56,8 +78,7 @@ def promise(
         if found.planned:
             offer = _offer(plan.timing, found.timing)
             earlier[offer.due] = offer
-    due, soonest = (each.result.timing.finish_moments([last])[0] for each in (safe, first))
-    return due, soonest, safe.proven, list(earlier.values())
+    return Promise(due, soonest, safe.proven, list(earlier.values()), None)
 
 
 def _promises(old: Timing, shop: Instance) -> Ints:

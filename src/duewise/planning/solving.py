@@ -25,11 +25,11 @@ class InfeasibleError(InputError):
 
 
 def solved(instance: Instance, time_limit: float | None, **options: Any) -> Result:
-    """Solve as one step of a question, which Ctrl-C ends altogether."""
-    result = solve(instance, time_limit, **options)
+    """Solve for the durations as given, as one step of a question, which Ctrl-C ends altogether."""
+    result = solve(instance.as_given() if instance.context.spreads else instance, time_limit, **options)
     if result.interrupted:
         raise KeyboardInterrupt
-    return result
+    return replace(result, instance=instance, timing=replace(result.timing, instance=instance))
 
 
 def plan_for(subject: Instance | Result, time_limit: float | None, seed: int) -> Result:

@@ -215,7 +215,10 @@ ROLES = (
     "jobs", "orders", "routings", "resources", "shifts", "away", "setups", "rates", "skills", "bom", "stock", "links",
     "assignments",
 )  # fmt: skip
-RULE_FIELDS = ("units", "batch", "size", "max_wait", "unbroken", "setter", "transfer", "lot")
+RULE_FIELDS = (
+    "units", "batch", "size", "max_wait", "unbroken", "setter", "transfer", "lot", "spread", "optimistic",
+    "pessimistic",
+)  # fmt: skip
 PLANT_FIELDS = (
     "item", "order_line", "operation", "component", "arrives", "skill", "tool", "cycle_pieces", "base_quantity",
     "efficiency", "lead_time", "vendor", "teardown", "wait", "version",

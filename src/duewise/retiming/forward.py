@@ -176,5 +176,6 @@ def as_soon_as_can_be(timing: Timing, holds: Ints) -> Timing | None:
 
 
 def with_starts(timing: Timing, starts: Ints) -> Timing:
-    """Return a plan with other starts. Jobs that start together stay in their order."""
-    return replace(timing, starts=starts, order=timing.order[np.argsort(starts[timing.order], kind="stable")])
+    """Return a plan with other starts. Of jobs that start together, the milestones are listed first."""
+    order = timing.instance.arrays.precedence.order
+    return replace(timing, starts=starts, order=order[np.lexsort((timing.durations[order] > 0, starts[order]))])

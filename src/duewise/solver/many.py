@@ -6,6 +6,7 @@ from typing import Any
 
 from duewise.model.errors import InputError, quoted
 from duewise.model.instance import Instance
+from duewise.model.numbers import Number
 from duewise.model.result import Result
 from duewise.runtime.clock import available_cores
 from duewise.runtime.pool import run_all
@@ -22,6 +23,7 @@ def solve_many(
     seed: int = 0,
     gap: float = 0.0,
     threads: int = 1,
+    spread: Number | str | None = None,
     on_result: Callable[[int, Result | Exception], None] | None = None,
 ) -> list[Result | Exception]:
     """Solve each instance, and return the results in order. One that fails has its exception in its place.
@@ -30,12 +32,12 @@ def solve_many(
         instances: The instances.
         executor: A `concurrent.futures` executor or a Dask client. By default, `workers` local processes.
         workers: By default one a core, up to four.
-        time_limit: For each instance; likewise `method`, `seed`, `gap` and `threads`, as in `solve`.
+        time_limit: For each instance; likewise `method`, `seed`, `gap`, `threads` and `spread`, as in `solve`.
         on_result: Called with the index and the outcome, as each ends.
     """
     validate_options(time_limit, method, seed, gap, threads)
     items = list(instances)
-    task = partial(solve, time_limit=time_limit, method=method, seed=seed, gap=gap, threads=threads)
+    task = partial(solve, time_limit=time_limit, method=method, seed=seed, gap=gap, threads=threads, spread=spread)
     outcomes = {}
     for index, outcome in run_all(task, len(items), items.__getitem__, executor, worker_count(workers)):
         outcomes[index] = outcome

@@ -20,8 +20,9 @@ from duewise.reading.meaning.spans import ticks_of
 from duewise.runtime.clock import Clock
 from duewise.shop import opening
 from duewise.shop.problem.problem import Problem
-from duewise.solver import one_resource, shop
+from duewise.solver import shop
 from duewise.solver.request import Request
+from duewise.solver.slack import plan_as_asked
 
 
 def solve_frozen(instance: Instance, request: Request, span: Number | str) -> Result:
@@ -42,24 +43,19 @@ def solve_frozen(instance: Instance, request: Request, span: Number | str) -> Re
     if len(jobs):
         notes.append(Caveat(f"Frozen: {counted(len(jobs), 'job')}. The verdict is about the plans that keep them."))
     pinned, original = frozen(instance, jobs, old.starts[jobs], modes[jobs])
-    result = run_engine(pinned, request)
+    result = plan_as_asked(pinned, request)
     noted = Instance.assemble(instance.ids, instance.arrays, replace(instance.context, notes=(*instance.notes, *notes)))
     if not result.planned:  # A conflict of frozen jobs would say nothing about the table.
         if set(result.conflict) & {instance.ids[job] for job in jobs}:
             raise InputError(f"--freeze: {result.reason} Freeze a shorter span")
         if result.conflict and len(jobs):
             rest = Clock(request.clock.limit - request.clock.elapsed, request.clock.threads, request.clock.asked)
-            return run_engine(instance, replace(request, clock=rest))
+            return plan_as_asked(instance, replace(request, clock=rest))
         return replace(result, instance=noted, timing=Timing.of_order(noted, jobs[:0]))
     timing = Timing(
         noted, result.timing.order, result.timing.starts, original[result.timing.modes], result.timing.units
     )
     return replace(result, instance=noted, timing=timing, frozen=tuple(instance.ids[job] for job in jobs))
-
-
-def run_engine(instance: Instance, request: Request) -> Result:
-    """Solve with the engine whose class the instance is in."""
-    return (shop.solve if instance.arrays.beyond_one_resource else one_resource.solve)(instance, request)
 
 
 def _able_to_stay(instance: Instance, request: Request, jobs: Ints, starts: Ints, modes: Ints) -> Ints:

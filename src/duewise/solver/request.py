@@ -10,7 +10,13 @@ from duewise.runtime.clock import Clock
 
 @dataclass(frozen=True)
 class Request:
-    """The options of `solve`, checked. `old` has the lines of a warm start."""
+    """The options of `solve`, checked.
+
+    Attributes:
+        old: The lines of a warm start.
+        spread: That of the jobs with none of their own; None if durations are taken as given.
+        margin: For a plan that is just in time, how many ticks before their dates jobs are to end.
+    """
 
     clock: Clock
     method: str
@@ -18,3 +24,5 @@ class Request:
     gap: float
     old: Sequence[Mapping[str, Any]] | None
     report: Callable[[Progress], None] | None
+    spread: float | None = None
+    margin: int | None = None

@@ -13,9 +13,12 @@ from duewise.model.instance import Instance
 from duewise.model.numbers import Number
 from duewise.model.result import Progress, Result
 from duewise.model.saved import Plan, plan_lines, project_of
+from duewise.model.spreads import checked_spread
+from duewise.reading.meaning.spans import ticks_of
 from duewise.runtime.clock import Clock, available_cores, running
 from duewise.solver import named, replanning
 from duewise.solver.request import Request
+from duewise.solver.slack import plan_as_asked
 
 log = logging.getLogger("duewise")
 
@@ -32,6 +35,8 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     freeze: Number | str | None = None,
     stop: threading.Event | None = None,
+    spread: Number | str | None = None,
+    just_in_time: Number | str | None = None,
 ) -> Result:
     """Return the cheapest plan found, with a proven bound on the best one.
 
@@ -48,6 +53,9 @@ def solve(
         on_progress: Called at each improvement, from the thread that searches.
         freeze: Working time, such as 8 or `2 days`. The jobs that `warm_start` begins within it stay as they are.
         stop: Setting this from another thread ends the search as Ctrl-C does.
+        spread: How much durations vary, such as 0.2 or `20%`, where a job has no spread of its own. If any does vary,
+            the plan is the one with the least expected cost that was found, and has a `risk`.
+        just_in_time: Working time, such as 0 or `4h`. Work is moved later, to end so long before its dates.
 
     >>> from duewise import Job
     >>> solve(Instance([Job("a", 2, due=2, penalty=5), Job("b", 2, due=3, penalty=8)])).order
@@ -61,6 +69,12 @@ def solve(
     context.run(running.set, clock)
     old = None if warm_start is None else plan_lines(warm_start)
     request = Request(clock, method, int(seed) % 2**63, gap, old, on_progress)
+    if spread is not None and method != "auto":
+        raise InputError(f'--spread needs method "auto": method "{method}" is for the durations as given')
+    if spread is not None or (method == "auto" and any(instance.context.spreads)):
+        request = replace(request, spread=checked_spread(spread) or 0.0)
+    if just_in_time is not None:
+        request = replace(request, margin=math.ceil(ticks_of(instance, just_in_time, "--just-in-time")))
     result = context.run(_solve, _for_method(instance, method), request, freeze)
     moved = replanning.changes(result, warm_start, old) if old and result.planned else None
     return replace(result, project=project_of(instance, warm_start), moved=moved)
@@ -69,7 +83,7 @@ def solve(
 def _solve(instance: Instance, request: Request, freeze: Number | str | None) -> Result:
     if freeze is not None:
         return replanning.solve_frozen(instance, request, freeze)
-    return replanning.run_engine(instance, request)
+    return plan_as_asked(instance, request)
 
 
 def _for_method(instance: Instance, method: str) -> Instance:

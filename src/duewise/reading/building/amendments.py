@@ -25,7 +25,7 @@ from duewise.reading.words.vocabulary import all_words
 
 KEYS = (
     "id", "name", "order", "duration", "resource", "family", "after", "penalty", "penalty_rate", *DATES, "units",
-    "size", "max_wait", "unbroken",
+    "size", "max_wait", "unbroken", "spread",
 )  # fmt: skip
 
 

@@ -175,7 +175,9 @@ def build_instance(jobs: Jobs, settings: Settings, notes: list[str]) -> Instance
     arrays = validate(columns_of(draft, values, jobs.staff, jobs.scale, layout.table.grid.records), jobs.faults)
     orders = draft.orders if any(draft.orders) else ()
     awaited = {id: text for id, text in zip(jobs.draft.ids, jobs.draft.components, strict=False) if text}
-    return finish(layout, draft, arrays, values, finished, notes, orders=orders, materials=awaited)
+    spreads = [rules.spread for rules in draft.rules]
+    spreads = spreads if spreads.count(None) < len(spreads) else []
+    return finish(layout, draft, arrays, values, finished, notes, orders=orders, materials=awaited, spreads=spreads)
 
 
 def _with_added_rows(layout: Layout, faults: Faults, ids: list[str], count: int) -> Layout:

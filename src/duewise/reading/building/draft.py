@@ -72,6 +72,7 @@ class Rules(NamedTuple):
     setup: Exact = 0
     teardown: Exact = 0
     is_by_the_piece: bool = False
+    spread: float | None = None
 
 
 @dataclass

@@ -51,6 +51,9 @@ _NUMBERS = (
     "max_wait",
     "transfer",
     "lot",
+    "spread",
+    "optimistic",
+    "pessimistic",
 )
 _FINEST = 36_000
 """Parts of a unit, of which both a second of an hour and a thousandth are a whole number."""

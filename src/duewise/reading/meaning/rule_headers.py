@@ -7,7 +7,7 @@ from typing import NamedTuple
 from duewise.reading.meaning.statuses import TICKS
 from duewise.reading.words.vocabulary import Vocabulary, plain_words
 
-_FIELDS = {"people": "units", "splittable": "unbroken"}
+_FIELDS = {"people": "units", "splittable": "unbroken", "deviation": "spread"}
 
 
 class RuleHeader(NamedTuple):

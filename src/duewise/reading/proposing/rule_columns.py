@@ -27,12 +27,12 @@ def take_clear(proposal: Proposal) -> None:
 def settle(proposal: Proposal) -> None:
     """Take the columns that may name a rule, and give up those whose rule has nothing to act on."""
     layout = proposal.layout
-    for field in ("units", "batch", "size", "family", "lot"):
+    for field in ("units", "batch", "size", "family", "lot", "optimistic", "pessimistic"):
         for column, named in _named(proposal):
             is_open = named.field == field and proposal.lacks(field) and _agree(proposal, column, field)
             if is_open and _is_likely(proposal, column, field):
                 proposal.take(field, column, _BY_NAME)
-    for field in ("units", "size", "transfer", "lot"):
+    for field in ("units", "size", "transfer", "lot", "optimistic", "pessimistic"):
         if field in layout.columns and field not in layout.settled and (lack := _lack(proposal, field)):
             if field != "size":
                 proposal.notes.append(Caveat(f"{quoted(layout.header(field))} is not used, as {lack}."))
@@ -60,7 +60,7 @@ def _agree(proposal: Proposal, column: int, field: str) -> bool:
     if field in ("setter", "family"):
         return profile.share(lambda text: says_yes(text, proposal.layout.words) is None or text.isdecimal()) > 0.5
     are_named = field == "units" and any(isinstance(cell, Nested) for cell in profile.cells)
-    are_shares = field == "units" and profile.share(lambda text: text.endswith("%")) > 0
+    are_shares = field in ("units", "spread") and profile.share(lambda text: text.endswith("%")) > 0
     return are_named or are_shares or (profile.amount_share > 0 and not profile.are_dates)
 
 
@@ -85,6 +85,8 @@ def _is_likely(proposal: Proposal, column: int, field: str) -> bool:
     layout, profile = proposal.layout, proposal.profile(column)
     if field in ("size", "family"):
         return _has_batches(proposal)
+    if field in ("optimistic", "pessimistic"):
+        return profile.are_amounts
     if field == "lot":
         return layout.has("quantity") and _are_lots(profile, Profile(layout.cells("quantity")))
     if field == "batch":
@@ -116,6 +118,8 @@ def _lack(proposal: Proposal, field: str) -> str:
     layout = proposal.layout
     if field == "size":
         return "" if _has_batches(proposal) else "no resource has batches"
+    if field in ("optimistic", "pessimistic"):
+        return "" if layout.has("optimistic") and layout.has("pessimistic") else "a spread needs both extreme estimates"
     if field == "units":
         named = rule_named(layout.header(field), layout.words)
         counts_people = named is not None and named.name == "people"

@@ -314,6 +314,16 @@ class Problem:
         breach = fit(self.tables, self.trains, slate_for(self.tables, self.trains), places, table.copy(), placed, table)
         return Plan(self.by_start(table[:, START], placed), table, breach, self._cost(table))
 
+    def fitted_backward(self, order: Ints, wishes: IntTable, ends: Ints) -> Plan:
+        """Fit the jobs of a list in as late as their `ends` allow. Releases and pins are not looked at."""
+        mirror = self.mirror._replace(jobs=self.mirror.jobs.copy())
+        mirror.jobs[:-1, kernels.RELEASE] = -ends
+        placed, table = np.zeros_like(order), wishes.copy()
+        fit = fit_kernels.fit.sized(FITTING * STEPS_PER_JOB * len(self))
+        fit(mirror, self.trains, slate_for(mirror, self.trains), np.argsort(order).astype(float), wishes, placed, table)
+        table[:, [START, FINISH]] = -table[:, [FINISH, START]]
+        return Plan(placed[::-1], table, 0.0, self._cost(table))
+
     def timed(self, order: Ints, table: IntTable) -> Plan:
         """Return a plan whose times are known to keep every rule but deadlines, pins and longest waits."""
         breach = fit_kernels.breach_of.sized(STEPS_PER_JOB * len(self))(self.tables, table)

@@ -4,6 +4,7 @@ from typing import Any
 
 from duewise.model.errors import Faults, quoted
 from duewise.reading.building.draft import Rules
+from duewise.reading.building.rules.spreads import read_spreads
 from duewise.reading.building.values import ValueReader
 from duewise.reading.cells.grid import text_of
 from duewise.reading.mapping import RULE_FIELDS
@@ -25,6 +26,7 @@ def read_rules(layout: Layout, values: ValueReader, has_batches: bool, faults: F
             faults.add(row, field, "it counts pieces, but there is no column of quantities")
     waits = values.waits("max_wait")
     unbroken = _unbroken(layout, faults)
+    spreads = read_spreads(layout, values, faults)
     setups, teardowns = values.spans("setup"), values.spans("teardown")
     durations, bases = layout.cells("duration"), layout.cells("base_quantity")
     return [
@@ -32,6 +34,7 @@ def read_rules(layout: Layout, values: ValueReader, has_batches: bool, faults: F
             **{field: own[row] for field, own in amounts.items()},
             max_wait=waits[row],
             unbroken=unbroken[row],
+            spread=spreads[row],
             quantity=quantities[row],
             setup=setups[row] or 0,
             teardown=teardowns[row] or 0,

@@ -36,6 +36,11 @@ class Draft(NamedTuple):
     order: Ints
     ways: IntTable
 
+    @property
+    def modes(self) -> Ints:
+        """How each job is done."""
+        return self.ways[:, MODE].copy()
+
 
 def can_hedge(problem: Problem) -> bool:
     """Say whether the jobs have dates, and stand in lines on their units."""
@@ -61,13 +66,18 @@ class Hedging:
         ways[jobs, FIRST_UNIT_OF + places] = self._problem.tables.resources[resources, FIRST_UNIT] + units[jobs, slots]
         return Draft(self._problem.by_start(starts), ways)
 
-    def units_of(self, draft: Draft, units: IntTable) -> IntTable:
-        """Return a plan's units, with those of the scarce resources as a draft has them."""
-        jobs, places, resources, slots = self._uses(draft.ways[:, MODE])
-        found = units.copy()
+    def units_of(self, draft: Draft) -> IntTable:
+        """Return each job's unit of each of its resources. Where there is one for every job, each has its own."""
+        shop = self._problem.grains.shop
+        crews = shop.modes.table[shop.modes.crews[draft.modes]]
+        units = np.zeros_like(crews)
+        for resource in np.flatnonzero(~self._problem.scarce).tolist():
+            is_taken = (crews == resource) & (shop.modes.durations[draft.modes] > 0)[:, None]
+            units[is_taken] = np.arange(is_taken.sum()) % shop.counts[resource]
+        jobs, places, resources, slots = self._uses(draft.modes)
         firsts = self._problem.tables.resources[resources, FIRST_UNIT]
-        found[jobs, slots] = draft.ways[jobs, FIRST_UNIT_OF + places] - firsts
-        return found
+        units[jobs, slots] = draft.ways[jobs, FIRST_UNIT_OF + places] - firsts
+        return units
 
     def _uses(self, chosen: Ints) -> tuple[Ints, Ints, Ints, Ints]:
         """Return for each use of some modes its job, its place among that job's, its resource and its slot."""

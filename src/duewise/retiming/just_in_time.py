@@ -1,0 +1,68 @@
+"""Moves a plan's work later, so that orders start no sooner than they must, at no more cost."""
+
+import numpy as np
+
+from duewise.checking.rules import plan_problems
+from duewise.model.arrays import NEVER, Ints
+from duewise.model.grains import in_grains
+from duewise.model.risk import JustInTime
+from duewise.model.schedule import Timing
+from duewise.retiming.backward import latest_ticks
+from duewise.retiming.forward import with_starts
+from duewise.shop.problem.problem import Problem
+from duewise.shop.search.units import units_of
+
+PASSES = 3
+"""How often jobs may jump over those that are due sooner, into later gaps."""
+
+
+def just_in_time(timing: Timing, margin: int) -> tuple[Timing, JustInTime]:
+    """Return the plan in which jobs end so many working ticks before their dates where they can, and what it saves."""
+    instance, ends = timing.instance, _wanted_ends(timing, margin)
+    problem = Problem(in_grains(instance.arrays, by_ticks=True), instance.arrays.undated)
+    best = _sound(with_starts(timing, latest_ticks(timing, ends)), ends) or timing
+    for _ in range(PASSES):
+        jumped = _sound(_into_later_gaps(problem, best, ends), ends)
+        jumped = jumped and _sound(with_starts(jumped, latest_ticks(jumped, ends)), ends)
+        if not jumped or _waiting(jumped) >= _waiting(best):
+            break
+        best = jumped
+    return best, JustInTime(*map(instance.time, (margin, _waiting(best), _waiting(timing))))
+
+
+def _sound(timing: Timing, ends: Ints) -> Timing | None:
+    return timing if (timing.finishes <= ends).all() and not plan_problems(timing) else None
+
+
+def _wanted_ends(timing: Timing, margin: int) -> Ints:
+    """Return by when each job is to end. One on which no date bears stays as early as it is."""
+    arrays, shop = timing.instance.arrays, timing.instance.arrays.shop
+    dates = np.minimum(arrays.dues, arrays.deadlines)
+    if arrays.undated:
+        return np.full(len(dates), timing.finish)
+    known, line = np.flatnonzero(dates != NEVER), shop.plan_line
+    is_free = arrays.precedence.inherit(dates) == NEVER
+    if margin:
+        dates[known] = line.reaches(line.works(dates[known]) - margin)
+    last = shop.hours.horizon if shop.hours else max(int(dates[known].max()), timing.finish)
+    return np.where(is_free, timing.finishes, np.maximum(timing.finishes, np.minimum(dates, last)))
+
+
+def _into_later_gaps(problem: Problem, timing: Timing, ends: Ints) -> Timing:
+    """Fit the jobs in from the end. The result may break a rule."""
+    is_pinned = timing.instance.arrays.shop.pins != NEVER
+    order = timing.order[np.argsort(-timing.finishes[timing.order], kind="stable")]
+    table = np.column_stack([timing.starts, timing.finishes, timing.modes, timing.units])
+    plan = problem.fitted_backward(order, table, np.where(is_pinned, timing.finishes, ends))
+    return Timing.of_starts(
+        timing.instance, plan.starts.copy(), plan.modes.copy(), units_of(problem, plan, timing.units)
+    )
+
+
+def _waiting(timing: Timing) -> int:
+    """Return the working time for which finished jobs lie waiting for their next step or their date, in all."""
+    arrays, shop = timing.instance.arrays, timing.instance.arrays.shop
+    wanted = np.minimum(arrays.dues, arrays.deadlines)
+    np.minimum.at(wanted, shop.links.before, timing.starts[shop.links.after])
+    own = (wanted != NEVER) & (wanted > timing.finishes)
+    return int((shop.plan_line.works(wanted[own]) - shop.plan_line.works(timing.finishes[own])).sum())
