@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: app demo test test-floors soak lint package bench bench-quick targets records pictures
+.PHONY: app demo test test-floors soak lint lint-scripts package bench bench-quick targets records pictures
 
 app: $(READY)
 	$(BIN)/duewise app $(FILE)
@@ -28,6 +28,9 @@ lint: $(READY)-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+lint-scripts: node_modules/.ready
+	npm run --silent lint
 
 # Installs a wheel and a git URL outside the checkout, and plans with the command and the app of each.
 package: $(READY)-dev
@@ -58,6 +61,10 @@ $(READY): pyproject.toml constraints.txt
 
 $(READY)-dev: $(READY)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+node_modules/.ready: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
 	touch $@
 
 # The other solvers have an environment of their own, so that their versions are pinned apart from ours.

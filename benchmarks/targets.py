@@ -4,8 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks import networks, plant_reading, plants, proofs, records, rules, shops, solving, usage
+from benchmarks import networks, plant_reading, plants, proofs, records, risk, rules, shops, solving, usage
 
+NEED_PLANTS = (*plants.GROUPS, rules.plant_with_rules, risk.with_slack)
 NEED_DATA = (
     solving.orlib,
     solving.knapsacks,
@@ -14,14 +15,14 @@ NEED_DATA = (
     solving.graphs,
     networks.topologies,
     *records.GROUPS,
-    *plants.GROUPS,
     *rules.GROUPS,
-    rules.plant_with_rules,
+    *NEED_PLANTS,
 )
 SELF_CONTAINED = (
     *(solving.no_precedence, solving.paper, solving.million, solving.scaling, solving.long_projects),
     records.backlog,
     plants.bare_factory,
+    risk.risk_speed,
     *(shops.small_shops, shops.seconds, shops.demo, shops.factories, shops.factory_peer, shops.board),
     *(proofs.ties, proofs.shop_ties, networks.spiders, networks.cascades),
     *(usage.start_up, usage.reading, plant_reading.plant_reading, usage.checking, usage.questions, usage.app),
@@ -48,7 +49,7 @@ def main():
         if GROUPS[name] in NEED_DATA and not options.data:
             print(f"skipped {name}: it needs --data")
             continue
-        if GROUPS[name] in (*plants.GROUPS, rules.plant_with_rules) and not plant_folder.is_dir():
+        if GROUPS[name] in NEED_PLANTS and not plant_folder.is_dir():
             print(f"skipped {name}: it needs --plants")
             continue
         for case, figures, met in GROUPS[name](options.data and options.data.resolve()):

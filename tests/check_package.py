@@ -18,7 +18,7 @@ def run(*command, **options):
 
 def serve_and_plan(duewise, folder, outside):
     with Server(folder / "data", program=[duewise], **outside) as server:
-        assert "showReport" in server.http.get("/").text
+        assert "duewise/writing/report/scripts/board/board.js" in server.http.get("/").text
         project = server.http.post("/api/examples/factory.xlsx").json()
         assert project["inspection"]["jobs"] == 19
         plan = server.plan(ROOT / "examples/workshop.csv", start="2027-01-11")

@@ -226,6 +226,70 @@ def test_a_dragged_job_is_pinned_and_a_clash_is_told_in_words(page):
     says(page, "1 of 3 jobs is late")
 
 
+def drag_first_bar(page, lanes_down):
+    box = page.locator("canvas").bounding_box()
+    x, y = box["x"] + 0.15 * box["width"], box["y"] + 38
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x, y + 30 * lanes_down, steps=3)
+
+
+def test_a_job_is_dragged_to_another_allowed_machine_only(page):
+    drop(page, "two.csv", "id,duration,due,Allowed machines\nfirst,4,4,Saw: 4; Laser: 9\nother,16,20,Drill\n")
+    says(page, "No job is late")
+    drag_first_bar(page, lanes_down=2)
+    says(page, "first cannot be done there", ".detail")
+    page.mouse.up()
+    drag_first_bar(page, lanes_down=1)
+    says(page, "Let go to move first to Laser.", ".detail")
+    page.mouse.up()
+    says(page, re.compile("first on Laser.*Now late: first"), ".difference")
+    says(page, "--assign first=Laser", "pre")
+    page.locator(".late-order").click()
+    click(page, "Let it leave Laser")
+    says(page, "No job is late")
+
+
+def test_jobs_are_marked_as_started_and_done(page):
+    drop(page, "two.csv", "id,duration,due,machine\nfirst,4,4,Saw\nsecond,4,20,Saw\n")
+    page.locator("#jobs tr", has_text="second").dblclick()
+    click(page, "It has started")
+    says(page, re.compile("second has started.*Now late: first"), ".difference")
+    page.locator("#jobs tr", has_text="second").dblclick()
+    click(page, "It is done")
+    says(page, "No job is late (1 job)")
+    click(page, "Remove: second is done")
+    says(page, "No job is late (2 jobs)")
+
+
+def test_a_machine_is_down_for_some_hours(page):
+    open_factory(page)
+    click(page, "Machine down")
+    page.get_by_label("Which").select_option("Panel saw")
+    page.get_by_label("From", exact=True).fill("09:30")
+    click(page, "Plan again")
+    says(page, "Panel saw down on 2027-01-11 09:30 to 24:00", ".difference")
+    first = next(line for line in saved_plan(page)["schedule"] if line["id"] == "WO-101/10")
+    assert first["finish"].startswith("2027-01-12")
+
+
+def test_a_plan_with_slack_gives_chances_and_marks_what_is_at_risk(page):
+    drop(page, "two.csv", "id,duration,due,machine\ntight,4,4,Saw\nloose,4,20,Drill\n")
+    click(page, "Plan with slack")
+    click(page, "Plan again")
+    says(page, "If durations vary by 20%")
+    expect(page.locator(".order-at-risk")).to_have_text([re.compile(r"tight \(5\d%\)")])
+    expect(page.locator("#chances tr", has_text="loose")).to_contain_text("100%")
+    page.locator(".order-at-risk").click()
+    says(page, "tight is on time, but at risk", ".panel")
+    page.get_by_role("button", name="Remove: With slack").click()
+    expect(page.locator("#chances")).to_have_count(0)
+
+
+def test_the_first_example_is_the_plant(page):
+    expect(page.locator("button.card").first).to_contain_text("plant.xlsx")
+
+
 def test_an_export_with_questions_and_then_tomorrows(page):
     drop(page, "export.csv", EXPORT)
     says(page, "3 questions")

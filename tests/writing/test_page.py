@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from duewise import Instance, Job, read, solve, write
+from duewise import Instance, Job, Resource, read, solve, write
 
 NASTY = "</script><b>"
 ROWS = [
@@ -44,8 +44,8 @@ def ids(page):
 def test_the_verdict_and_the_reasons(page):
     assert page.locator("h1").text_content() == "2 of 4 jobs are late, at a penalty of 13. This is proven best."
     assert [text.split(":")[0] for text in page.locator("#late td:last-child").all_text_contents()] == [
-        "Traded",
-        "Unreachable",
+        "By choice",
+        "Overdue at the start",
     ]
 
 
@@ -102,6 +102,46 @@ def test_outside_steps_that_overlap_get_a_lane_each(show):
         return show(solve(read(rows, unassigned="nobody"))).locator("canvas").bounding_box()["height"]
 
     assert height(3) - height(1) == 2 * 30
+
+
+def colours_along_the_first_lane(page):
+    """The colours of the pixels near the top of its bars, without the background."""
+    script = """(canvas) => {
+        const copy = new OffscreenCanvas(canvas.width - 250, 1).getContext("2d");
+        copy.drawImage(canvas, -150, -29);
+        const pixels = copy.getImageData(0, 0, canvas.width - 250, 1).data;
+        return [...new Uint32Array(pixels.buffer)];
+    }"""
+    pixels = page.locator("canvas").evaluate(script)
+    return {colour for colour in pixels if colour and pixels.count(colour) > 20}
+
+
+def test_the_board_takes_the_windows_width_and_colours_by_family(show):
+    rows = [{"id": family, "machine": "Saw", "duration": 2, "family": family} for family in ("oak", "pine", NASTY)]
+    page = show(solve(read([*rows, {"id": "other", "machine": "Drill", "duration": 1}])))
+    assert page.locator("canvas").bounding_box()["width"] > 0.95 * page.viewport_size["width"]
+    assert len(colours_along_the_first_lane(page)) == 1
+    page.get_by_role("button", name="Colour by family").click()
+    expect(page.locator("#board .legend").get_by_text(NASTY)).to_be_visible()
+    assert len(colours_along_the_first_lane(page)) == 3
+
+
+def test_a_batch_is_one_bar_and_shares_lie_side_by_side(show):
+    def lanes(oven, **more):
+        jobs = [Job(id, 2, due=2, resource="Oven", family="hot", **more) for id in "abc"]
+        page = show(solve(Instance([*jobs, Job("other", 1, resource="Saw")], [oven, Resource("Saw")])))
+        return (page.locator("canvas").bounding_box()["height"] - 24) / 30
+
+    assert lanes(Resource("Oven", batch=3)) == 2
+    assert lanes(Resource("Oven"), units=0.25) == 4
+
+
+def test_a_work_list_is_for_the_person_at_the_machine(show, factory):
+    page = show(factory)
+    page.get_by_label("Whose work list").select_option(label="Spray booth")
+    titles = set(page.locator("#lists th").all_text_contents())
+    assert {"Set-up before", "Quantity", "Family", "Comes from", "Goes to"} <= titles
+    assert re.search(r"\d+ min", page.locator("#lists").text_content())
 
 
 def test_it_fits_a_phone(page):

@@ -55,6 +55,7 @@ class Options(BaseModel):
     several: str | None = None
     unassigned: str | None = None
     late_cost: str | None = None
+    late_time: str | None = None
     default_duration: Amount | None = None
     point: Amount | None = None
     due: Amount | None = None
@@ -64,6 +65,8 @@ class Options(BaseModel):
     shifts: dict[str, str] | None = None
     away: dict[str, str | list[str]] | None = None
     importance: dict[str, Amount] | None = None
+    assign: dict[str, str] | None = None
+    mark: dict[str, str] | None = None
     add: list[dict[str, Any] | str] | None = None
     time_limit: Annotated[int | float | None, Field(ge=0, le=MAX_SECONDS)] = None
     gap: float | None = None

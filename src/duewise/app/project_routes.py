@@ -16,8 +16,8 @@ from duewise.app.uploads import Upload, Uploads, updated
 
 router = APIRouter(prefix="/api", include_in_schema=False, route_class=FormRoute)
 EXAMPLES = {
-    "factory.xlsx": "A joinery, with a choice of machines, set-ups and shifts",
     "plant.xlsx": "A furniture plant, with orders, routings, shifts and materials",
+    "factory.xlsx": "A joinery, with a choice of machines, set-ups and shifts",
     "shop.csv": "A metal shop, with orders that pass several machines",
     "workshop.csv": "One person with too much to do",
 }

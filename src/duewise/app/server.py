@@ -66,10 +66,10 @@ def _application(service: Service) -> FastAPI:
         redoc_url=None,
         **unwatched,
     )
-    app.state.service, (html, policy) = service, page()
+    app.state.service = service
     app.include_router(plan_routes.router)
     app.include_router(project_routes.router)
-    app.get("/", include_in_schema=False)(lambda: HTMLResponse(html, headers={"Content-Security-Policy": policy}))
+    app.get("/", include_in_schema=False)(_first_page)
     for kind in (*_STATUSES, RequestValidationError):
         app.add_exception_handler(kind, _refused)
     schema = app.openapi()
@@ -133,3 +133,8 @@ def serve(files: list[Path], port: int | None, folder: Path | None, browser: boo
         server.run([listener])
     finally:
         service.close()
+
+
+def _first_page() -> HTMLResponse:
+    html, policy = page()
+    return HTMLResponse(html, headers={"Content-Security-Policy": policy})

@@ -47,6 +47,7 @@ def restore(instance: Instance, plan: Mapping[str, Any]) -> Result:
         earliest_end=None if end is None else int(start_ticks(instance, [{"id": "", "start": end}])[0]),
         moved=Changes(**plan["changes"]) if "changes" in plan else None,
         frozen=tuple(plan.get("frozen", ())),
+        rule_penalty=plan.get("rule_penalty"),
         **slack_of(plan),
     )
 

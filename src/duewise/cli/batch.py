@@ -19,7 +19,7 @@ from duewise.cli.options import Gap, Json, Method, Seed, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, print_table, status_line, tell
 from duewise.cli.saving import rescue
 from duewise.model.errors import InputError
-from duewise.model.numbers import counted, pretty
+from duewise.model.numbers import counted, money
 from duewise.reading.building.workdays import portable_holidays
 from duewise.reading.building.zones import local_zone
 from duewise.reading.bytes.source import load
@@ -180,7 +180,7 @@ def _print(rows: list[dict[str, Any]], folder: Path) -> None:
         [
             Path(row["file"]).name,
             row["status"],
-            *("" if row.get(key) is None else pretty(row[key]) for key in ("penalty", "lower_bound")),
+            *("" if row.get(key) is None else money(row[key]) for key in ("penalty", "lower_bound")),
         ]
         for row in rows[:50]
     ]

@@ -10,7 +10,7 @@ from duewise.cli.options import Files, Json, SavedPlan, Seed, TimeLimit, reads_j
 from duewise.cli.output import print_table, status_line
 from duewise.cli.sources import source_of
 from duewise.model.errors import listed, printable
-from duewise.model.numbers import pretty
+from duewise.model.numbers import money
 from duewise.model.schedule import say_moment, say_span
 from duewise.reading.mapping import ReadOptions
 
@@ -50,10 +50,10 @@ def _print_shop(instance: duewise.Instance, found: duewise.Capacity) -> None:
     if base.penalty is None:
         print("As things are, no plan was found that meets every hard deadline.")
     elif best and best.saving and best.saving > 0:
-        print(printable(f"Lateness costs {pretty(base.penalty)}. {best.name} would save {pretty(best.saving)} of it."))
+        print(printable(f"Lateness costs {money(base.penalty)}. {best.name} would save {money(best.saving)} of it."))
     else:
         print(
-            f"Lateness costs {pretty(base.penalty)}."
+            f"Lateness costs {money(base.penalty)}."
             + " No remedy that was tried saves any." * bool(best and base.penalty)
         )
     plans: list[tuple[str, Any, Any, str, str]] = [
@@ -67,7 +67,7 @@ def _print_shop(instance: duewise.Instance, found: duewise.Capacity) -> None:
     if plans:
         proofs = {"optimal": "proven best", "feasible": "best found"}
         rows = [
-            [name, *("" if own is None else pretty(own) for own in (saving, cost)), end, proofs.get(status, "no plan")]
+            [name, *("" if own is None else money(own) for own in (saving, cost)), end, proofs.get(status, "no plan")]
             for name, saving, cost, status, end in plans
         ]
         print()
@@ -78,7 +78,7 @@ def _print_shop(instance: duewise.Instance, found: duewise.Capacity) -> None:
             f"{found.unit.removesuffix('s') or 'unit of time'} would save:\n"
         )
         rows = [
-            [each.resource, say_moment(each.date), say_moment(each.until), f"{each.busy:.0%}", pretty(each.price)]
+            [each.resource, say_moment(each.date), say_moment(each.until), f"{each.busy:.0%}", money(each.price)]
             for each in found.hotspots
         ]
         print_table(["Resource", "From", "Until", "Busy", "Saves about"], rows, [3, 4])
@@ -100,8 +100,8 @@ def _print(instance: duewise.Instance, found: duewise.Capacity) -> None:
         if each.penalty is None or each.lower_bound is None:
             rows.append([say_span(instance, each.extra_time), "", "", "hard deadlines cannot be met"])
         else:
-            proof = "proven best" if each.status == "optimal" else f"at least {pretty(each.lower_bound, bound=True)}"
-            rows.append([say_span(instance, each.extra_time), f"{each.late_jobs:,}", pretty(each.penalty), proof])
+            proof = "proven best" if each.status == "optimal" else f"at least {money(each.lower_bound, bound=True)}"
+            rows.append([say_span(instance, each.extra_time), f"{each.late_jobs:,}", money(each.penalty), proof])
     print()
     print_table(["Extra time", "Late jobs", "Penalty", ""], rows, [0, 1, 2])
     if found.bottlenecks:
@@ -111,6 +111,6 @@ def _print(instance: duewise.Instance, found: duewise.Capacity) -> None:
         )
         print_table(
             ["Bottleneck", "Saves about"],
-            [[say_moment(each.date), pretty(each.price)] for each in found.bottlenecks],
+            [[say_moment(each.date), money(each.price)] for each in found.bottlenecks],
             [1],
         )

@@ -14,7 +14,7 @@ from duewise.cli.options import Files, Json, TimeLimit, reads_jobs
 from duewise.cli.output import print_json, status_line, tell
 from duewise.cli.sources import source_of
 from duewise.model.errors import InputError, printable
-from duewise.model.numbers import pretty
+from duewise.model.numbers import money
 from duewise.reading.adopted import adopted_settings
 from duewise.reading.carrying import AMENDMENTS
 from duewise.reading.mapping import ReadOptions, Settings
@@ -67,18 +67,18 @@ def check(
         ]
     elif "certificate" in like:
         lines = [
-            f"The plan is valid. It costs {pretty(verdict.penalty)}, "
-            f"and its prices prove that no plan costs less than {pretty(verdict.certified_bound, bound=True)}."
+            f"The plan is valid. It costs {money(verdict.penalty)}, "
+            f"and its prices prove that no plan costs less than {money(verdict.certified_bound, bound=True)}."
         ]
         proven = verdict.certified_bound
         if verdict.conditional_bound is not None:
             proven = verdict.conditional_bound
             lines.append(
-                f"Under the plan's own conditions, which follow, none costs less than {pretty(proven, bound=True)}."
+                f"Under the plan's own conditions, which follow, none costs less than {money(proven, bound=True)}."
             )
         if like.get("lower_bound", 0) > proven:
             lines.append(
-                f"Its lower bound of {pretty(like['lower_bound'])} rests on: {like.get('bound_basis')}. "
+                f"Its lower bound of {money(like['lower_bound'])} rests on: {like.get('bound_basis')}. "
                 "That part is not proven again here."
             )
     else:
@@ -86,10 +86,10 @@ def check(
             best = duewise.solve(instance, time_limit, warm_start=saved)
         own = timing_of_plan(instance, saved)
         saving = instance.money(own.penalty - best.timing.penalty) if best.planned else 0
-        gain = f"saves {pretty(saving)}" if saving > 0 else "is no cheaper" if saving else "costs the same"
+        gain = f"saves {money(saving)}" if saving > 0 else "is no cheaper" if saving else "costs the same"
         beside |= {"best_penalty": best.penalty, "best_lower_bound": best.lower_bound, "saving": saving}
         lines = [
-            f"The order is valid. It has {int(own.late.sum()):,} late, at a penalty of {pretty(verdict.penalty)}.",
+            f"The order is valid. It has {int(own.late.sum()):,} late, at a penalty of {money(verdict.penalty)}.",
             f"The best order found {gain}: {best.verdict}",
         ]
     if adopted:

@@ -67,9 +67,11 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
     "away": (
         list[str] | None,
         "[NAME=]DAYS",
-        "Days on which a resource is down: Saw=2027-01-12..2027-01-13.",
+        'When a resource is down: Saw=2027-01-12..2027-01-13, or "Saw=2027-01-12 10:00..14:00".',
         _WHAT_IF,
     ),
+    "assign": (list[str] | None, "JOB=NAME", "Put a job on one of its allowed resources.", _WHAT_IF),
+    "mark": (list[str] | None, "JOB=STATE", "Say that a job is started or done, and so all before it.", _WHAT_IF),
     "importance": (list[str] | None, "JOB=N", "Count a job's lateness so many times.", _WHAT_IF),
     "add": (
         list[str] | None,
@@ -78,6 +80,7 @@ _FLAGS: dict[str, tuple[Any, str, str, str]] = {
         _WHAT_IF,
     ),
     "late_cost": (str | None, "HOW", "flat, per-hour or per-day: how to read the penalty.", _GAPS),
+    "late_time": (str | None, "HOW", "working or elapsed: in which hours lateness is counted.", _GAPS),
     "default_duration": (str | None, "D", "For rows with no estimate, such as 4h.", _GAPS),
     "point": (str | None, "D", "The working time of one story point.", _GAPS),
     "due": (str | None, "WHEN", "For final jobs that have no due date.", _GAPS),

@@ -7,26 +7,38 @@ import numpy as np
 from duewise.cli.output import print_table
 from duewise.model.errors import printable, quoted
 from duewise.model.instance import Instance
-from duewise.model.numbers import pretty
+from duewise.model.numbers import money, pretty
+from duewise.model.orders import orders_of
 from duewise.model.result import Result
 from duewise.model.risk import Chance, Risk, say_share
-from duewise.model.schedule import ScheduledJob, say_crew, say_moment, say_span
+from duewise.model.schedule import ScheduledJob, say_crew, say_lateness, say_moment, say_span
+from duewise.planning.lateness import Reason, late_reasons
 from duewise.planning.load import loads
+from duewise.planning.remarks import remarks, say_late
 
 SHOWN_WHOLE, HEAD, TAIL = 60, 25, 10
+TOLD_JOBS = 100_000
+"""In a larger plan, working out why each job is late would take longer than is worth it."""
 MOST_ROWS = 12
 """Of the late orders, and of the resources."""
 
 
 def print_plan(result: Result, verbose: bool, source: str = "FILE") -> None:
     """Print a result for a planner. How the bound is proven is left for `verbose`."""
-    print(result)
+    reasons = late_reasons(result, with_stories=False) if result.planned and len(result.instance) <= TOLD_JOBS else {}
+    minds = [f"Mind: {caveat}" for caveat in result.instance.caveats]
+    print("\n".join(map(printable, [result.verdict, *say_late(result, reasons), *remarks(result), *minds])))
     if result.moved:
         print(printable(str(result.moved)))
     if not len(result.timing.order):
         return
     if result.instance.arrays.beyond_one_resource:
-        _print_late(result)
+        _print_late(result, reasons)
+    if result.risk:
+        _print_chances(
+            sorted((job for job in result.risk.jobs if job.is_at_risk), key=lambda job: job.on_time), MOST_ROWS
+        )
+    if result.instance.arrays.beyond_one_resource:
         _print_loads(result)
     _print_work(result)
     if result.timing.late.any():
@@ -38,7 +50,7 @@ def print_plan(result: Result, verbose: bool, source: str = "FILE") -> None:
     if verbose:
         print(
             f"\nFound by {result.method} in {result.seconds:.2f} s. The bound rests on: {result.bound_basis}. "
-            f"Prices alone, which check can verify, prove {pretty(result.certificate.bound, bound=True)}."
+            f"Prices alone, which check can verify, prove {money(result.certificate.bound, bound=True)}."
         )
     if result.guarantee and result.status != "optimal" and result.method in ("rounding", "two-chains"):
         print(f"This method never costs more than {pretty(result.guarantee)} times the optimum.")
@@ -74,37 +86,27 @@ def _times(lines: list[ScheduledJob]) -> list[list[str]]:
     return [[say_moment(each, with_year=not one_year) for each in line[1:4]] for line in lines]
 
 
-def _print_late(result: Result) -> None:
-    timing, context = result.timing, result.instance.context
+def _print_late(result: Result, reasons: dict[int, Reason]) -> None:
+    timing, context, orders = result.timing, result.instance.context, orders_of(result.instance)
     places = np.flatnonzero(timing.late[timing.order])
     if not len(places):
         return
     shown = places[np.argsort(-timing.costs[timing.order[places]], kind="stable")[:MOST_ROWS]]
-    lines, rows = timing.lines(shown), []
-    for row, line, (_, finish, due) in zip(timing.order[shown].tolist(), lines, _times(lines), strict=True):
-        late_by = say_span(result.instance, line.lateness)
-        rows.append(
-            [
-                *context.orders[row : row + 1],
-                line.id,
-                *context.names[row : row + 1],
-                due,
-                finish,
-                late_by,
-                pretty(line.cost),
-            ]
-        )
-    headers = [
-        *["Late order"] * bool(context.orders),
-        "Job" if context.orders else "Late job",
-        *["Name"] * bool(context.names),
-        "Due",
-        "Finish",
-        "Late by",
-        "Cost",
-    ]
+    lines, rows = timing.lines(shown), timing.order[shown].tolist()
+    _, finishes, dues = zip(*_times(lines), strict=True)
+    columns = {f"Late {orders.noun}": [orders.names[row] for row in rows]}
+    if any(orders.names[row] != line.id for row, line in zip(rows, lines, strict=True)):
+        columns["Job"] = [line.id for line in lines]
+    if context.names:
+        columns["Name"] = [context.names[row] for row in rows]
+    columns |= {"Due": list(dues), "Finish": list(finishes)}
+    columns["Late by"] = [say_lateness(result.instance, line) for line in lines]
+    columns["Cost"] = [money(line.cost) for line in lines]
+    right = [len(columns) - 2, len(columns) - 1]
+    if reasons:
+        columns["Why"] = [str(reasons[row]._replace(detail="")) for row in rows]
     print()
-    print_table(headers, rows, [len(headers) - 2, len(headers) - 1])
+    print_table(list(columns), list(zip(*columns.values(), strict=True)), right)
     if len(places) > MOST_ROWS:
         print(f"... and {len(places) - MOST_ROWS:,} more that cost less.")
 
@@ -144,7 +146,7 @@ def _print_work(result: Result) -> None:
     for place, row, line, times in zip(
         places.tolist(), result.timing.order[places].tolist(), lines, _times(lines), strict=True
     ):
-        cost = f"late: {pretty(line.cost)}" if line.late else ""
+        cost = f"late: {money(line.cost)}" if line.late else ""
         rows.append(
             [f"{place + 1:,}", line.id, *names[row : row + 1], *[_say_place(instance, line)] * crewed, *times, cost]
         )

@@ -11,7 +11,7 @@ from duewise.cli.output import print_json, status_line, tell
 from duewise.cli.saving import save_all
 from duewise.cli.showing import print_plan
 from duewise.cli.sources import as_typed, inputs_of, source_of, title_for
-from duewise.model.numbers import percent, pretty
+from duewise.model.numbers import money, percent
 from duewise.model.result import Progress
 from duewise.reading.mapping import ReadOptions
 from duewise.solver.solve import validate_options
@@ -59,7 +59,7 @@ def solve(
 
         def report(step: Progress) -> None:
             show(
-                f"Penalty {pretty(step.penalty)}, bound {pretty(step.lower_bound)}, gap {percent(step.gap)}. "
+                f"Penalty {money(step.penalty)}, bound {money(step.lower_bound)}, gap {percent(step.gap)}. "
                 "Ctrl-C takes this plan."
             )
 

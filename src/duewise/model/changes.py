@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from duewise.model.errors import listed
-from duewise.model.numbers import counted, pretty
+from duewise.model.numbers import counted, money
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Changes:
         return asdict(self)
 
     def __str__(self) -> str:
-        cost = "" if self.old_penalty is None else f", which cost {pretty(self.old_penalty)}"
+        cost = "" if self.old_penalty is None else f", which cost {money(self.old_penalty)}"
         parts = [f"Against the earlier plan{cost}: {counted(len(self.moved), 'job')} moved"]
         parts[0] += f" ({listed(self.moved, 5)})." if self.moved else "."
         kinds = {"Turned late": self.turned_late, "Saved": self.saved, "New": self.added, "Gone": self.removed}

@@ -77,6 +77,7 @@ class Columns:
     setups: Sequence[Setup] = ()
     calendar: Calendar | None = None
     instants: Mapping[str, Ints] = field(default_factory=dict)
+    is_late_by_the_clock: bool = False
 
 
 def validate(columns: Columns, faults: Faults) -> Arrays:
@@ -139,7 +140,7 @@ def validate(columns: Columns, faults: Faults) -> Arrays:
         durations = np.minimum.reduceat(shop.modes.durations, shop.modes.starts[:-1]) if count else durations
     arrays = Arrays(durations, ticks["due"], ticks["deadline"], penalties, precedence, time_scale, penalty_scale, shop)
     if columns.calendar:
-        arrays = on_calendar(arrays, columns.calendar, columns.instants)
+        arrays = on_calendar(arrays, columns.calendar, columns.instants, columns.is_late_by_the_clock)
     if arrays.beyond_one_resource:
         _refuse_size(arrays)
     return arrays

@@ -14,7 +14,7 @@ from duewise.model.shop import Arrays, Dates
 from duewise.model.staffing import has_own_hours
 
 
-def on_calendar(arrays: Arrays, calendar: Calendar, given: Mapping[str, Ints]) -> Arrays:
+def on_calendar(arrays: Arrays, calendar: Calendar, given: Mapping[str, Ints], late_by_the_clock: bool) -> Arrays:
     """Return arrays that were in working ticks, in clock ticks if they need those. `given` is as for `dates_of`."""
     dates = dates_of(arrays, calendar, given)
     arrays = replace(arrays, dates=dates)
@@ -24,6 +24,9 @@ def on_calendar(arrays: Arrays, calendar: Calendar, given: Mapping[str, Ints]) -
     owed_from = np.where(known, calendar.worked(np.where(known, dates.dues, calendar.start)), NEVER)
     arrays = replace(arrays, extras=replace(arrays.extras, owed_from=owed_from))
     shop = arrays.shop
+    if late_by_the_clock and arrays.beyond_one_resource:
+        elapsed = replace(shop, owed_from=ClockTicks(calendar).ticks(dates.dues), is_late_by_the_clock=True)
+        return _in_clock_ticks(replace(arrays, extras=elapsed), dates, calendar)
     sees_breaks = shop.links.elapsed.any() or shop.links.is_limited.any() or shop.unbroken.any()
     if sees_breaks or any(has_own_hours(each, calendar) for each in shop.resources):
         return _in_clock_ticks(arrays, dates, calendar)

@@ -149,7 +149,7 @@ def jobs_of(ids: list[str], names: Sequence[str], spreads: Sequence[float | None
     modes = shop.modes
 
     def times(ticks: Ints, absent: int = NEVER) -> list[Any]:
-        return _values(np.where(ticks == NEVER, NEVER, shop.plan_line.works(ticks)), scale, absent)
+        return _values(np.where(ticks == NEVER, NEVER, shop.usual_line.works(ticks)), scale, absent)
 
     after = _links_of(ids, arrays)
     crews = [[shop.resources[each].id for each in crew if shop.resources[each].id] for crew in modes.members]
@@ -164,6 +164,8 @@ def jobs_of(ids: list[str], names: Sequence[str], spreads: Sequence[float | None
             (each[0][1] if len(each) == 1 else None for each in own),
             _values(np.where(shop.rates > 0, shop.owed_from, arrays.dues), scale)
             if not shop.hours
+            else times(arrays.dues)
+            if shop.is_late_by_the_clock
             else _values(shop.owed_from, scale),
             _values(arrays.penalties, arrays.penalty_scale),
             after,

@@ -26,6 +26,8 @@ def fingerprint(ids: list[str], arrays: Arrays) -> str:
         digest.update(json.dumps(_rest(arrays.shop, order, place)).encode())
     if arrays.extras and arrays.extras.newer_rule:
         digest.update(json.dumps(_newer_rules(arrays.extras, order, place)).encode())
+    if arrays.extras and arrays.extras.is_late_by_the_clock:
+        digest.update(b"lateness by the clock")
     return digest.hexdigest()[:32]
 
 

@@ -1,11 +1,11 @@
 """Lays out the timelines of a shop in clock ticks, as far as any plan of it can need them."""
 
 from dataclasses import replace
-from datetime import date
 from functools import reduce
 
 import numpy as np
 
+from duewise.model.absence import Absence, absence_of
 from duewise.model.arrays import Ints
 from duewise.model.calendar import MAX_SPAN, MAX_YEARS, Calendar
 from duewise.model.errors import InputError, listed
@@ -25,10 +25,10 @@ def lay_out_hours(shop: Shop, calendar: Calendar, last: int) -> Hours:
 
     `last` is the tick of the last release or pin.
     """
-    away = [[date.fromisoformat(str(day)).toordinal() for day in resource.away] for resource in shop.resources]
-    last_away = max((max(days) for days in away if days), default=0)
+    away = [absence_of(resource, calendar) for resource in shop.resources]
+    last_away = max((own.last_day for own in away), default=0)
     settled = max(last, (last_away - calendar.first_day + 2) * DAY)
-    nobody_away: list[list[int]] = [[] for _ in away]
+    nobody_away = [Absence() for _ in away]
     sample = _lines(shop, calendar, nobody_away, SAMPLE_WEEKS * WEEK, holidays=False)
     guess = _first_guess(shop, calendar, sample, settled)
     horizon = guess
@@ -96,35 +96,37 @@ def _rounds_needed(shop: Shop, hours: Hours, quotas: Ints) -> int:
     np.maximum.at(works, modes.jobs, -(-modes.durations // quotas[np.array(hours.of_crews, np.int64)[modes.crews]]))
     setups = [-(-max(table.values()) // quotas[hours.of_resources[place]]) for place, table in shop.setups.items()]
     waits = np.full(len(works), max(setups, default=0))
-    lag_quotas = quotas[np.append(hours.of_resources, 0)[links.hosts]]
+    lag_quotas = quotas[np.append(hours.of_resources, hours.usual)[links.hosts]]
     np.maximum.at(waits, links.after, -(-links.lags // lag_quotas))
     return int(works.sum() + waits.sum())
 
 
-def _lines(shop: Shop, calendar: Calendar, away: list[list[int]], horizon: int, holidays: bool = True) -> Hours:
+def _lines(shop: Shop, calendar: Calendar, away: list[Absence], horizon: int, holidays: bool = True) -> Hours:
     weeks: dict[str, tuple[Ints, Ints, Ints]] = {}
     lines: list[Timeline] = []
     places: dict[object, int] = {}
 
-    def of_week(text: str, absent: list[int]) -> int:
-        if (text, *absent) not in places:
+    def of_week(text: str, absent: Absence) -> int:
+        if (text, absent) not in places:
             if text not in weeks:
                 weeks[text] = calendar.shifts_of(parse_hours(text), horizon, holidays)
             days, begins, ends = weeks[text]
-            kept = ~np.isin(days, absent)
-            places[text, *absent] = len(lines)
-            lines.append(Timeline.of(begins[kept], ends[kept], horizon))
-        return places[text, *absent]
+            kept = ~np.isin(days, absent.days)
+            places[text, absent] = len(lines)
+            lines.append(absent.taken_from(Timeline.of(begins[kept], ends[kept], horizon), horizon))
+        return places[text, absent]
 
     def of_crew(own: frozenset[int]) -> int:
         if len(own) > 1 and own not in places:
             places[own] = len(lines)
             lines.append(reduce(lambda a, b: a.shared_with(b, horizon), (lines[line] for line in own)))
-        return places[own] if len(own) > 1 else min(own, default=0)
+        return places[own] if len(own) > 1 else min(own, default=usual)
 
-    of_week(calendar.week.text, [])
+    if shop.is_late_by_the_clock:
+        lines.append(Timeline.of(np.array([0]), np.array([horizon]), horizon))
+    usual = of_week(calendar.week.text, Absence())
     resources = [
         of_week(each.hours or calendar.week.text, days) for each, days in zip(shop.resources, away, strict=True)
     ]
     crews = [of_crew(frozenset(resources[resource] for resource in crew)) for crew in shop.modes.members]
-    return Hours(lines, resources, crews, horizon)
+    return Hours(lines, resources, crews, horizon, usual=usual)

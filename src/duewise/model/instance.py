@@ -24,6 +24,7 @@ class Context:
     Attributes:
         names: A description for each job, or nothing.
         extras: The user's other columns, as (header, cells).
+        fields: What each of `extras` was read as, or nothing.
         unit: The unit of time, where one is known.
         typed_unit: The unit of the file's plain numbers. With a calendar, `unit` is always hours.
         calendar: The plan's working hours, if it has dates. `Instance.axis` maps ticks onto it.
@@ -33,6 +34,7 @@ class Context:
         settings: The arguments of `read` that give this instance again on another day.
         path: The file that was read, which is never written over.
         orders: The order or parent that each job belongs to, or nothing.
+        has_orders: Whether its jobs are steps of orders, and not tasks; None if it does not say.
         spreads: Each job's own spread or None; or nothing.
         materials: By id, what a job's release stands for, such as "40 Tube".
         outdated: Whether this is an earlier release's reading of a table that is now read differently.
@@ -53,6 +55,8 @@ class Context:
     settings: Mapping[str, Any] = field(default_factory=dict)
     path: str | None = None
     orders: Sequence[str] = ()
+    fields: Sequence[str] = ()
+    has_orders: bool | None = None
     spreads: Sequence[float | None] = ()
     materials: Mapping[str, str] = field(default_factory=dict)
     outdated: bool = False

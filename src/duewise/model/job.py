@@ -55,7 +55,8 @@ class Resource:
         id: Its unique name.
         count: How many identical units it has; None for as many as are needed.
         hours: Its own working hours, such as `Mon-Fri 06:00-22:00`. They need a calendar: see `read`.
-        away: Days on which it does not work. They need a calendar too.
+        away: Days on which it does not work, or stretches like `2027-01-14T10:00..2027-01-14T12:30`. They need a
+            calendar too.
         batch: How much `size` a unit holds at once. Jobs of one family may then start together, and end together
             after the longest of their durations.
     """

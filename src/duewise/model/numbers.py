@@ -60,6 +60,16 @@ def pretty(value: float, bound: bool = False) -> str:
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6f}".rstrip("0").rstrip(".")
 
 
+def money(value: float, bound: bool = False) -> str:
+    """Write a cost as people do: whole from 1,000 on, and else with cents if it has any. A `bound` is rounded down."""
+    digits = (
+        0 if abs(value) >= 1_000 else 2 if abs(value) >= 0.01 or not value else 1 - math.floor(math.log10(abs(value)))
+    )
+    scaled = Fraction(str(value)) * 10**digits
+    whole = math.floor(scaled) if bound else round(scaled)
+    return f"{whole // 10**digits:,}" if whole % 10**digits == 0 else f"{whole / 10**digits:,.{digits}f}"
+
+
 def percent(share: float) -> str:
     """Write a gap, rounded up so that the claim stays true."""
     digits = 1 if share >= 0.01 else 2 if share >= 0.001 else 4

@@ -6,17 +6,14 @@ from functools import cached_property
 from html import escape
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-
-from duewise.model.arrays import NEVER
 from duewise.model.certificate import Certificate, seal
 from duewise.model.changes import Changes
 from duewise.model.errors import printable
 from duewise.model.formats import format_of
 from duewise.model.instance import Instance
-from duewise.model.numbers import counted, percent, pretty
 from duewise.model.risk import JustInTime, Risk
 from duewise.model.schedule import Moment, ScheduledJob, Timing, for_json, moment, say_crew, say_moment
+from duewise.model.verdict import verdict_of
 
 NOTEBOOK_ROWS = 30
 
@@ -54,6 +51,7 @@ class Result:
         project: Tells this project's calendar events from another's. A warm start hands it on.
         moved: After a warm start, what has changed from that plan.
         frozen: The jobs that were kept as the warm start had them. The bound is for the plans that keep them.
+        rule_penalty: In a shop, what it costs to do the most urgent job first, if that was tried and keeps every rule.
         risk: If durations vary, what to expect. The other figures are for the durations as given.
         just_in_time: If work was moved later, what that saved.
         timing, bound, earliest_end: The plan and its bounds in ticks, for duewise's own packages.
@@ -75,6 +73,7 @@ class Result:
     earliest_end: int | None = None
     moved: Changes | None = None
     frozen: tuple[str, ...] = ()
+    rule_penalty: int | float | None = None
     risk: Risk | None = None
     just_in_time: JustInTime | None = None
 
@@ -161,6 +160,7 @@ class Result:
             "certificate": self.certificate.to_dict() | self._sealed(),
         }
         plan |= {"frozen": list(self.frozen)} if self.frozen else {}
+        plan |= {} if self.rule_penalty is None else {"rule_penalty": self.rule_penalty}
         plan |= {"risk": self.risk.to_dict()} if self.risk else {}
         plan |= {"just_in_time": self.just_in_time.to_dict()} if self.just_in_time else {}
         plan |= {"changes": self.moved.to_dict()} if self.moved else {}
@@ -206,32 +206,7 @@ class Result:
     @property
     def verdict(self) -> str:
         """The answer in a sentence or two. While the reading is in doubt, it says so."""
-        verdict = self._verdict()
-        if not self.instance.doubts or self.status == "unknown":
-            return verdict
-        if verdict.endswith(("proven best.", "proven earliest.")):
-            return f'{verdict.removesuffix(".")} for the table as read: see "Mind".'
-        return f'{verdict} That holds for the table as read: see "Mind".'
-
-    def _verdict(self) -> str:
-        if self.penalty is None or self.lower_bound is None:
-            shop = self.instance.arrays.shop
-            demands = "hard deadline and pin" if (shop.pins != NEVER).any() else "hard deadline"
-            opening = "No plan keeps every rule." if shop.newer_rule else f"No plan meets every {demands}."
-            return f"{opening if self.conflict else 'No plan was found in time.'} {self.reason}"
-        late, jobs = int(np.count_nonzero(self.timing.late)), counted(len(self.instance), "job")
-        if self.earliest_end is not None and self.instance.arrays.beyond_one_resource:
-            ending = f"The work ({jobs}) is done at {say_moment(self.finish)}."
-            if self.earliest_end == self.timing.finish:
-                return f"{ending} This is proven earliest."
-            return f"{ending} No plan is done before {say_moment(self.finish_bound)}."
-        if not late:
-            return f"No job is late ({jobs}), so the penalty is 0. This is proven best."
-        cost = f"{late:,} of {jobs} {'is' if late == 1 else 'are'} late, at a penalty of {pretty(self.penalty)}."
-        if self.status == "optimal":
-            return f"{cost} This is proven best."
-        floor = pretty(self.lower_bound, bound=True)
-        return f"{cost} This is within {percent(self.gap or 0)} of the best: no plan costs less than {floor}."
+        return verdict_of(self)
 
     def __str__(self) -> str:
         return "\n".join([self.verdict, *(f"Mind: {printable(caveat)}" for caveat in self.instance.caveats)])

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from duewise.model.errors import quoted
-from duewise.model.numbers import counted, pretty
+from duewise.model.numbers import counted, money
 from duewise.model.schedule import Moment, for_json, say_moment
 
 SAFE = 0.8
@@ -90,13 +90,13 @@ class Risk:
         if not self.jobs:
             likely, safe = say_moment(self.finish_50), say_moment(self.finish_90)
             return f"{varying}, the work is likely done by {likely}, and with a chance of 90% by {safe}."
-        text = f"{varying}, expect lateness to cost about {pretty(self.expected_penalty)}"
+        text = f"{varying}, expect lateness to cost about {money(self.expected_penalty)}"
         if self.tight_penalty is None:
-            return f"{text}, against {pretty(self.planned_penalty)} as planned."
+            return f"{text}, against {money(self.planned_penalty)} as planned."
         saving = 1 - self.expected_penalty / self.tight_penalty if self.tight_penalty else 0
         if round(100 * saving) <= 0:
             return f"{text}. No plan with slack was found that does better than the tight one."
-        return f"{text}: {saving:.0%} less than the {pretty(self.tight_penalty)} of a tight plan."
+        return f"{text}: {saving:.0%} less than the {money(self.tight_penalty)} of a tight plan."
 
     @property
     def warnings(self) -> list[str]:

@@ -17,6 +17,9 @@ from duewise.model.numbers import Exact, plain, pretty
 from duewise.model.shop import FIRST
 
 Moment: TypeAlias = int | float | datetime
+LONG_SPAN = 100 * 3600
+"""From so many seconds on, a span is written in whole hours."""
+_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600}
 
 
 class _Line(NamedTuple):
@@ -402,11 +405,27 @@ def say_crew(instance: Instance, line: ScheduledJob) -> str:
 
 
 def say_span(instance: Instance, amount: float) -> str:
-    """Write an amount of working time, with its unit where that is known."""
-    unit = {"seconds": "s", "minutes": "min", "hours": "h"}.get(instance.context.unit, instance.context.unit)
-    if unit and abs(amount) >= 0.01:
-        amount = round(amount, 2)
-    return f"{pretty(amount)} {unit}".strip()
+    """Write an amount of time as people do, such as `2 h 20 min`, where its unit is known."""
+    unit = instance.context.unit
+    if unit not in _SECONDS:
+        return f"{pretty(round(amount, 1) + 0 if unit and abs(amount) >= 0.1 else amount)} {unit}".strip()
+    seconds = abs(amount) * _SECONDS[unit]
+    hours, minutes = divmod(round(seconds / 60), 60)
+    if seconds >= LONG_SPAN:
+        parts = [f"{round(seconds / 3600):,} h"]
+    elif 0 < seconds < 60:
+        parts = [f"{seconds:.2g} s"]
+    else:
+        parts = [f"{hours} h"] * bool(hours or not minutes) + [f"{minutes} min"] * bool(minutes)
+    return "-" * (amount < 0) + " ".join(parts)
+
+
+def say_lateness(instance: Instance, line: ScheduledJob) -> str:
+    """Write by how much a job is late. If no working time lies between, that is said by the clock."""
+    if line.lateness or not (isinstance(line.finish, datetime) and isinstance(line.due, datetime)):
+        return say_span(instance, line.lateness)
+    minutes = round((line.finish - line.due).total_seconds() / 60)
+    return f"{say_span(instance, minutes / 60)} off hours"
 
 
 def _numbers(ticks: Ints, scale: int) -> list[Any]:

@@ -102,7 +102,8 @@ class Hours:
     """The timelines of an instance in clock ticks; see `axis.py`.
 
     Attributes:
-        lines: The plan's own calendar comes first.
+        lines: That on which lateness is counted comes first.
+        usual: The place of the plan's own calendar. It is the first, unless lateness is counted on the clock.
         of_resources, of_crews: The place of each one's timeline in `lines`.
         horizon: How far they are laid out. No plan goes past it.
         format_2_horizon: How far the release of plan format 2 laid them out.
@@ -113,6 +114,7 @@ class Hours:
     of_crews: Sequence[int]
     horizon: int
     format_2_horizon: int = 0
+    usual: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +144,7 @@ class Shop:
     setups: Mapping[int, Mapping[tuple[int, int], int]] = field(default_factory=dict)
     hours: Hours | None = None
     amounts: Amounts | None = None
+    is_late_by_the_clock: bool = False
 
     @cached_property
     def counts(self) -> Ints:
@@ -278,8 +281,13 @@ class Shop:
 
     @property
     def plan_line(self) -> Timeline:
-        """The timeline on which lateness and lags are counted."""
+        """The timeline on which lateness is counted."""
         return self.hours.lines[0] if self.hours else ALWAYS
+
+    @property
+    def usual_line(self) -> Timeline:
+        """The plan's own working hours, in which lags and other spans are counted."""
+        return self.hours.lines[self.hours.usual] if self.hours else ALWAYS
 
     def resource_line(self, resource: int) -> Timeline:
         """Return when a resource works."""
@@ -295,7 +303,8 @@ class Shop:
         links = self.links
         if not self.hours:
             return np.full(len(links.lags), -1)
-        return np.where(links.elapsed | (links.lags == 0), -1, np.append(self.hours.of_resources, 0)[links.hosts])
+        hosts = np.append(self.hours.of_resources, self.hours.usual)[links.hosts]
+        return np.where(links.elapsed | (links.lags == 0), -1, hosts)
 
     def lag_line(self, link: int) -> Timeline | None:
         """Return the timeline on which a link's lag is counted, unless every tick counts."""

@@ -8,7 +8,7 @@ import numpy as np
 from duewise.model.arrays import NEVER
 from duewise.model.errors import listed, quoted
 from duewise.model.instance import Instance
-from duewise.model.numbers import pretty
+from duewise.model.numbers import money
 from duewise.model.result import Result
 from duewise.model.schedule import Moment, ScheduledJob, for_json, moment, say_moment, say_span
 from duewise.planning.latest import latest_of
@@ -181,13 +181,13 @@ def _traded(result: Result, forced: Result, facts: dict[str, Any], opening: str)
     victims = [
         instance.ids[other] for other in timing.order[(forced.timing.late & ~timing.late)[timing.order]].tolist()
     ]
-    amount = pretty(instance.money(max(extra, 0)))
+    amount = money(instance.money(max(extra, 0)))
     text = " " * (opening[-1] != "\n") + f"It was traded for others. Keeping it on time costs {amount} more"
     text += (
         ""
         if low == high
         else " in the best plan found, "
-        f"and between {pretty(instance.money(low))} and {pretty(instance.money(high))} more at the optimum"
+        f"and between {money(instance.money(low))} and {money(instance.money(high))} more at the optimum"
     )
     text += f"; {listed(victims)} would be late instead." if victims else "; no other job turns late."
     span = instance.money(low), instance.money(high)

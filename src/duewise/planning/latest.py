@@ -27,7 +27,7 @@ class Latest(NamedTuple):
 def latest_of(timing: Timing, rows: Ints) -> Latest:
     """Return how late some jobs may start, with every unit's sequence kept, at no more cost."""
     timing = with_hours_to_every_date(timing)
-    instance, line = timing.instance, timing.instance.arrays.shop.plan_line
+    instance, line = timing.instance, timing.instance.arrays.shop.usual_line
     ticks = latest_ticks(timing, costless_ends(timing))
     known = ticks[rows] != NEVER
     rooms = line.works(np.where(known, ticks[rows], 0)) - line.works(timing.starts[rows])

@@ -13,6 +13,9 @@ from duewise.model.schedule import Moment, Timing, moment
 
 MAX_PERIODS = 60
 PLAIN_PERIODS = 12
+FULL, WORTH, FAINT = 0.7, 0.005, 0.1
+"""A price is advice where a resource is so busy, a period's time is worth such a share of the plan's cost, and the
+price is at least such a share of the highest."""
 
 
 class Load(NamedTuple):
@@ -61,7 +64,7 @@ class Periods:
     Attributes:
         edges: The ticks at which the periods begin, and the last one ends.
         busy: The share of each resource's time that is taken up.
-        prices: What one more unit of its time would save, by the certificate: an estimate.
+        prices: What one more unit of its time would save, by the certificate: an estimate. 0 where that is no advice.
     """
 
     edges: Ints
@@ -95,7 +98,15 @@ def periods(result: Result, weekly: bool = False) -> Periods:
             )
     for date, price in result.certificate.prices:
         prices[:, edges[:-1] < float(date * instance.arrays.time_scale)] += float(price)
-    return Periods(edges, busy, prices)
+    return Periods(edges, busy, _as_advice(result, prices, busy, edges))
+
+
+def _as_advice(result: Result, prices: Floats, busy: Floats, edges: Ints) -> Floats:
+    """Return the prices of time that is nearly all taken, and would save something that counts; and 0 for the rest."""
+    instance = result.instance
+    lengths = np.diff(instance.arrays.shop.usual_line.works(edges)) / instance.arrays.time_scale
+    prices = np.where((busy >= FULL) & (prices * lengths >= WORTH * (result.penalty or 0)), prices, 0)
+    return np.where(prices >= FAINT * prices.max(initial=0), prices, 0)
 
 
 def _passed(times: Ints, weights: Floats, edges: Ints) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 from duewise.model.errors import InputError, listed, quoted
 from duewise.model.instance import Instance
 from duewise.model.job import Job
-from duewise.model.numbers import Number, plain, pretty
+from duewise.model.numbers import Number, money, plain
 from duewise.model.result import Result
 from duewise.model.risk import say_share
 from duewise.model.schedule import Moment, for_json, moment, say_moment, say_span
@@ -149,5 +149,5 @@ def _for_shop(
     lines[0] += "" if proven else " An earlier date is not proven impossible."
     for each in earlier:
         victims = f"; {listed(each.would_be_late)} would turn late" if each.would_be_late else ""
-        lines.append(f"{say_moment(each.due)} would cost {pretty(each.extra_penalty)} more{victims}.")
+        lines.append(f"{say_moment(each.due)} would cost {money(each.extra_penalty)} more{victims}.")
     return Quote(due, first, "\n".join(lines) + say_frozen(plan), proven, earlier)

@@ -52,9 +52,9 @@ def hotspots(result: Result) -> list[Hotspot]:
     found = []
     for flat in np.argsort(-table.prices, axis=None, kind="stable")[:MAX_BOTTLENECKS].tolist():
         place, period = divmod(flat, table.prices.shape[1])
-        if table.prices[place, period] > table.prices.max() / 50:
+        if table.prices[place, period] > 0:
             ends = moment(instance, table.edges[period], resumed=True), moment(instance, table.edges[period + 1])
-            price, busy = float(f"{table.prices[place, period]:.3g}"), round(float(table.busy[place, period]), 3)
+            price, busy = float(f"{table.prices[place, period]:.2g}"), round(float(table.busy[place, period]), 3)
             found.append(Hotspot(instance.arrays.shop.resources[place].id, *ends, price, busy))
     return found
 

@@ -39,7 +39,7 @@ def varied(
     calendar = instance.context.calendar
     own = resources or instance.arrays.shop.resources
     columns, names, faults = columns_of([*instance.jobs, *more], own, instance.setups)
-    context = replace(instance.context, names=names, spreads=columns.spreads, orders=(), extras=())
+    context = replace(instance.context, names=names, spreads=columns.spreads, orders=(), extras=(), fields=())
     if not calendar:
         return Instance.assemble(columns.ids, validate(columns, faults), context)
 
@@ -77,6 +77,7 @@ def varied(
         time_scale=HOUR,
         calendar=calendar,
         instants=instants,
+        is_late_by_the_clock=instance.arrays.shop.is_late_by_the_clock,
     )
     context = replace(context, due_instants=instants["due"], as_released=None)
     return Instance.assemble(columns.ids, validate(columns, faults), context)

@@ -99,7 +99,7 @@ class Stories:
             if ticks > 0 or behind:
                 story.append(Wait(ids[row], cause, timing.instance.time(max(ticks, 0)), resource, behind))
 
-        plan = shop.plan_line
+        plan = shop.usual_line
         for _ in range(most):
             links, start = range(self._bounds[job], self._bounds[job + 1]), int(timing.starts[job])
             link = max(links, key=self._allowed.__getitem__, default=None)
@@ -123,7 +123,7 @@ class Stories:
         shop = self._shop
         if not shop.hours or until <= begin:
             return 0, None
-        crew, plan = int(shop.modes.crews[self._timing.modes[job]]), shop.plan_line
+        crew, plan = int(shop.modes.crews[self._timing.modes[job]]), shop.usual_line
         if crew not in self._shared:
             self._shared[crew] = plan.shared_with(shop.crew_line(crew), shop.hours.horizon)
         both, names = self._shared[crew], (shop.resources[each].id for each in shop.modes.members[crew])

@@ -10,7 +10,7 @@ from duewise.model.instance import Instance
 from duewise.reading.building.amendments import added_jobs
 from duewise.reading.mapping import Settings
 
-BY_JOB, BY_RESOURCE = ("pin", "importance"), ("count", "shifts", "away")
+BY_JOB, BY_RESOURCE = ("pin", "importance", "assign", "mark"), ("count", "shifts", "away")
 AMENDMENTS = ("add", *BY_JOB, *BY_RESOURCE)
 
 
@@ -37,17 +37,26 @@ def carried(earlier: Settings, read: Callable[[Settings], Instance], notes: list
     }
     added = {str(jobs[text]["id"]) for text in kept["add"]}
     dated = {id for id, due in zip(table.ids, table.arrays.dues.tolist(), strict=True) if due != NEVER}
-    for name, there in (("pin", {*table.rows, *added}), ("importance", dated | added)):
+    for name in BY_JOB:
+        there = added | (dated if name == "importance" else table.rows.keys())
         kept[name] = {id: own for id, own in given.get(name, {}).items() if id in there}
     for name in BY_RESOURCE:
         kept[name] = {id: own for id, own in given.get(name, {}).items() if id.casefold() in resources}
+    kept["assign"] = {id: name for id, name in kept["assign"].items() if id in added or _may_go_to(table, id, name)}
     if kept["pin"]:
         kept["pin"] = _ahead(replace(bare, **kept), read)
     lost = [str(job["id"]) for text, job in jobs.items() if text not in kept["add"]]
-    lost += [id for name, own in given.items() if isinstance(own, Mapping) for id in own if id not in kept[name]]
+    by_name = {name: own for name, own in given.items() if isinstance(own, Mapping) and name != "mark"}
+    lost += [id for name, own in by_name.items() for id in own if id not in kept[name]]
     if lost:
         notes.append(Caveat(f"Earlier changes that no longer apply are dropped: {listed(dict.fromkeys(lost))}."))
     return {name: kept[name] or None for name in given}
+
+
+def _may_go_to(table: Instance, id: str, name: str) -> bool:
+    shop, row = table.arrays.shop, table.rows[id]
+    crews = shop.modes.crews[shop.modes.starts[row] : shop.modes.starts[row + 1]]
+    return bool((shop.modes.table[crews] == shop.places.get(name, -2)).any())
 
 
 def _ahead(settings: Settings, read: Callable[[Settings], Instance]) -> Mapping[str, str]:
@@ -58,4 +67,4 @@ def _ahead(settings: Settings, read: Callable[[Settings], Instance]) -> Mapping[
     except InputError:
         return pins
     ticks, rows = table.arrays.shop.pins, table.rows
-    return {id: when for id, when in pins.items() if ticks[rows[id]] >= 0 and not running[rows[id]]}
+    return {id: when for id, when in pins.items() if id in rows and ticks[rows[id]] >= 0 and not running[rows[id]]}

@@ -44,6 +44,7 @@ class ReadOptions(TypedDict, total=False):
     setups: Rows | None
     links: Rows | None
     late_cost: str | None
+    late_time: str | None
     several: str | None
     unassigned: str | None
     default_duration: Number | str | None
@@ -54,6 +55,8 @@ class ReadOptions(TypedDict, total=False):
     shifts: Mapping[str, str] | None
     away: Mapping[str, When | Sequence[When]] | None
     importance: Mapping[str, Number | str] | None
+    assign: Mapping[str, str] | None
+    mark: Mapping[str, str] | None
     add: Sequence[Mapping[str, Any] | str] | None
     status: Mapping[str, str] | None
     link_by: str | None
@@ -104,6 +107,7 @@ class Settings:
     setups: Rows | None = None
     links: Rows | None = None
     late_cost: str | None = None
+    late_time: str | None = None
     several: str | None = None
     unassigned: str | None = None
     default_duration: str | None = None
@@ -114,6 +118,8 @@ class Settings:
     shifts: Mapping[str, str] | None = None
     away: Mapping[str, str] | None = None
     importance: Mapping[str, str] | None = None
+    assign: Mapping[str, str] | None = None
+    mark: Mapping[str, str] | None = None
     add: Sequence[str] | None = None
     status: Mapping[str, str] | None = None
     link_by: str | None = None
@@ -132,8 +138,10 @@ class Settings:
     of_shop: Sequence[Resource] | None = None
 
     def __post_init__(self) -> None:
-        chosen = [(name, getattr(self, name)) for name in _CHOICES if name != "status"]
-        for name, value in chosen + [("status", value) for value in (self.status or {}).values()]:
+        chosen = [(name, getattr(self, name)) for name in _CHOICES if name not in BY_NAME]
+        chosen += [("status", value) for value in (self.status or {}).values()]
+        chosen += [("mark", value) for value in (self.mark or {}).values() if value]
+        for name, value in chosen:
             if value not in (None, *_CHOICES[name]):
                 flag, listed = name.replace("_", "-"), " or ".join(map(quoted, _CHOICES[name]))
                 raise InputError(f"--{flag} is {listed}, not {quoted(value)}")
@@ -185,6 +193,7 @@ class Settings:
         return (
             not any(name in self.to_dict() for name in _NEWER_OPTIONS)
             and not self.roles
+            and not any(":" in days for days in (self.away or {}).values())
             and self.link_by in (None, "id", "row")
             and not any(
                 name in _NEWER_FIELDS or name in (*PLANT_FIELDS, "steps") or "." in name for name in self.columns or ()
@@ -229,6 +238,8 @@ _CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
     "late_cost": ("flat", "per-hour", "per-day"),
+    "late_time": ("working", "elapsed"),
+    "mark": ("started", "done"),
     "several": ("all", "any"),
     "unassigned": ("anyone", "nobody"),
     "link_by": ("id", "row", "row0", "step"),
@@ -238,9 +249,11 @@ _CHOICES = {
     "equal_steps": ("both", "either", "together"),
     "status": ("open", "underway", "done"),
 }
-_NEWER_OPTIONS = ("everyone", "starts", "outline", "calendars", "table", "query", "equal_steps")
+_NEWER_OPTIONS = (
+    "everyone", "starts", "outline", "calendars", "table", "query", "equal_steps", "late_time", "assign", "mark",
+)  # fmt: skip
 _NEWER_FIELDS = ("kind", "done_quantity", "done_time", *RULE_FIELDS)
-BY_NAME = ("count", "priority", "pin", "status", "shifts", "away", "importance")
+BY_NAME = ("count", "priority", "pin", "status", "shifts", "away", "importance", "assign", "mark")
 """Settings that have a value for each name, and to which a later source adds."""
 _MAPPINGS = ("columns", "only", "headers", "roles", "query", *BY_NAME)
 

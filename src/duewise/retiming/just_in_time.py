@@ -40,7 +40,7 @@ def _wanted_ends(timing: Timing, margin: int) -> Ints:
     dates = np.minimum(arrays.dues, arrays.deadlines)
     if arrays.undated:
         return np.full(len(dates), timing.finish)
-    known, line = np.flatnonzero(dates != NEVER), shop.plan_line
+    known, line = np.flatnonzero(dates != NEVER), shop.usual_line
     is_free = arrays.precedence.inherit(dates) == NEVER
     if margin:
         dates[known] = line.reaches(line.works(dates[known]) - margin)
@@ -65,4 +65,4 @@ def _waiting(timing: Timing) -> int:
     wanted = np.minimum(arrays.dues, arrays.deadlines)
     np.minimum.at(wanted, shop.links.before, timing.starts[shop.links.after])
     own = (wanted != NEVER) & (wanted > timing.finishes)
-    return int((shop.plan_line.works(wanted[own]) - shop.plan_line.works(timing.finishes[own])).sum())
+    return int((shop.usual_line.works(wanted[own]) - shop.usual_line.works(timing.finishes[own])).sum())

@@ -32,7 +32,7 @@ def solve_frozen(instance: Instance, request: Request, span: Number | str) -> Re
     old, own = shop.old_plan(instance, request.old, 1), instance.arrays.shop
     if not old.timed:
         raise InputError("--freeze needs an earlier plan with times, such as a plan.json, and not just an order")
-    until = own.plan_line.reached(int(ticks_of(instance, span, "--freeze")))
+    until = own.usual_line.reached(int(ticks_of(instance, span, "--freeze")))
     modes = np.where((old.modes < 0) & (np.diff(own.modes.starts) == 1), own.modes.starts[:-1], old.modes)
     wanted = (old.starts >= 0) & (old.starts < until) & (own.pins == NEVER)
     jobs = _able_to_stay(instance, request, np.flatnonzero(wanted & (modes >= 0)), old.starts, modes)

@@ -61,9 +61,15 @@ def solve(instance: Instance, request: Request) -> Result:
     first = Standing(plan, method, floor)
     ledger = Ledger(first, request.gap, report)
 
+    by_rule = [] if old or slow_start else [plan]
+
     def search() -> None:
         if slow_start:  # There is a plan to show, or to stop with, meanwhile.
-            ledger.offer_plan(*opening.starting_plan(problem, old, clock))
+            opened, name = opening.starting_plan(problem, old, clock)
+            ledger.offer_plan(opened, name)
+            by_rule.extend([] if old else [opened])
+        elif old and len(problem) <= opening.COMPARED_JOBS:
+            by_rule.append(opening.first_plan(problem, clock))
         ways.search(problem, ledger, clock, request.seed)
 
     if first.gap > request.gap or cold:
@@ -84,6 +90,7 @@ def solve(instance: Instance, request: Request) -> Result:
         raise AssertionError(f"a plan failed its check ({', '.join(problems[:1])}); please report this")
     certified = 0 if problem.undated else max(floor, now.proof.bound if now.proof else 0)
     tariff = _tariff(instance, now.proof) if now.proof else None
+    rule_costs = [instance.money(own.cost * grains.coin) for own in by_rule if not (own.breach or problem.undated)]
     last = Progress(clock.elapsed, instance.money(timing.penalty), instance.money(bound))
     # An earlier bound is above the last only if it was withdrawn.
     steps = [step._replace(lower_bound=min(step.lower_bound, last.lower_bound)) for step in history]
@@ -96,6 +103,7 @@ def solve(instance: Instance, request: Request) -> Result:
         bound_basis=PRICES if now.bound == (floor if problem.undated else certified) else now.basis,
         interrupted=clock.interrupted,
         history=(*steps, last),
+        rule_penalty=next(iter(rule_costs), None),
         timing=timing,
         bound=bound,
         earliest_end=end,

@@ -15,12 +15,15 @@ from duewise.model.instance import Instance
 from duewise.model.result import Result
 from duewise.model.schedule import datetimes, moments
 from duewise.model.shop import LINK_TYPES
+from duewise.planning.lateness import late_reasons
 from duewise.planning.latest import latest_of
 from duewise.planning.load import loads
+from duewise.planning.remarks import remarks, say_late
 from duewise.planning.solving import plan_for
 from duewise.planning.variants import table_dates
 from duewise.reading.cells.grid import text_of
 from duewise.writing.sheets import Sheet, to_workbook
+from duewise.writing.work_lists import about_jobs
 
 MAX_WORK_LISTS = 100
 _WORK_LIST = ("id", "name", "start", "finish", "due", "late", "duration", "setup", "after", "batch", "units")
@@ -67,6 +70,9 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
             releases = np.where(shop.releases, shop.releases, NEVER)[order]
             table["release"] = datetimes(instance, dates.releases[order]) if dates else moments(instance, releases)
         table["latest_start"] = latest_of(plan_for(result, 0, 0).timing, order).starts if result.planned else []
+    if result.risk:
+        chances = {job.id: job.on_time for job in result.risk.jobs}
+        table["on_time"] = list(map(chances.get, table["id"]))
     spans = ("slack", "duration", "lateness", "setup")
     headers = [f"{name} ({context.unit})" if context.unit and name in spans else name for name in table]
     headers += [f"{header} (input)" if header.lower() in table else header for header, _ in context.extras]
@@ -124,6 +130,7 @@ def to_xlsx(result: Result) -> bytes:
     columns[headers.index("late")] = ["LATE" if is_late else "" for is_late in late]
     summary = [
         ("Verdict", result.verdict),
+        *(("Remark", line) for line in (*say_late(result, late_reasons(result, False)), *remarks(result))),
         *(("Mind", caveat) for caveat in result.instance.caveats),
         ("Status", result.status),
         ("Jobs", len(result.instance)),
@@ -145,10 +152,8 @@ def _work_lists(result: Result, plan: Sheet) -> list[Sheet]:
     """Return the resources' loads, and a sheet for each with its work in order. Very many share one sheet."""
     timing, shop, every = result.timing, result.instance.arrays.shop, loads(result)
     places, visits = np.argsort(timing.order), timing.visits
-    wanted = [
-        n for n, header in enumerate(plan.headers) if header.split(" (")[0] in _WORK_LIST and "(input)" not in header
-    ]
-    wanted = list({plan.headers[n]: n for n in reversed(wanted)}.values())[::-1]
+    own_headers = plan.headers[: len(plan.headers) - len(result.instance.context.extras)]
+    wanted = [n for n, header in enumerate(own_headers) if header.split(" (")[0] in _WORK_LIST]
     sheets = [
         Sheet(
             "Load",
@@ -156,13 +161,17 @@ def _work_lists(result: Result, plan: Sheet) -> list[Sheet]:
             [(*load[:5], round(100 * load.share), load.finish) for load in every],
         )
     ]
+    about = about_jobs(result)
     lists: dict[str, list[tuple[Any, ...]]] = {}
     for visit in np.lexsort((places[visits.jobs], visits.resources)).tolist():
-        name, row = shop.resources[visits.resources[visit]].id, plan.rows[places[visits.jobs[visit]]]
+        job, resource = visits.jobs[visit], visits.resources[visit]
+        name, row = shop.resources[resource].id, plan.rows[places[job]]
         title = name or "Work list" if len(every) <= MAX_WORK_LISTS else "Work lists"
-        unit = None if shop.is_shared[visits.resources[visit]] else int(visits.units[visit]) + 1
-        lists.setdefault(title, []).append((name, unit, *(row[n] for n in wanted)))
-    headers = ["resource", "unit", *(plan.headers[n] for n in wanted)]
+        unit = None if shop.is_shared[resource] else int(visits.units[visit]) + 1
+        lists.setdefault(title, []).append(
+            (name, unit, *(row[n] for n in wanted), *(own[job] for own in about.values()))
+        )
+    headers = ["resource", "unit", *(plan.headers[n] for n in wanted), *about]
     return sheets + [
         Sheet(title, headers, rows, [bool(row[headers.index("late")]) for row in rows]) for title, rows in lists.items()
     ]

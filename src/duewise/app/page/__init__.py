@@ -1,31 +1,31 @@
-"""The one page. Its style and script stand in it, and the content policy allows just those, by their digests."""
+"""The one page. Its style and modules stand in it, and the content policy allows just those."""
 
-import json
+import secrets
 from base64 import b64encode
+from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 
 from duewise.app.guard import MAX_UPLOAD, NO_SOURCES
-from duewise.writing.report.page import assets
-
-SCRIPTS = ("parts", "words", "files", "home", "plant", "queries", "table", "calendar", "changes", "job", "plan", "main")
+from duewise.writing.report import page as report
+from duewise.writing.report.modules import import_map
 
 
 def page() -> tuple[str, str]:
-    """Return the page and its content policy."""
+    """Return the page and its content policy, for one answer: a nonce must not be used twice."""
+    html, style_digest = _filled_in()
+    nonce = secrets.token_hex()
+    sources = f"script-src 'nonce-{nonce}'; style-src 'sha256-{style_digest}'; connect-src 'self'; img-src data:"
+    return html.replace("/* nonce */", nonce), f"{NO_SOURCES}; {sources}"
 
-    def text(name: str) -> str:
-        return files(__name__).joinpath(name).read_text("utf-8")
 
-    def digest(source: str) -> str:
-        return f"'sha256-{b64encode(sha256(source.encode()).digest()).decode()}'"
+@cache
+def _filled_in() -> tuple[str, str]:
+    style = report.style() + _text("app.css")
+    html = _text("app.html").replace("/* style */", style).replace("/* max upload */", str(MAX_UPLOAD))
+    html = html.replace("/* modules */", import_map(report.SCRIPTS, "app/page"))
+    return html, b64encode(sha256(style.encode()).digest()).decode()
 
-    report = assets()
-    style = report["style"] + text("app.css")
-    script = report["script"] + f"const MAX_UPLOAD = {json.dumps(MAX_UPLOAD)};\n"
-    script += "".join(text(f"{name}.js") for name in SCRIPTS)
-    html = text("app.html").replace("/* style */", style).replace("/* script */", script)
-    return (
-        html,
-        f"{NO_SOURCES}; script-src {digest(script)}; style-src {digest(style)}; connect-src 'self'; img-src data:",
-    )
+
+def _text(name: str) -> str:
+    return files(__name__).joinpath(name).read_text("utf-8")

@@ -1,5 +1,12 @@
 // When work happens, and who or what does it.
-const resourceName = (id) => id || "All work";
+import { make } from "../../writing/report/scripts/dom.js";
+import { planButton, settingField } from "./controls.js";
+import { button, el, fault, field, grid, heading, para, row, withSetting } from "./parts.js";
+import { save } from "./project.js";
+import { go } from "./screen.js";
+import { own, state } from "./state.js";
+import { withoutFile } from "./table.js";
+import { resourceName } from "./words.js";
 
 function resourceRow({ id, count, hours, away }, place) {
   const { settings } = state.project, dated = state.calendar;
@@ -24,7 +31,7 @@ function startField() {
   return box;
 }
 
-function calendarScreen() {
+export function calendarScreen() {
   const { inspection, preview } = state.project, { calendar, resources } = state;
   const asked = inspection.questions.length > 0;
   return [
@@ -32,10 +39,10 @@ function calendarScreen() {
     inspection.errors.length > 0 && fault(inspection.errors.map(withoutFile).join("\n")),
     asked && para("caveat", "The table still has questions. ", button("Answer them", () => go("table"), "link")),
     preview && row(calendar ? "Grey values hold unless you type another." : "The table has no dates, so times are plain numbers from 0. Set a start to plan on a calendar.", el("span", "last", {}, planButton())),
-    el("div", "fields", {}, startField(), settingField("hours", calendar?.hours), settingField("holidays", "None"), settingField("timezone", calendar?.local_zone ?? ""), settingField("time_limit", "10"), state.project.inspection.tool === "Microsoft Project" && settingField("calendars")),
+    el("div", "fields", {}, startField(), settingField("hours", calendar?.hours), settingField("holidays", "None"), settingField("timezone", calendar?.local_zone ?? ""), calendar && settingField("late_time"), settingField("just_in_time"), settingField("time_limit", "10"), state.project.inspection.tool === "Microsoft Project" && settingField("calendars")),
     resources.length > 0 && [
       heading(2, "Machines and people"),
-      para("soft", "Units work side by side: two units do two jobs at once.", calendar && " Write days away like 2027-01-14; 2027-02-01..2027-02-05."),
+      para("soft", "Units work side by side: two units do two jobs at once.", calendar && " Write days away like 2027-01-14; 2027-02-01..2027-02-05; 2027-02-08 10:00..14:00."),
       grid("", ["Resource", "Units", ...(calendar ? ["Own hours", "Days away"] : [])], resources.map(resourceRow)),
     ],
   ];

@@ -1,7 +1,14 @@
 // Files that are chosen or dropped: a new project, a newer export of some or all of one's files, or more of them.
+import { make } from "../../writing/report/scripts/dom.js";
+import { api, ask, attempt, button, byId, chip, complain, el, para, request, row } from "./parts.js";
+import { NEWER_EXPORT, opened, take } from "./project.js";
+import { go } from "./screen.js";
+import { state } from "./state.js";
+
+const MAX_UPLOAD = Number(document.body.dataset.maxUpload);
 const namesOf = (files) => files.map((file) => file.name);
 
-function filePicker(text, take, className) {
+export function filePicker(text, take, className) {
   const input = el("input", "", { type: "file", multiple: true, hidden: true });
   input.onchange = () => {
     if (input.files.length) take([...input.files]);
@@ -11,7 +18,7 @@ function filePicker(text, take, className) {
 }
 
 // The server hands over the files that the command line named, one at a time.
-async function openingFiles(names) {
+export async function openingFiles(names) {
   const files = [];
   for (const name of names) {
     const answer = await request("POST", "opening");
@@ -47,7 +54,7 @@ function changeFiles(files, keep) {
 }
 
 // Files that may or may not be the next export of a project are asked about.
-function takeFiles(files, surelyNext) {
+export function takeFiles(files, surelyNext) {
   const hasThem = (project) => namesOf(files).every((name) => project.files.includes(name));
   const earlier = state.project ?? state.home.projects.find((project) => project.plan && hasThem(project));
   if (!earlier) return attempt(() => startAfresh(files));
@@ -78,7 +85,7 @@ function askIfNewer(earlier, files, isOneForOne) {
     ));
 }
 
-function fileChips() {
+export function fileChips() {
   const { files } = state.project;
   const remove = (name) => changeFiles([], files.filter((other) => other !== name));
   const chips = files.length > 1 ? files.map((name) => chip(name, () => remove(name))) : make("span", "soft", files[0]);
@@ -89,7 +96,7 @@ function fileChips() {
   );
 }
 
-function watchDrops() {
+export function watchDrops() {
   const cover = byId("dropping");
   const hasFile = (event) => event.dataTransfer?.types.includes("Files");
   addEventListener("dragover", (event) => {

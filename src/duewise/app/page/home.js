@@ -1,10 +1,17 @@
 // The first screen: a new file, an example, or something that is kept.
+import { make } from "../../writing/report/scripts/dom.js";
+import { filePicker, openingFiles, takeFiles } from "./files.js";
+import { api, ask, attempt, button, el, grid, heading, para, request } from "./parts.js";
+import { opened } from "./project.js";
+import { show } from "./screen.js";
+import { state } from "./state.js";
+
 function confirmDelete(title, path) {
   const remove = async () => { await request("DELETE", path); await showHome(); };
   ask(title, "Delete", remove, para("", "This deletes duewise's own copies, with their answers and plans, for good. Your files stay as they are."));
 }
 
-function homeScreen({ projects, examples, kept_in }) {
+export function homeScreen({ projects, examples, kept_in }) {
   const example = ([name, text]) => button([make("b", "", text), make("span", "", name)], () => attempt(async () => opened(await api("POST", `examples/${name}`))), "card");
   const kept = ({ id, name, touched, summary }) => [
     el("a", "", { href: `#${id}` }, name),
@@ -28,4 +35,10 @@ function homeScreen({ projects, examples, kept_in }) {
       para("soft", `They are kept in ${kept_in}. `, button("Delete them all", () => confirmDelete("Delete every plan?", "projects"), "link")),
     ],
   ];
+}
+
+export async function showHome() {
+  Object.assign(state, { home: await api("GET", "projects"), project: null });
+  show("home");
+  if (state.home.opening.length) takeFiles(await openingFiles(state.home.opening));
 }

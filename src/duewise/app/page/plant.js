@@ -1,9 +1,15 @@
 // A plant's tables: each one's role, each column's field, and the joins between them.
+import { make } from "../../writing/report/scripts/dom.js";
+import { button, counted, el, grid, heading, para, plain, row, select, withSetting } from "./parts.js";
+import { save } from "./project.js";
+import { state } from "./state.js";
+import { ROLES, fieldName } from "./words.js";
+
 const JOIN_FIELDS = ["item", "order", "step", "operation"];
 const SAMPLE_LENGTH = 60;
 
 // The table that lists the jobs themselves, if one does. Its columns have their questions beside them.
-function jobsTable({ tables, columns }) {
+export function jobsTable({ tables, columns }) {
   const lists = tables.filter((table) => table.role === "jobs");
   return lists.length === 1 && columns.length > 0 ? lists[0] : null;
 }
@@ -46,7 +52,7 @@ function plantColumnRow(table, column, id) {
   return [make("b", "", header), [control, column.unit && ` in ${column.unit}`], make("span", "soft", samples)];
 }
 
-function plantTable(table, place, tables) {
+function plantTable(table, place, tables, columnRow) {
   const { title, role, columns } = table;
   const control = select([["", "Not used"], ...Object.entries(ROLES)], role ?? "", {
     id: `role-${place}`,
@@ -80,7 +86,7 @@ function plantTable(table, place, tables) {
   return el("section", "plant-table", {}, row(make("b", "", title), control, make("span", "soft", summary), toggle), body);
 }
 
-function plantSection({ tables, joins }) {
+export function plantSection({ tables, joins }, columnRow) {
   const keys = JOIN_FIELDS.map(fieldName).join(", ");
   return [
     joins.length > 0 && [
@@ -89,6 +95,6 @@ function plantSection({ tables, joins }) {
       para("soft", `To join by other columns, change which are read as: ${keys}.`),
     ],
     heading(2, "What each table holds"),
-    tables.map(plantTable),
+    tables.map((table, place) => plantTable(table, place, tables, columnRow)),
   ];
 }

@@ -1,5 +1,11 @@
 // Tables that are made by SQL over the sheets and files.
-function askQuery(role = "orders") {
+import { make } from "../../writing/report/scripts/dom.js";
+import { ask, button, el, field, heading, row, select, withSetting } from "./parts.js";
+import { save } from "./project.js";
+import { own, state } from "./state.js";
+import { ROLES, roleName } from "./words.js";
+
+export function askQuery(role = "orders") {
   const picker = select(Object.entries(ROLES), role);
   const text = el("textarea", "", { rows: 8, required: true, spellcheck: false });
   text.value = own(state.project.settings.query, role) ?? "";
@@ -11,7 +17,7 @@ function askQuery(role = "orders") {
     field("SQL", text, "Sheets go by their titles, and files by their names without the ending."));
 }
 
-function querySection() {
+export function querySection() {
   const queries = Object.entries(state.project.settings.query ?? {}).filter(([, sql]) => sql.trim());
   const remove = (role) => save((settings) => withSetting(settings, "query", null, role));
   const shown = ([role, sql]) => [

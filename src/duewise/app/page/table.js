@@ -1,4 +1,16 @@
 // The table as it was read, with each question beside its column.
+import { make } from "../../writing/report/scripts/dom.js";
+import { changeChips } from "./changes.js";
+import { notices, planButton, settingField } from "./controls.js";
+import { fileChips, filePicker, takeFiles } from "./files.js";
+import { button, chip, counted, el, entriesOf, fault, field, form, grid, heading, para, plain, row, select, submit, withAnswer, withSetting } from "./parts.js";
+import { jobsTable, plantSection } from "./plant.js";
+import { act, save } from "./project.js";
+import { askQuery, querySection } from "./queries.js";
+import { go } from "./screen.js";
+import { own, state } from "./state.js";
+import { FIELDS, SETTINGS, STATES, fieldName, sayAnswer } from "./words.js";
+
 function choiceOf(answer, likeliest) {
   const [[name, value]] = Object.entries(answer), className = likeliest ? "button primary" : "button";
   const take = (given) => save((settings) => withAnswer(settings, given), true);
@@ -17,17 +29,9 @@ function choiceOf(answer, likeliest) {
   return button((typeof choices === "object" && choices[value]) || entriesOf(answer).map((entry) => sayAnswer(...entry)).join("; "), () => take(answer), className);
 }
 
-// Returns [name, value, key] for each setting, or for each of its entries.
-function entriesOf(settings) {
-  return Object.entries(settings).flatMap(([name, value]) => {
-    if (Array.isArray(value)) return value.map((each) => [name, each]);
-    return typeof value === "object" ? Object.entries(value).map(([key, each]) => [name, each, key]) : [[name, value]];
-  });
-}
-
 // A message begins with its place in the file, which the page shows by where it stands.
 // Of several files, it must still say which.
-const withoutFile = (text) => (state.project.files.length === 1 && text.startsWith(state.project.name) ? text.slice(state.project.name.length).replace(/^[,:] */, "").replace(/^./, (first) => first.toUpperCase()) : text);
+export const withoutFile = (text) => (state.project.files.length === 1 && text.startsWith(state.project.name) ? text.slice(state.project.name.length).replace(/^[,:] */, "").replace(/^./, (first) => first.toUpperCase()) : text);
 
 function questionBox({ text, answer, others }) {
   const choices = [answer, ...others].map((each, place) => choiceOf(each, place === 0));
@@ -66,7 +70,7 @@ function moreWays({ statuses, settings: resolved }) {
   return details;
 }
 
-function tableScreen() {
+export function tableScreen() {
   const { inspection, preview, name, plan } = state.project, { questions, errors, columns, jobs, notes, caveats } = inspection;
   const isPlant = inspection.tables.length > 0;
   const showsColumns = columns.length > 0 && !isPlant;
@@ -90,7 +94,7 @@ function tableScreen() {
     caveats.map((text) => para("caveat", plain(text))),
     questions.filter((each) => !headers.has(each.column)).map(questionBox),
     querySection(),
-    isPlant && plantSection(inspection),
+    isPlant && plantSection(inspection, columnRow),
     showsColumns && grid("columns", ["Column", "Read as", "Some of its cells"], columns.map(columnRow)),
     moreWays(inspection),
     titles.length > 0 && [

@@ -1,5 +1,7 @@
 // The library's names for things, in a planner's words.
-const FIELDS = {
+import { own } from "./state.js";
+
+export const FIELDS = {
   id: "Job id", name: "Name", duration: "Duration", due: "Due date", deadline: "Hard deadline", release: "Earliest start", pin: "Fixed start",
   penalty: "Cost if late", penalty_rate: "Cost per time late", priority: "Priority", after: "Waits for", before: "Holds up",
   order: "Order", step: "Step of the order", resource: "Machine or resource", person: "Person", options: "Any one of these machines",
@@ -12,6 +14,9 @@ const FIELDS = {
   arrives: "Arrives", skill: "Skill", tool: "Tool or mould", cycle_pieces: "Pieces per cycle",
   base_quantity: "Pieces that the time is for", efficiency: "Efficiency", lead_time: "Lead time", vendor: "Outside vendor",
   teardown: "Teardown time", wait: "Wait after it", version: "Version of the routing",
+  units: "Units that it takes", size: "Size in a batch", max_wait: "Longest wait before it", unbroken: "Must not be interrupted",
+  setter: "Who sets it up", transfer: "Pieces that move on together", lot: "Largest lot",
+  spread: "Spread of the duration", optimistic: "Optimistic duration", pessimistic: "Pessimistic duration",
 };
 // Those that only a plant's other tables have.
 const TABLE_FIELDS = {
@@ -19,8 +24,9 @@ const TABLE_FIELDS = {
   open_quantity: "Pieces still to make", underway: "Under way", lag: "Lag", group: "Group of machines", count: "Units",
   day_hours: "Hours a day", shift_hours: "Hours a shift", shift_count: "Shifts a day", weekday: "Days of the week",
   from: "From", to: "To", date: "Date", off: "Not working", calendar: "Calendar", hours: "Working hours", away: "Days away",
+  batch: "Size of a batch",
 };
-const ROLES = {
+export const ROLES = {
   jobs: "Jobs",
   orders: "Orders",
   routings: "Routings",
@@ -35,17 +41,17 @@ const ROLES = {
   links: "Links",
   assignments: "Assignments",
 };
-const roleName = (role) => own(ROLES, role) ?? role;
+export const roleName = (role) => own(ROLES, role) ?? role;
 
 // A field may come with its table's role, as in "orders.due".
-function fieldName(name) {
+export function fieldName(name) {
   const [role, field] = name.split(".");
   if (field) return `${fieldName(field)}, in ${roleName(role)}`;
   return own(FIELDS, name) ?? own(TABLE_FIELDS, name) ?? name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
 }
 
 // Each setting that has a field: its screen, its title, and its choices or a hint.
-const SETTINGS = {
+export const SETTINGS = {
   start: ["calendar", "Start"],
   hours: ["calendar", "Working hours", "Such as Mon-Fri 07:00-12:00,12:30-16:00, or 24/7"],
   holidays: ["calendar", "Holidays", "A country such as DE or US-CA, or dates such as 2027-01-01, 2027-04-02"],
@@ -56,6 +62,8 @@ const SETTINGS = {
   date_order: ["table", "Order of dates", { dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" }],
   decimal: ["table", "Decimal mark", { ".": "A point, as in 1.5", ",": "A comma, as in 1,5" }],
   late_cost: ["table", "Lateness costs", { flat: "Once, however late", "per-hour": "For each hour late", "per-day": "For each day late" }],
+  late_time: ["calendar", "Time late is counted in", { working: "Working hours", elapsed: "Every hour, day and night" }],
+  just_in_time: ["calendar", "Just in time: end this long before the date", "Such as 1d. Without it, all work starts as soon as it can"],
   several: ["table", "A list of resources means", { all: "All of them at once", any: "Any one of them" }],
   unassigned: ["table", "Rows with no resource", { anyone: "May go to anyone", nobody: "Need no resource" }],
   link_by: ["table", "Numbers among the links", { id: "They are ids", row: "They are row numbers", row0: "They are row numbers, from 0", step: "They are steps of the same order" }],
@@ -68,25 +76,11 @@ const SETTINGS = {
   due: ["table", "Due date where there is none", "Such as 2027-03-01"],
   encoding: ["table", "Text encoding", "Such as cp1250"],
 };
-const STATES = { open: "Not begun", underway: "Under way", done: "Done" };
-const OTHER_FLAGS = { table: "the list beside a table's name", query: "a query", unused: "\u201cNot used\u201d in the \u201cRead as\u201d list", column: "the \u201cRead as\u201d list", priority: "the costs under \u201cMore ways to read it\u201d", count: "Units", shifts: "Own hours", away: "Days away", pin: "Pin", add: "Rush order", importance: "Priority" };
-
-// The library's messages name flags. Here each becomes the title of its field, and leads to it.
-function plain(text) {
-  const flag = /(?<![^\s(])--([a-z-]+)(?: [\w.]*=(?:"[^"]*"|\w*)| [A-Z]{3,}\b)?/g, parts = [];
-  let from = 0;
-  for (const match of text.matchAll(flag)) {
-    const name = match[1].replaceAll("-", "_"), setting = own(SETTINGS, name);
-    const words = setting && state.project ? button(setting[1], () => showField(name), "link") : own(OTHER_FLAGS, name);
-    if (!words) continue;
-    parts.push(text.slice(from, match.index), words);
-    from = match.index + match[0].length;
-  }
-  return [...parts, text.slice(from)];
-}
+export const STATES = { open: "Not begun", underway: "Under way", done: "Done" };
+export const OTHER_FLAGS = { table: "the list beside a table's name", query: "a query", unused: "\u201cNot used\u201d in the \u201cRead as\u201d list", column: "the \u201cRead as\u201d list", priority: "the costs under \u201cMore ways to read it\u201d", count: "Units", shifts: "Own hours", away: "Days away", pin: "Pin", add: "Rush order", importance: "Priority", spread: "\u201cPlan with slack\u201d" };
 
 // Words one setting, or one name's entry in it.
-function sayAnswer(name, value, key) {
+export function sayAnswer(name, value, key) {
   if (name === "columns") return value ? `\u201c${value}\u201d is: ${fieldName(key)}` : `No column is: ${fieldName(key)}`;
   if (name === "table") return sayRole(key, [value].flat().filter(Boolean));
   if (name === "query") return `${roleName(key)} by a query`;
@@ -105,17 +99,9 @@ function sayRole(role, titles) {
   return `${quoted}${more} ${titles.length > 1 ? "are" : "is"}: ${roleName(role)}`;
 }
 
-function settingField(name, placeholder = "") {
-  const [, title, extra] = SETTINGS[name], value = state.project.settings[name] ?? "", id = `setting-${name}`;
-  const control = typeof extra === "object"
-    ? select([["", "As the table suggests"], ...Object.entries(extra)], value, { id })
-    : el("input", "", { id, value, placeholder });
-  if (name === "time_limit") Object.assign(control, { type: "number", min: 0, max: 3600, step: "any" });
-  control.onchange = () => save((settings) => withSetting(settings, name, !control.value.trim() ? null : name === "time_limit" ? +control.value : control.value.trim()));
-  return field(title, control, typeof extra === "string" && extra);
-}
-
-const FORMATS = {
+export const FORMATS = {
   ".xlsx": "Workbook, with a work list for each resource", ".html": "Report, as one page to share or print", ".csv": "Table",
   ".ics": "Calendar events", ".json": "For programs, and to check or start from", ".svg": "Picture that scales", ".png": "Picture",
 };
+
+export const resourceName = (id) => id || "All work";

@@ -1,5 +1,6 @@
 """What is laid over a table without editing it: more jobs, and jobs that count for more."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -12,7 +13,7 @@ from duewise.model.errors import Faults, InputError, listed, quoted, unknown_job
 from duewise.model.job import Resource
 from duewise.model.numbers import exact
 from duewise.model.staffing import unknown_resource
-from duewise.reading.building.draft import DATES, Draft, Rules
+from duewise.reading.building.draft import DATES, Draft, Planned, Rules
 from duewise.reading.building.rules.between import limit_waits
 from duewise.reading.building.rules.cells import read_rules
 from duewise.reading.building.rules.units import with_column_of_units
@@ -27,6 +28,7 @@ KEYS = (
     "id", "name", "order", "duration", "resource", "family", "after", "penalty", "penalty_rate", *DATES, "units",
     "size", "max_wait", "unbroken", "spread",
 )  # fmt: skip
+_PART = re.compile(r"(/lot \d+)?/set-up$|/lot \d+$")
 
 
 def added_jobs(texts: Collection[str] | None) -> list[dict[str, Any]]:
@@ -97,7 +99,7 @@ def with_added(
         return [*(old or [empty] * count), *(new or [empty] * added)] if needed else []
 
     empties: dict[str, Any] = {"names": "", "orders": "", "families": "", "underway": False, "ways": []}
-    empties["rules"] = Rules()
+    empties |= {"rules": Rules(), "components": ""}
     empties |= dict.fromkeys(("ids", "after", "durations", "penalties", "rates"))
     lists: dict[str, Any] = {
         name: joined(getattr(draft, name), getattr(more, name), empty) for name, empty in empties.items()
@@ -109,7 +111,30 @@ def with_added(
         for name in times
         if name in draft.instants or name in more.instants
     }
-    return replace(draft, **lists, times=times, instants=instants)
+    unused: dict[str, Any] = {"whole": [], "typed": [], "waits": [], "priced": [], "planned": Planned()}
+    return replace(draft, **lists, **unused, times=times, instants=instants)
+
+
+def is_a_part(id: str, rows: Collection[str]) -> bool:
+    """Say whether an id is that of a row's lot or set-up, which become jobs only after the table is read."""
+    return id not in rows and _PART.sub("", id) in rows
+
+
+def pin_parts(draft: Draft, values: Values) -> None:
+    """Give the lots and set-ups the starts that `--pin` fixes."""
+    pinned = [id for id, when in (values.settings.pin or {}).items() if when and _PART.search(id)]
+    if not pinned:
+        return
+    rows = {id: row for row, id in enumerate(draft.ids)}
+    for id in (id for id in pinned if id not in rows):
+        raise InputError(f"--pin: {unknown_job(id, rows)}")
+    read = _read([{"id": id, "duration": 0} for id in pinned], values, ())
+    if values.calendar:
+        draft.instants["pin"] = _instants(draft, "pin", values)
+        draft.instants["pin"][[rows[id] for id in pinned]] = _instants(read, "pin", values)
+    pins = draft.times.setdefault("pin", [None] * len(rows))
+    for id, time in zip(pinned, read.times["pin"], strict=True):
+        pins[rows[id]] = time
 
 
 def _instants(draft: Draft, name: str, values: Values) -> Any:

@@ -1,12 +1,13 @@
 """From a mapping and its tables to an instance, step by step."""
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from unicodedata import normalize
 
 from duewise.model.columns import validate
 from duewise.model.errors import Faults, listed, quoted
 from duewise.model.instance import Instance
-from duewise.reading.building import amendments, closing, lags, materials, outline, planned, steps, work
+from duewise.reading.building import amendments, closing, lags, marks, materials, outline, planned, steps, work
 from duewise.reading.building.costs import rate_unit, read_costs
 from duewise.reading.building.dating import date_cells
 from duewise.reading.building.draft import Draft
@@ -163,7 +164,7 @@ def _fold(rows: Rows, draft: Draft, working: set[int], notes: list[str]) -> list
 
 def build_instance(jobs: Jobs, settings: Settings, notes: list[str]) -> Instance:
     """Lay the what-ifs over the jobs, and return the instance; or raise an `InputError` for all that is wrong."""
-    draft, layout, values = jobs.draft, jobs.layout, jobs.values
+    draft, layout, values, faults = jobs.draft, jobs.layout, jobs.values, jobs.faults
     finished = frozenset(each.id for each in jobs.left_out if each.reason in OVER)
     if settings.add:
         draft = amendments.with_added(draft, values, jobs.scale, jobs.staff.resources or (), finished)
@@ -171,13 +172,30 @@ def build_instance(jobs: Jobs, settings: Settings, notes: list[str]) -> Instance
         notes.append(f"Added to the table's jobs: {listed(draft.ids[len(jobs.draft.ids) :])}.")
     if settings.importance:
         amendments.weigh(draft, settings.importance, jobs.scale, finished)
+    amendments.pin_parts(draft, values)
+    marks.assign(draft, settings.assign or {}, finished)
+    if any((settings.mark or {}).values()):
+        faults.raise_any()
+        kept = marks.mark(draft, settings.mark or {}, finished, notes)
+        finished |= {id for id, stays in zip(draft.ids, kept, strict=True) if not stays}
+        places = list(compress(range(len(kept)), kept))
+        draft, layout = draft.keeping(kept), layout.keeping(kept)
+        faults = Faults(lambda row, field: jobs.faults.locate(places[row], field))
     start_first(draft, jobs.staff.resources, notes)
-    arrays = validate(columns_of(draft, values, jobs.staff, jobs.scale, layout.table.grid.records), jobs.faults)
+    arrays = validate(columns_of(draft, values, jobs.staff, jobs.scale, layout.table.grid.records), faults)
     orders = draft.orders if any(draft.orders) else ()
     awaited = {id: text for id, text in zip(jobs.draft.ids, jobs.draft.components, strict=False) if text}
     spreads = [rules.spread for rules in draft.rules]
     spreads = spreads if spreads.count(None) < len(spreads) else []
-    return finish(layout, draft, arrays, values, finished, notes, orders=orders, materials=awaited, spreads=spreads)
+    about = {"orders": orders, "has_orders": _has_orders(layout, draft), "materials": awaited, "spreads": spreads}
+    return finish(layout, draft, arrays, values, finished, notes, **about)
+
+
+def _has_orders(layout: Layout, draft: Draft) -> bool | None:
+    """Say whether the jobs are steps, lots or set-ups of orders. JSON leaves that to its shape."""
+    if "step" in layout.columns or layout.table.grid.expanded or any(own.lot or own.setters for own in draft.rules):
+        return True
+    return None if layout.own_format else False
 
 
 def _with_added_rows(layout: Layout, faults: Faults, ids: list[str], count: int) -> Layout:

@@ -6,7 +6,7 @@ from typing import Any
 from duewise.model.errors import Caveat, InputError, listed, unknown_job
 from duewise.model.job import Link
 from duewise.model.numbers import counted
-from duewise.reading.building.amendments import added_jobs
+from duewise.reading.building.amendments import added_jobs, is_a_part
 from duewise.reading.building.draft import DATES, id_of
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
@@ -56,6 +56,8 @@ def date_cells(
     for id, when in (settings.pin or {}).items():
         if id in rows:
             column("pin")[rows[id]] = when
+        elif is_a_part(id, rows):
+            continue
         elif id not in gone and when and id not in [str(job["id"]) for job in added_jobs(settings.add)]:
             raise InputError(f"--pin: {unknown_job(id, rows)}")
     return {name: own for name, own in cells.items() if name in ("due", "deadline") or not all(map(is_nothing, own))}

@@ -56,6 +56,7 @@ def columns_of(draft: Draft, values: Values, staff: Staff, scale: int, keep_fami
         setups=[replace(each, duration=values.final(Fraction(each.duration))) for each in staff.setups],
         calendar=values.calendar,
         instants=draft.instants,
+        is_late_by_the_clock=values.is_late_by_the_clock,
     )
 
 
@@ -78,11 +79,12 @@ def finish(
     if draft.ids and arrays.undated:
         notes.append("No job has a due date, so none can be late, and the plan finishes as early as it can.")
     shown = {layout.columns[field][0] for field in _SHOWN if field in layout.columns}
-    extras = [
-        (header or f"Column {column + 1}", cells)
-        for column, (header, cells) in enumerate(zip(table.headers, table.columns, strict=True))
-        if column not in shown and (header or any(cell != "" for cell in cells))
-    ]
+    filled = (
+        own for own, header in enumerate(table.headers) if header or any(cell != "" for cell in table.columns[own])
+    )
+    carried = [column for column in filled if column not in shown]
+    extras = [(table.headers[column] or f"Column {column + 1}", table.columns[column]) for column in carried]
+    fields = {column: field for field, own in layout.columns.items() if field != "other" for column in own}
     unit = "hours" if calendar else values.unit
     context = Context(
         draft.names,
@@ -94,6 +96,7 @@ def finish(
         finished,
         tuple(notes),
         values.settings.to_dict(),
+        fields=[fields.get(column, "") for column in carried],
         **more,
     )
     return Instance.assemble(draft.ids, arrays, context)

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Any
 
+from duewise.model.absence import UNTIL
 from duewise.model.errors import Caveat, Faults, InputError, listed, quoted
 from duewise.model.hours import parse_hours
 from duewise.model.job import Resource, Setup
@@ -44,7 +45,7 @@ def count_of(cell: Any, share: bool = False) -> int | None:
     return int(number)
 
 
-def read_resources(sides: Sequence[Side], settings: Settings, has_batches: bool) -> list[Resource]:
+def read_resources(sides: Sequence[Side], settings: Settings, is_current: bool) -> list[Resource]:
     """Return the resources that some tables list. A later table adds to an earlier one."""
     found: dict[str, Resource] = {}
     for side in sides:
@@ -55,7 +56,7 @@ def read_resources(sides: Sequence[Side], settings: Settings, has_batches: bool)
             side.table.grid.records
             and (
                 odd := set(side.table.headers)
-                - {"id", "count", "hours", "away", "name", "duration", *["batch"] * has_batches}
+                - {"id", "count", "hours", "away", "name", "duration", *["batch"] * is_current}
             )
             and side.table.numbers
         ):
@@ -81,7 +82,7 @@ def read_resources(sides: Sequence[Side], settings: Settings, has_batches: bool)
                 field = "hours"
                 own = own if is_nothing(hours) else replace(own, hours=parse_hours(text_of(hours)).text)
                 field = "away"
-                own = replace(own, away=sorted({*map(str, own.away), *_days(away, settings.date_order)}))
+                own = replace(own, away=sorted({*map(str, own.away), *_days(away, settings.date_order, is_current)}))
                 own = replace(own, batch=batches[row] or own.batch)
             except ValueError as error:
                 faults.add(row, side.header(field), str(error).removeprefix("--hours "))
@@ -117,8 +118,11 @@ def part_timers(sides: Sequence[Side]) -> dict[str, Exact]:
     return {name: share for name, share in shares.items() if 0 < share < 1}
 
 
-def _days(cell: Any, order: str | None) -> list[str]:
-    """Read days and runs of days, such as `2027-01-14; 2027-02-01..2027-02-05`."""
+def _days(cell: Any, order: str | None, has_hours: bool) -> list[str]:
+    """Read days, runs of days and stretches, such as `2027-01-14; 2027-02-01..2027-02-05; 2027-03-01 10:00..12:00`.
+
+    Unless `has_hours`, a stretch is the whole days that it touches, as it was for plans of format 2.
+    """
     if is_nothing(cell):
         return []
     parts = (
@@ -128,17 +132,37 @@ def _days(cell: Any, order: str | None) -> list[str]:
         if isinstance(cell, str)
         else [cell]
     )
+    parts = [re.sub(r"(?<=\d:\d\d)-(?=\d\d?:\d\d$)", UNTIL, own) if isinstance(own, str) else own for own in parts]
     runs = [_RANGE.split(part, 1) if isinstance(part, str) else [part] for part in parts if part != ""]
-    dates = Dates({"days": [end for run in runs for end in (run[0], run[-1])]}, None)
+    ends = [end for run in runs for end in (run[0], _on_the_day_of(run[0], run[-1]))]
+    dates = Dates({"days": ends}, None)
     dates.order = order or dates.order
     stamps, days = dates.read("days"), list[str]()
     for cause in stamps.faults.values():
         raise ValueError(cause)
-    for first, last in stamps.days.reshape(-1, 2).tolist():
+    for run, (first, last), seconds in zip(runs, *(own.reshape(-1, 2).tolist() for own in stamps[:2]), strict=True):
         if not 0 <= last - first < MAX_DAYS_AWAY or not first:
             raise ValueError(f"{quoted(cell)} has a run of days that ends before it begins, or lasts over ten years")
-        days += [str(date.fromordinal(day)) for day in range(first, last + 1)]
+        if len(run) > 1 and max(seconds) > 0 and has_hours:
+            days.append(_stretch(cell, (first, last), seconds))
+        else:
+            days += [str(date.fromordinal(day)) for day in range(first, last + 1)]
     return days
+
+
+def _on_the_day_of(first: Any, last: Any) -> Any:
+    """Return the end of a run, with the date of its beginning if it is just a time of day."""
+    day = re.match(r"(.+?)[T ]\d\d?:\d\d", first) if isinstance(first, str) else None
+    return f"{day[1]} {last}" if day and re.fullmatch(r"\d\d?:\d\d", last) else last
+
+
+def _stretch(cell: Any, days: tuple[int, int], seconds: list[int]) -> str:
+    """Write a stretch as a resource has it. An end with no time of day includes its day."""
+    begin = datetime.fromordinal(days[0]) + timedelta(seconds=max(seconds[0], 0))
+    end = datetime.fromordinal(days[1]) + (timedelta(1) if seconds[1] < 0 else timedelta(seconds=seconds[1]))
+    if end <= begin:
+        raise ValueError(f"{quoted(cell)} has a stretch that ends before it begins")
+    return f"{begin.isoformat()}{UNTIL}{end.isoformat()}"
 
 
 def settle_resources(
@@ -189,7 +213,7 @@ def settle_resources(
 
 def _amended(resource: Resource, flag: str, text: str, order: str | None) -> Resource:
     if flag == "away":
-        return replace(resource, away=sorted({*map(str, resource.away), *_days(text, order)}))
+        return replace(resource, away=sorted({*map(str, resource.away), *_days(text, order, has_hours=True)}))
     return (
         replace(resource, count=count_of(text)) if flag == "count" else replace(resource, hours=parse_hours(text).text)
     )

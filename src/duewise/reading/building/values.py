@@ -103,7 +103,13 @@ class Values:
     def per(self, unit: str | None) -> Exact:
         """Return what turns a cost for each `unit` into one for each unit of the instance."""
         own = "hours" if self.calendar else self.unit
-        return Fraction(unit_seconds(own, self.week), unit_seconds(unit, self.week)) if unit else 1
+        week = _CLOCK_WEEK if self.is_late_by_the_clock else self.week
+        return Fraction(unit_seconds(own, week), unit_seconds(unit, week)) if unit else 1
+
+    @property
+    def is_late_by_the_clock(self) -> bool:
+        """Whether lateness is elapsed time, and not working time."""
+        return bool(self.calendar) and self.settings.late_time == "elapsed"
 
 
 class ValueReader:

@@ -38,7 +38,7 @@ def _begun_work_ends(grains: Grains, time: int) -> int:
     shop = grains.shop
     assert shop.hours
     links = shop.links
-    plan = shop.plan_line
+    plan = shop.usual_line
     modes = np.arange(len(shop.modes.crews))
     lead = -int(links.lags.min(initial=0))
 
@@ -78,7 +78,7 @@ def _horizon(problem: Problem, cost: int | None) -> int:
         crew, duration = shop.modes.crews[mode], int(shop.modes.durations[mode])
         waits = [(shop.resource_line(each), setups.get(each, 0)) for each in shop.modes.members[crew]]
         for link in range(grains.link_starts[job], grains.link_starts[job + 1]):
-            waits.append((shop.lag_line(link) or shop.plan_line, max(int(links.lags[link]), 0)))
+            waits.append((shop.lag_line(link) or shop.usual_line, max(int(links.lags[link]), 0)))
         time = max([time, *(line.reached(line.worked(time) + wait) for line, wait in waits)])
         time = span_on(shop.crew_line(crew), duration, time, 0, shop.unbroken[job])[1] if duration else time
     return min(time, shop.hours.horizon)

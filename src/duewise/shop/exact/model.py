@@ -215,7 +215,7 @@ class Model:
             if lag >= 0 or links.elapsed[link]:
                 self.cp.add(held >= since + lag)
             if lag and not links.elapsed[link]:
-                line = self._shop.lag_line(link) or self._shop.plan_line
+                line = self._shop.lag_line(link) or self._shop.usual_line
                 self.cp.add(self.worked(line, held) >= self.worked(line, since) + lag)
             if links.is_limited[link] and not may_stretch[links.before[link]]:
                 self.cp.add(held <= since + int(links.max_lags[link]))

@@ -9,21 +9,15 @@ from duewise.checking.rules import plan_problems
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.grains import in_grains
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, Timing, moment, say_moment
-from duewise.planning.solving import earliest_finish
-from duewise.planning.waits import Stories, say_wait
+from duewise.model.schedule import Moment, Timing
 from duewise.runtime.clock import Clock
 from duewise.shop.problem.problem import Problem
 from duewise.shop.search.dispatch.rules import by_rule
-from duewise.single.problem.reduction import doomed_jobs, inherited
+from duewise.single.problem.reduction import inherited
 from duewise.single.strategy.first_plan import all_on_time
 
 MAX_POINTS = 500
 MAX_BREAKS = 5_000
-REASON_STEPS = 40_000
-"""In a shop, the steps before late jobs that are gone through for their longest waits, in all."""
-REASON_BUDGET = 20_000_000
-"""Late jobs times jobs, up to which each late job's soonest finish is worked out."""
 
 
 @dataclass(frozen=True)
@@ -72,48 +66,7 @@ def baselines(result: Result) -> list[tuple[str, int | None]]:
     return [(name, None if plan_problems(timing) else timing.penalty) for name, timing in orders.items()]
 
 
-def late_reasons(result: Result) -> dict[int, str]:
-    """Say in a few words why each late job is late, without solving again."""
-    instance, late = result.instance, result.timing.late
-    arrays, rows = instance.arrays, np.flatnonzero(late).tolist()
-    if arrays.beyond_one_resource:
-        return _longest_waits(result, rows)
-    doomed = doomed_jobs(arrays, late)
-    exact = len(rows) * len(instance) <= REASON_BUDGET // 20 or (
-        (arrays.deadlines != NEVER).any() and len(rows) * len(instance) <= REASON_BUDGET
-    )
-    hard, reasons = inherited(arrays.precedence, arrays.deadlines), {}
-    for row in rows:
-        soonest = int(earliest_finish(arrays.durations, hard, arrays.precedence.closure([row]))) if exact else 0
-        if arrays.dues[row] < 0:
-            reasons[row] = "Unreachable: overdue at the start"
-        elif exact and soonest > arrays.dues[row]:
-            reasons[row] = f"Unreachable: it cannot end before {say_moment(moment(instance, soonest))}"
-        elif doomed[row]:
-            reasons[row] = "Unreachable: it and what it needs take too long"
-        else:
-            reasons[row] = "Traded: its time went to other jobs"
-    return reasons
-
-
-def _longest_waits(result: Result, rows: list[int]) -> dict[int, str]:
-    instance, stories, grains = result.instance, Stories(result.timing), in_grains(result.instance.arrays)
-    soonest, reasons = grains.earliest[1] * grains.grain, {}
-    for row in rows:
-        if instance.arrays.dues[row] < 0:
-            reasons[row] = "Unreachable: overdue at the start"
-        elif soonest[row] > instance.arrays.dues[row]:
-            reasons[row] = f"Unreachable: it cannot end before {say_moment(moment(instance, soonest[row]))}"
-        else:
-            waits = [wait for wait in stories.of(row, max(REASON_STEPS // len(rows), 3)) if wait.cause != "work"]
-            longest = max(waits, key=lambda wait: (wait.cause not in ("material", "lag"), wait.time), default=None)
-            reasons[row] = (
-                f"Longest wait: {say_wait(instance, longest, named=2)}" if longest else "The steps before it end late"
-            )
-    return reasons
-
-
-def breaks(result: Result, line: int = 0) -> list[tuple[datetime, datetime]]:
+def breaks(result: Result, line: int) -> list[tuple[datetime, datetime]]:
     """Return the stretches in which a timeline does not work, up to the last finish; none if there are very many."""
     calendar, hours = result.instance.context.calendar, result.instance.arrays.shop.hours
     if not calendar:

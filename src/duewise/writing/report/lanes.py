@@ -19,6 +19,7 @@ class Lanes:
         resources: Each lane's resource, or -1.
         rows, lanes: Each stay's job and lane.
         setups: How long before the job's start its set-up begins, on the axis.
+        setup_times: The working time of that set-up.
     """
 
     titles: list[str]
@@ -26,6 +27,7 @@ class Lanes:
     rows: Ints
     lanes: Ints
     setups: list[float]
+    setup_times: list[int | float]
 
 
 def by_unit(result: Result) -> Lanes:
@@ -54,6 +56,7 @@ def by_unit(result: Result) -> Lanes:
         np.append(visits.jobs, rest),
         lanes,
         setups,
+        [*map(instance.time, visits.setups.tolist()), *[0] * len(rest)],
     )
 
 

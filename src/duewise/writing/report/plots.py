@@ -72,7 +72,7 @@ def _time_axis(result: Result, ax: Axes, shaded: bool) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
     calendar, per_unit = result.instance.context.calendar, 86_400
-    breaks = figures.breaks(result) if shaded else []
+    breaks = figures.breaks(result, 0) if shaded else []
     for begin, end in breaks if len(breaks) <= MAX_SHADED else ():
         edges: list[Any] = [figures.on_axis(begin), figures.on_axis(end)]
         ax.axvspan(edges[0] / per_unit, edges[1] / per_unit, color=IDLE, alpha=0.7, linewidth=0, zorder=2)

@@ -1,0 +1,77 @@
+"""What a planner should know beside the verdict, a line each: first what can be acted on."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from duewise.model.arrays import NEVER
+from duewise.model.errors import listed
+from duewise.model.numbers import counted
+from duewise.model.orders import Orders, orders_of
+from duewise.model.result import Result
+from duewise.model.risk import JustInTime
+from duewise.model.schedule import say_span
+from duewise.planning.lateness import CAUSES, Reason
+
+NAMED = 4
+NARROW = 0.05
+"""A job ends only just on time if it has less than this share of the time until then to spare."""
+MANY, MANY_SHARE = 3, 0.2
+"""So many of those, and such a share of all that are on time, are worth a line."""
+
+
+def say_late(result: Result, reasons: Mapping[int, Reason]) -> list[str]:
+    """Name the late orders, dearest first: those that are late whatever is done, and those that are by choice."""
+    orders, costs = orders_of(result.instance), result.timing.costs
+    kinds: dict[str, str] = {}
+    for row in sorted(reasons, key=lambda row: (reasons[row].kind == "choice", -costs[row])):
+        kinds.setdefault(orders.names[row], reasons[row].kind)
+
+    def named(kind: str) -> str:
+        return listed((name for name, own in kinds.items() if own == kind), NAMED)
+
+    forced = [f"{named(kind)} ({cause.lower()})" for kind, cause in CAUSES.items() if kind in kinds.values()]
+    lines = [f"Late whatever is done: {'; '.join(forced)}."] * bool(forced)
+    return lines + [f"Late by choice, for others to cost less: {named('choice')}."] * ("choice" in kinds.values())
+
+
+def remarks(result: Result) -> list[str]:
+    """Return what else bears on how far the plan can be relied on."""
+    if not result.planned:
+        return []
+    orders = orders_of(result.instance)
+    lines = [*_free_lateness(result, orders), *(result.risk.warnings if result.risk else _narrow(result, orders))]
+    if result.just_in_time:
+        lines.append(_say_waiting(result, result.just_in_time))
+    return lines
+
+
+def _say_waiting(result: Result, moved: JustInTime) -> str:
+    now, before = (say_span(result.instance, own) for own in (moved.waiting, moved.waiting_before))
+    opening = f"Just in time: finished work lies waiting for {now} in all"
+    if moved.waiting >= moved.waiting_before:
+        return f"{opening}, against {before} if all starts at once."
+    return f"{opening}, {1 - moved.waiting / moved.waiting_before:.0%} less than the {before} of starting at once."
+
+
+def _free_lateness(result: Result, orders: Orders) -> Iterator[str]:
+    timing, calendar = result.timing, result.instance.context.calendar
+    is_free = timing.late & (timing.slacks == 0) & (result.instance.arrays.shop.rates > 0)
+    if calendar and is_free.any():
+        names = listed(orders.of(np.flatnonzero(is_free).tolist()), NAMED)
+        yield (
+            f"Lateness is counted in the plan's hours, {calendar.week.text}, so no time is charged for {names}. "
+            "To count every hour, use --late-time elapsed."
+        )
+
+
+def _narrow(result: Result, orders: Orders) -> Iterator[str]:
+    timing, shop = result.timing, result.instance.arrays.shop
+    on_time = np.flatnonzero((timing.slacks != NEVER) & ~timing.late)
+    narrow = on_time[timing.slacks[on_time] < NARROW * shop.plan_line.works(timing.finishes[on_time])]
+    count, kept = (len(orders.of(own.tolist())) for own in (narrow, on_time))
+    if count >= max(MANY, MANY_SHARE * kept) and not result.just_in_time:
+        yield (
+            f"Of the {counted(kept, orders.noun)} on time, {count:,} end only just so, and are late if work takes "
+            f"{NARROW:.0%} longer. To plan with slack, use --spread 20%."
+        )

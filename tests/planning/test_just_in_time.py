@@ -1,0 +1,48 @@
+"""Plans that start no sooner than they must."""
+
+from datetime import datetime
+
+import pytest
+
+from duewise import check, read, risk, solve
+from tests.soak.features import case
+from tests.soak.translating import instance_of
+
+ROWS = [
+    {"order": "Gate", "step": 1, "machine": "Saw", "hours": 3},
+    {"order": "Gate", "step": 2, "machine": "Drill", "hours": 1, "due": "2027-01-14"},
+    {"order": "Rail", "step": 1, "machine": "Saw", "hours": 2, "due": "2027-01-11"},
+]
+
+
+def starts(margin):
+    result = solve(read(ROWS, start="2027-01-11"), just_in_time=margin)
+    return {line.id: (line.start.day, line.start.hour) for line in result.schedule}
+
+
+def test_orders_end_at_their_dates_or_a_margin_before():
+    assert starts(0) == {"Rail/1": (11, 15), "Gate/1": (14, 13), "Gate/2": (14, 16)}
+    assert starts("1d") == {"Rail/1": (11, 9), "Gate/1": (13, 13), "Gate/2": (13, 16)}
+
+
+def test_it_says_how_much_waiting_is_saved():
+    moved = solve(read(ROWS, start="2027-01-11"), just_in_time=0).just_in_time
+    assert (moved.waiting, moved.waiting_before) == (0, 6 + 26)
+
+
+def test_risk_takes_the_planned_start_as_the_release():
+    result = solve(read(ROWS, start="2027-01-11"), just_in_time=0)
+    gate = next(job for job in risk(result, 0.2).jobs if job.id == "Gate/2")
+    assert 0.4 < gate.on_time < 0.65
+    assert gate.finish_50 > datetime(2027, 1, 14, 16)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_moving_work_later_keeps_every_rule_and_costs_no_more(seed):
+    instance = instance_of(case(seed)[1])
+    early, late = solve(instance, 0), solve(instance, 0, just_in_time=seed % 3)
+    assert late.planned == early.planned
+    if late.planned:
+        assert check(instance, late).valid
+        assert late.penalty <= early.penalty
+        assert late.timing.starts.sum() >= early.timing.starts.sum()
