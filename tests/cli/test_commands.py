@@ -17,7 +17,8 @@ from tests.clusters import loopback_cluster
 def test_solve_prints_the_verdict_and_the_order(duewise):
     lines = duewise("solve jobs.csv").out.splitlines()
     assert lines[0] == "1 of 4 jobs is late, at a penalty of 12. This is proven best."
-    assert [line.split()[1] for line in lines[3:7]] == ["cut", "weld", "rush", "paint"]
+    assert lines[1] == 'Late by choice, for others to cost less: "rush".'
+    assert [line.split()[1] for line in lines[4:8]] == ["cut", "weld", "rush", "paint"]
 
 
 def test_json_is_the_same_object_everywhere(duewise):

@@ -17,7 +17,6 @@ import numpy as np
 from duewise.model.grains import in_grains
 from duewise.model.instance import Instance
 from duewise.model.result import Progress, Result
-from duewise.model.saved import plan_lines
 from duewise.model.schedule import Timing
 from duewise.retiming.chances import Sample, draw_factors, run_costs, run_count, spreads_of
 from duewise.retiming.forward import as_soon_as_can_be
@@ -32,13 +31,14 @@ from duewise.solver.request import Request
 T = TypeVar("T")
 
 METHOD = "slack"
-TIGHT_SHARE, TRIAL_SHARE, RETRIAL_SHARE = 0.15, 0.06, 0.2
-"""Of the time limit: for the tight plan, for each padding, and for the best of those again."""
+TIGHT_SHARE, TRIAL_SHARE, RETRIAL_SHARE = 0.1, 0.04, 0.22
+"""Of the time limit: for the tight plan, for each padding, and for the best of those again. That starts afresh, since
+the search from an old plan takes only small steps."""
 SEARCH_SHARE = 0.9
 """What the tight plan gets, if it is only to be moved later afterwards."""
 USUAL_LIMIT = 60
 """What the shares are of, if there is no limit."""
-PADDINGS = (Padding(0.3, 1.5, 0.3), Padding(0.6, 0.7), Padding(0, 2.5, 1), Padding(1, 0.5))
+PADDINGS = (Padding(0.25, 1.2), Padding(0.3, 1.5, 0.3), Padding(0, 2.5, 1), Padding(1, 0.5))
 JUDGING_SHARE = 0.3
 """Plans are compared in so many of the runs that the result is reported on, and on other numbers."""
 
@@ -114,7 +114,7 @@ class _Search:
         tries = {padding: self._tried(padding, TRIAL_SHARE, request) for padding in PADDINGS}
         padding = min(tries, key=lambda own: tries[own][0])
         if (first := tries[padding][1]) and first.status == "feasible":
-            self._tried(padding, RETRIAL_SHARE, replace(request, old=plan_lines(first)))
+            self._tried(padding, RETRIAL_SHARE, request)
         if self._goes_on():
             _within(request.clock, self._seconds(1), self._hedge)
         return self._best

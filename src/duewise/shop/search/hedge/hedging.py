@@ -18,13 +18,16 @@ from duewise.shop.search.hedge.run_kernels import FACTOR_BITS, FIRST_UNIT_OF, MO
 
 MOST_JOBS = 5_000
 """A move takes time for every job after it, so a larger shop would get too few."""
-BLOCKS, JUDGING_BLOCKS, DRAWN_BLOCKS = 6, 8, 24
-"""The blocks of runs in which a move is tried and a round is judged; and those that a round's are chosen from."""
+FIRST_BLOCKS, MOST_BLOCKS, MORE_BLOCKS = 5, 40, 3
+"""The blocks of runs in which a move is tried. Few are quick but let in moves that gain by luck, so a round that has
+gained nothing adds more."""
+JUDGING_BLOCKS, DRAWN_BLOCKS = 16, 80
+"""The blocks in which a round is judged, and those that a round's are chosen from."""
 ROUND_MOVES = 3.0
 """For each job, and each half of the list."""
 IDLE_ROUNDS = 25
 """The search ends after so many without a gain."""
-REACH, CHAINING, SWITCHING, TRADING = 2.0, 0.5, 0.4, 0.5
+REACH, CHAINING, SWITCHING, TRADING = 1.2, 0.5, 0.4, 0.5
 """See `Moves`. The reach is in places for each unit."""
 BREACH_COST = 1e6
 """What a tick past a hard rule counts as, in the usual cost of a job's length of lateness."""
@@ -90,20 +93,22 @@ class Hedging:
     def improve(self, draft: Draft, clock: Clock, offer: Callable[[Draft], None]) -> None:
         """Search until the clock stops or nothing gains, and offer each best draft."""
         least, draft = self._judged(draft)
-        idle = 0
+        idle, blocks = 0, FIRST_BLOCKS
         while idle < IDLE_ROUNDS and least > 0 and not clock.stopped:
-            cost, draft = self._judged(self._round(draft, clock))
+            cost, draft = self._judged(self._round(draft, blocks, clock))
             idle += 1
             if cost < least:
                 least, idle = cost, 0
                 offer(draft)
+            else:
+                blocks = min(blocks + MORE_BLOCKS, MOST_BLOCKS)
 
-    def _round(self, draft: Draft, clock: Clock) -> Draft:
+    def _round(self, draft: Draft, blocks: int, clock: Clock) -> Draft:
         """Search the two parts of the list side by side, and join them. A move in the first takes longer."""
         count = len(draft.order)
         cut = int(self._rng.uniform(0.2, 0.6) * count)
         parts = [(0, cut), (cut, count)] if count > 2 * LANES else [(0, count)]
-        factors = self._drawn[self._rng.choice(DRAWN_BLOCKS, BLOCKS, replace=False)].reshape(-1, LANES)
+        factors = self._drawn[self._rng.choice(DRAWN_BLOCKS, blocks, replace=False)].reshape(-1, LANES)
         hedges = [self._hedge(draft, factors, bool(self._problem.grains.shop.links.types.any())) for _ in parts]
         searches = [
             partial(kernels.improve, self._problem.tables, hedge, self._moves(draft, *part), clock.flag)
