@@ -18,7 +18,7 @@ def main():
     data = parser.parse_args().data
     with Server(scratch() / "data") as server, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.set_viewport_size({"width": 1100, "height": 810})
+        page.set_viewport_size({"width": 1200, "height": 900})
         page.goto(server.address)
         for name in ("A joinery", "Machine down"):
             page.get_by_role("button", name=name).click()

@@ -11,7 +11,7 @@ from benchmarks.plants import FAMILIES, plant_file
 from benchmarks.records import OPTIONS
 from benchmarks.shops import checked
 from benchmarks.usage import timed
-from duewise.retiming.chances import draw_factors, run_costs
+from duewise.retiming.chances import draw_factors, outcome_of
 from duewise.retiming.forward import as_soon_as_can_be
 from duewise.retiming.padding import Padding, in_fine_ticks, padded
 from duewise.shop_families import generate_shop
@@ -32,7 +32,7 @@ def shops():
 def expected_cost(timing):
     spreads = np.full(len(timing.starts), SPREAD)
     factors = draw_factors(spreads, JUDGING_RUNS, np.random.default_rng(JUDGING_SEED))
-    return run_costs(timing, factors).mean() / timing.instance.arrays.penalty_scale
+    return outcome_of(timing, factors).cost / timing.instance.arrays.penalty_scale
 
 
 def planned_with_padding(instance, share):
@@ -40,7 +40,7 @@ def planned_with_padding(instance, share):
     fine = in_fine_ticks(instance)
     longer = padded(fine, np.full(len(fine), SPREAD), Padding(share / SPREAD))
     timing = duewise.solve(longer, SECONDS * OPTIONS["share"], seed=OPTIONS["seed"]).timing
-    return as_soon_as_can_be(replace(timing, instance=fine), np.zeros_like(timing.starts))
+    return as_soon_as_can_be(replace(timing, instance=fine))
 
 
 def kept_shares(result):

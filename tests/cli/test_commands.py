@@ -17,7 +17,7 @@ from tests.clusters import loopback_cluster
 def test_solve_prints_the_verdict_and_the_order(duewise):
     lines = duewise("solve jobs.csv").out.splitlines()
     assert lines[0] == "1 of 4 jobs is late, at a penalty of 12. This is proven best."
-    assert lines[1] == 'Late by choice, for others to cost less: "rush".'
+    assert lines[1] == 'Late by choice, as other work goes first: "rush".'
     assert [line.split()[1] for line in lines[4:8]] == ["cut", "weld", "rush", "paint"]
 
 

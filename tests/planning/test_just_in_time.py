@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pytest
 
-from duewise import check, read, risk, solve
+from duewise import check, explain, read, risk, solve
 from tests.soak.features import case
 from tests.soak.translating import instance_of
 
@@ -35,6 +35,17 @@ def test_risk_takes_the_planned_start_as_the_release():
     gate = next(job for job in risk(result, 0.2).jobs if job.id == "Gate/2")
     assert 0.4 < gate.on_time < 0.65
     assert gate.finish_50 > datetime(2027, 1, 14, 16)
+
+
+def test_a_start_that_is_held_back_is_not_told_as_a_queue():
+    result = solve(read(ROWS[:2], start="2027-01-11"), just_in_time=0)
+    assert [wait.cause for wait in explain(result, "Gate/2").waits if wait.cause != "work"] == ["just in time"]
+
+
+def test_the_rest_of_an_order_that_is_under_way_is_held_too():
+    rows = [ROWS[0] | {"status": "in progress"}, ROWS[1] | {"status": "open"}]
+    result = solve(read(rows, start="2027-01-11"), just_in_time=0)
+    assert risk(result, 0).jobs[0].finish_50 == datetime(2027, 1, 14, 17)
 
 
 @pytest.mark.parametrize("seed", range(100))

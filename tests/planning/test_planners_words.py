@@ -48,7 +48,7 @@ def test_orders_are_counted_and_those_that_no_plan_saves_come_first():
     assert result.verdict.startswith("2 of 3 orders are late (33% on time), at a penalty of 21.")
     assert say_late(result, late_reasons(result)) == [
         'Late whatever is done: "Post" (material comes too late).',
-        'Late by choice, for others to cost less: "Rail".',
+        'Late by choice, as other work goes first: "Rail".',
     ]
 
 
@@ -67,6 +67,7 @@ def test_a_plan_that_is_only_just_on_time_says_so():
     rows = [{"id": n, "duration": 5, "due": 5 * n} for n in range(1, 6)]
     assert "5 end only just so" in remarks(solve(read(rows)))[0]
     assert not remarks(solve(read([row | {"due": 100} for row in rows])))
+    assert not remarks(solve(read([{"id": n, "duration": 1, "release": 100 * n, "due": 104 * n} for n in (1, 2, 3)])))
 
 
 @pytest.mark.parametrize("when", ["2027-01-11 10:00..12:30", "2027-01-11 10:00..2027-01-11 12:30"])
@@ -93,6 +94,17 @@ def test_a_job_that_is_done_is_left_out():
 def test_a_job_that_has_started_goes_on_first_and_its_earlier_steps_are_done():
     assert lines(mark={"Rail/1": "started"})["Rail/1"].start == datetime(2027, 1, 11, 9)
     assert "Gate/1" not in lines(mark={"Gate/2": "started"})
+
+
+def test_all_jobs_may_be_done():
+    assert not lines(mark=dict.fromkeys(["Gate/2", "Rail/1", "Post/1"], "done"))
+
+
+@pytest.mark.parametrize("machine", ["Saw", "Laser"])
+def test_a_job_starts_on_the_machine_that_the_earlier_plan_gave_it(machine):
+    plan = solve(read(ORDERS, start=START, assign={"Gate/1": machine})).to_dict()
+    del plan["settings"]["assign"]
+    assert lines(like=plan, mark={"Gate/1": "started"})["Gate/1"].resource == machine
 
 
 def test_a_work_list_says_where_a_part_comes_from_and_goes_to():

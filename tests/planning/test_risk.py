@@ -139,6 +139,16 @@ def test_slack_is_bought_with_a_cheap_job_and_is_never_called_proven():
     assert "proven" not in result.verdict
 
 
+def test_slack_is_not_bought_with_a_hard_deadline():
+    instance = Instance([Job("soft", 5, due=11, penalty=1), Job("hard", 5, deadline=10)])
+    assert solve(instance, 1, spread=0.2).order == ["hard", "soft"]
+
+
+def test_the_verdict_says_what_starting_late_costs():
+    result = solve(Instance([Job("a", 5, due=50, penalty=100)]), 1, spread=0.2, just_in_time=0)
+    assert "against 0 if all work starts at once" in result.verdict
+
+
 def test_a_quote_is_kept_with_the_chance_that_is_asked():
     instance = Instance([Job("old", 0, due=100)])
     found = quote(instance, duration=1_000, confidence="90%", spread=0.3)

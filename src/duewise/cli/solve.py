@@ -1,5 +1,6 @@
 """`duewise solve`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -53,6 +54,10 @@ def solve(
         export.refuse_output(path, export.SUFFIXES, inputs_of(file, reading))
     old = duewise.read_plan(warm_start) if warm_start else None
     instance = duewise.read(source, like=old, **reading)
+    if isinstance(old, Mapping) and old.get("risk") and spread is None and not instance.context.spreads:
+        tell("note: the earlier plan has slack. To keep that, give --spread again.")
+    if isinstance(old, Mapping) and old.get("just_in_time") and just_in_time is None:
+        tell("note: the earlier plan is just in time. To keep that, give --just-in-time again.")
     for path in outputs:
         export.refuse_plan_output(path, instance)
     with status_line("Solving") as show:

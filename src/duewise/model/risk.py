@@ -86,7 +86,7 @@ class Risk:
     @property
     def headline(self) -> str:
         """The expected cost, or with no dates the finish, in a sentence."""
-        varying = f"If durations vary by {say_share(self.spread)}" if self.spread else "If durations vary as given"
+        varying = f"If durations vary by {say_share(self.spread)}" if self.spread else "With each job's own spread"
         if not self.jobs:
             likely, safe = say_moment(self.finish_50), say_moment(self.finish_90)
             return f"{varying}, the work is likely done by {likely}, and with a chance of 90% by {safe}."
@@ -94,9 +94,11 @@ class Risk:
         if self.tight_penalty is None:
             return f"{text}, against {money(self.planned_penalty)} as planned."
         saving = 1 - self.expected_penalty / self.tight_penalty if self.tight_penalty else 0
-        if round(100 * saving) <= 0:
+        if self.expected_penalty > self.tight_penalty + 2 * self.error:
+            return f"{text}, against {money(self.tight_penalty)} if all work starts at once."
+        if int(100 * saving) <= 0:
             return f"{text}. No plan with slack was found that does better than the tight one."
-        return f"{text}: {saving:.0%} less than the {money(self.tight_penalty)} of a tight plan."
+        return f"{text}: {int(100 * saving)}% less than the {money(self.tight_penalty)} of a tight plan."
 
     @property
     def warnings(self) -> list[str]:
@@ -104,9 +106,9 @@ class Risk:
         promised = [job for job in self.jobs if not job.late_as_planned]
         lines = []
         if at_risk := sum(job.is_at_risk for job in promised):
-            kept = counted(len(promised), "date")
-            lines.append(f"Of the {kept} that the plan keeps, {at_risk:,} would be kept in under {SAFE:.0%} of runs.")
-        rules = {"deadline": "A hard deadline", "pin": "A fixed start", "max_lag": "A longest wait"}
+            kept = counted(len(promised), "due date")
+            lines.append(f"At risk, with a chance below {SAFE:.0%}: {at_risk:,} of the {kept} that the plan keeps.")
+        rules = {"deadline": "A hard deadline", "pin": "A fixed or frozen start", "max_lag": "A longest wait"}
         for name, share in self.breaks.items():
             often = say_share(share) if share else "none"
             lines.append(f"{rules[name]} breaks in {often} of {counted(self.runs, 'run')}.")

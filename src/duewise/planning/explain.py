@@ -99,7 +99,7 @@ def _explained(result: Result, row: int, limit: float | None, seed: int) -> Expl
         "finish": line.finish,
         "due": line.due,
         "slack": line.slack,
-        "waits": Stories(timing).of(row),
+        "waits": Stories(timing, bool(result.just_in_time)).of(row),
     }
     opening = (
         f"{quoted(line.id)} is {'late' if line.late else 'on time'}: it finishes at {say_moment(line.finish)} and "
@@ -186,8 +186,7 @@ def _traded(result: Result, forced: Result, facts: dict[str, Any], opening: str)
     text += (
         ""
         if low == high
-        else " in the best plan found, "
-        f"and between {money(instance.money(low))} and {money(instance.money(high))} more at the optimum"
+        else f" in the best plan found (proven: between {money(instance.money(low))} and {money(instance.money(high))})"
     )
     text += f"; {listed(victims)} would be late instead." if victims else "; no other job turns late."
     span = instance.money(low), instance.money(high)

@@ -14,8 +14,8 @@ from duewise.model.schedule import Moment, Timing, moment
 MAX_PERIODS = 60
 PLAIN_PERIODS = 12
 FULL, WORTH, FAINT = 0.7, 0.005, 0.1
-"""A price is advice where a resource is so busy, a period's time is worth such a share of the plan's cost, and the
-price is at least such a share of the highest."""
+"""A price is advice where a resource is so busy beside the busiest, a period's time is worth such a share of the
+plan's cost, and the price is at least such a share of the highest."""
 
 
 class Load(NamedTuple):
@@ -105,7 +105,9 @@ def _as_advice(result: Result, prices: Floats, busy: Floats, edges: Ints) -> Flo
     """Return the prices of time that is nearly all taken, and would save something that counts; and 0 for the rest."""
     instance = result.instance
     lengths = np.diff(instance.arrays.shop.usual_line.works(edges)) / instance.arrays.time_scale
-    prices = np.where((busy >= FULL) & (prices * lengths >= WORTH * (result.penalty or 0)), prices, 0)
+    prices = np.where(
+        (busy >= FULL * min(busy.max(initial=0), 1)) & (prices * lengths >= WORTH * (result.penalty or 0)), prices, 0
+    )
     return np.where(prices >= FAINT * prices.max(initial=0), prices, 0)
 
 

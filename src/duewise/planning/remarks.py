@@ -12,10 +12,12 @@ from duewise.model.result import Result
 from duewise.model.risk import JustInTime
 from duewise.model.schedule import say_span
 from duewise.planning.lateness import CAUSES, Reason
+from duewise.retiming.chances import course_of, durations_by
 
 NAMED = 4
 NARROW = 0.05
-"""A job ends only just on time if it has less than this share of the time until then to spare."""
+"""A job ends only just on time if it is late when all work takes longer by this share."""
+MOST_CARRIED_OUT = 20_000
 MANY, MANY_SHARE = 3, 0.2
 """So many of those, and such a share of all that are on time, are worth a line."""
 
@@ -28,11 +30,15 @@ def say_late(result: Result, reasons: Mapping[int, Reason]) -> list[str]:
         kinds.setdefault(orders.names[row], reasons[row].kind)
 
     def named(kind: str) -> str:
-        return listed((name for name, own in kinds.items() if own == kind), NAMED)
+        names = [name for name, own in kinds.items() if own == kind]
+        rest = f" and {len(names) - NAMED:,} more" if len(names) > NAMED else ""
+        return listed(names[:NAMED]) + rest
 
     forced = [f"{named(kind)} ({cause.lower()})" for kind, cause in CAUSES.items() if kind in kinds.values()]
     lines = [f"Late whatever is done: {'; '.join(forced)}."] * bool(forced)
-    return lines + [f"Late by choice, for others to cost less: {named('choice')}."] * ("choice" in kinds.values())
+    if "choice" in kinds.values():
+        lines.append(f"Late by choice, as other work goes first: {named('choice')}.")
+    return lines
 
 
 def remarks(result: Result) -> list[str]:
@@ -51,7 +57,8 @@ def _say_waiting(result: Result, moved: JustInTime) -> str:
     opening = f"Just in time: finished work lies waiting for {now} in all"
     if moved.waiting >= moved.waiting_before:
         return f"{opening}, against {before} if all starts at once."
-    return f"{opening}, {1 - moved.waiting / moved.waiting_before:.0%} less than the {before} of starting at once."
+    saving = int(100 * (1 - moved.waiting / moved.waiting_before))
+    return f"{opening}, {saving}% less than the {before} of starting at once."
 
 
 def _free_lateness(result: Result, orders: Orders) -> Iterator[str]:
@@ -66,11 +73,18 @@ def _free_lateness(result: Result, orders: Orders) -> Iterator[str]:
 
 
 def _narrow(result: Result, orders: Orders) -> Iterator[str]:
-    timing, shop = result.timing, result.instance.arrays.shop
+    """Carry the plan out with every job a little longer, if many end near their dates."""
+    timing, arrays = result.timing, result.instance.arrays
     on_time = np.flatnonzero((timing.slacks != NEVER) & ~timing.late)
-    narrow = on_time[timing.slacks[on_time] < NARROW * shop.plan_line.works(timing.finishes[on_time])]
-    count, kept = (len(orders.of(own.tolist())) for own in (narrow, on_time))
-    if count >= max(MANY, MANY_SHARE * kept) and not result.just_in_time:
+    kept = len(orders.of(on_time.tolist()))
+    many = max(MANY, MANY_SHARE * kept)
+    near = on_time[timing.slacks[on_time] < NARROW * arrays.shop.plan_line.works(timing.finishes[on_time])]
+    if len(near) < many or result.just_in_time or len(timing.starts) > MOST_CARRIED_OUT:
+        return
+    longer = durations_by(timing, np.full((len(timing.starts), 1), 1 + NARROW))
+    finishes = course_of(timing, is_just_in_time=False).run(longer).finishes[:, 0]
+    count = len(orders.of(on_time[finishes[on_time] > arrays.dues[on_time]].tolist()))
+    if count >= many:
         yield (
             f"Of the {counted(kept, orders.noun)} on time, {count:,} end only just so, and are late if work takes "
             f"{NARROW:.0%} longer. To plan with slack, use --spread 20%."

@@ -26,13 +26,13 @@ class Wait(NamedTuple):
         job: The job itself, or a step before it.
         cause: `material` up to a release or pin, `work` on that job, a `lag` after it, a `queue` for a resource,
             a `break` while its resources are not working and the plan's calendar is, the rest of its `batch`, a
-            `shift` with room for all of it, or a `next step` that has to follow it soon.
+            `shift` with room for all of it, a `next step` that has to follow it soon, or being `just in time`.
         time: How long: work and queues in the working time of the job's resources, the rest in the plan's calendar.
         behind: In a queue, the jobs that had the unit meanwhile; or the jobs that it was held back for.
     """
 
     job: str
-    cause: Literal["material", "work", "lag", "queue", "break", "batch", "shift", "next step"]
+    cause: Literal["material", "work", "lag", "queue", "break", "batch", "shift", "next step", "just in time"]
     time: int | float
     resource: str | None = None
     behind: tuple[str, ...] = ()
@@ -50,7 +50,8 @@ class Takeover(NamedTuple):
 class Stories:
     """Follows each job back along the links that held it up."""
 
-    def __init__(self, timing: Timing) -> None:
+    def __init__(self, timing: Timing, is_just_in_time: bool = False) -> None:
+        self._is_just_in_time = is_just_in_time
         self._timing, self._shop = timing, timing.instance.arrays.shop
         links, starts = self._shop.links, timing.starts
         self._bounds = offsets(np.bincount(links.after, minlength=len(starts)))
@@ -109,7 +110,9 @@ class Stories:
             add(job, "work", own.worked(end) - own.worked(start))
             rule, others, since = self._rule(job, ready)
             add(job, rule, own.worked(start) - own.worked(since), None, others if since < start else ())
-            add(job, "queue", own.worked(since) - own.worked(ready), *self._queue(job, ready))
+            resource, ahead = self._queue(job, ready)
+            cause = "just in time" if self._is_just_in_time and not ahead else "queue"
+            add(job, cause, own.worked(since) - own.worked(ready), resource, ahead)
             add(job, "break", *self._break(job, ready, max(start, end)))
             if link is None or not linked:
                 add(job, "material", plan.worked(ready))
@@ -188,6 +191,7 @@ def say_wait(instance: Instance, wait: Wait, named: int = 3) -> str:
         "batch": f"{job} waits {span} for the rest of its batch: {listed(wait.behind, named or 3)}",
         "shift": f"{job} waits {span} for a shift with room for all of it",
         "next step": f"{job} is held back {span}, for {listed(wait.behind, named or 3)} to follow it in time",
+        "just in time": f"{job} is held back {span}, to be just in time",
         "lag": f"a lag of {span} follows {job}",
         "queue": f"{job} queues {span} for {resource or 'its turn'}{behind}",
     }[wait.cause]

@@ -11,7 +11,7 @@ from typing import Any, Unpack
 from duewise.model.errors import Doubt, InputError
 from duewise.model.instance import Instance
 from duewise.model.result import Result
-from duewise.model.saved import Plan
+from duewise.model.saved import Plan, plan_lines
 from duewise.reading.attempts import Reading, attempt
 from duewise.reading.bytes.files import is_several
 from duewise.reading.bytes.source import Source
@@ -73,9 +73,18 @@ def saved_settings(plan: Plan | None) -> Any:
     return plan.get("settings") if isinstance(plan, Mapping) else None
 
 
+def _where_started(marks: Mapping[str, str], plan: Plan) -> dict[str, str]:
+    """Return the machine that a plan gave each job that is now marked as started."""
+    started = (line for line in plan_lines(plan) if marks.get(line["id"]) == "started")
+    crews = {line["id"]: line["resource"] for line in started if line.get("resource")}
+    return {id: crew if isinstance(crew, str) else crew[0] for id, crew in crews.items()}
+
+
 def read_like(source: Any, path: str | None, like: Plan | None, options: ReadOptions) -> Instance:
     """Read a snapshot. If that fails today on the table of an earlier release's plan, that release's reading serves."""
     saved = saved_settings(like)
+    if like is not None and (marks := options.get("mark")):
+        options = options | {"assign": {**_where_started(marks, like), **(options.get("assign") or {})}}
     settings, notes = Settings.of(options, saved), list[str]()
     if saved and saved.get("query"):
         admit_planned_queries(Settings.of({}, saved), given=Settings.of(options), notes=notes)

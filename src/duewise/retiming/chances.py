@@ -1,7 +1,7 @@
 """Draws durations by chance, carries a plan out with them, and sums up what happens."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,7 +19,7 @@ USUAL_RUNS, LEAST_RUNS, USUAL_DRAWS = 1_000, 20, 4_000_000
 MAX_RUNS, MAX_DRAWS = 100_000, 50_000_000
 MOST_CAUSES = 10
 QUANTILE_ERROR = 1.7
-"""The standard error of the time that 90% keep, over that of the mean."""
+"""The standard error of the time that 90% keep, over that of the mean. It serves to round other such times too."""
 _ROUND_SECONDS = np.array([1, 60, 300, 900, 3_600])
 
 
@@ -41,12 +41,14 @@ def draw_factors(spreads: Floats, runs: int, rng: np.random.Generator) -> FloatT
 def course_of(timing: Timing, is_just_in_time: bool) -> Course:
     """Return how a plan is carried out.
 
-    A job that another must follow soon is not begun before its planned start; nor, just in time, is an order.
+    A job that another must follow soon is not begun before its planned start; nor, just in time, is what is
+    left of an order.
     """
     links = timing.instance.arrays.shop.links
     is_held = np.zeros(len(timing.starts), bool)
     if is_just_in_time:
-        is_held = np.bincount(links.after, minlength=len(is_held)) == 0
+        is_open = ~timing.instance.arrays.shop.underway[links.before]
+        is_held = np.bincount(links.after[is_open], minlength=len(is_held)) == 0
     is_held[links.before[links.is_limited]] = True
     return Course(timing, timing.starts * is_held)
 
@@ -71,10 +73,18 @@ def costs_of(instance: Instance, finishes: FloatTable) -> Floats:
     return np.array(np.where(ends > arrays.dues[dated, None], costs, 0).sum(axis=0))
 
 
-def run_costs(timing: Timing, factors: FloatTable) -> Floats:
-    """Return what a plan costs in each of some runs."""
+class Outcome(NamedTuple):
+    """A plan's mean cost over some runs, and how many hard rules it breaks in one on average."""
+
+    cost: float
+    breaks: float
+
+
+def outcome_of(timing: Timing, factors: FloatTable) -> Outcome:
+    """Carry a plan out in some runs."""
     runs = course_of(timing, is_just_in_time=False).run(durations_by(timing, factors))
-    return costs_of(timing.instance, runs.finishes)
+    breaks = sum(int(table.sum()) for table in _broken(timing, runs).values())
+    return Outcome(float(costs_of(timing.instance, runs.finishes).mean()), breaks / factors.shape[1])
 
 
 def run_count(jobs: int, runs: int | None) -> int:
@@ -184,6 +194,11 @@ def _leading(ids: list[str], blames: Any, total: float) -> list[Cause]:
 
 def _breaks(timing: Timing, runs: Runs) -> dict[str, float]:
     """Return the share of the runs that break each kind of hard rule."""
+    return {name: float(table.any(axis=0).mean()) for name, table in _broken(timing, runs).items() if len(table)}
+
+
+def _broken(timing: Timing, runs: Runs) -> dict[str, Any]:
+    """Return for each kind of hard rule a table of which are broken in which runs."""
     arrays, shop = timing.instance.arrays, timing.instance.arrays.shop
     links = shop.links
     hard = np.flatnonzero(arrays.deadlines != NEVER)
@@ -192,12 +207,11 @@ def _breaks(timing: Timing, runs: Runs) -> dict[str, float]:
     kinds, before, after = links.types[own, None], links.before[own], links.after[own]
     since = np.where(kinds & FROM_START, runs.starts[before], runs.finishes[before])
     held = np.where(kinds & TO_FINISH, runs.finishes[after], runs.starts[after])
-    broken = {
+    return {
         "deadline": runs.finishes[hard] > arrays.deadlines[hard, None],
         "pin": runs.starts[pinned] > timing.starts[pinned, None],
         "max_lag": held - since > links.max_lags[own, None],
     }
-    return {name: float(table.any(axis=0).mean()) for name, table in broken.items() if len(table)}
 
 
 def _supported(value: float, error: float) -> int | float:

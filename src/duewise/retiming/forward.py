@@ -159,9 +159,9 @@ def _within_shifts(line: Timeline, works: Any, durations: Any) -> Any:
     return works
 
 
-def as_soon_as_can_be(timing: Timing, holds: Ints) -> Timing | None:
+def as_soon_as_can_be(timing: Timing) -> Timing | None:
     """Return a plan with the sequences and batches of one whose times may be no good; None if they break a rule."""
-    links, course = timing.instance.arrays.shop.links, Course(timing, holds)
+    links, course = timing.instance.arrays.shop.links, Course(timing, np.zeros_like(timing.starts))
     for _ in range(HOLDING_ROUNDS):
         runs = course.run(timing.durations[:, None].astype(float))
         starts, finishes = runs.starts[:, 0].astype(np.int64), runs.finishes[:, 0].astype(np.int64)

@@ -35,38 +35,38 @@ class Share(NamedTuple):
     credit: float = 0.0
 
 
-CHIEFLY, MOSTLY, FIRST, OFTEN, SOMETIMES, SELDOM = 6.0, 3.0, 2.0, 1.0, 0.3, 0.06
+CHIEFLY, MOSTLY, READILY, OFTEN, SOMETIMES, SELDOM = 6.0, 3.0, 2.0, 1.0, 0.3, 0.06
 AT_FIRST, EARLY, LATER = 1.0, 0.6, -1.0
 """The credit of a way that is to work in the first round, soon after, or once an old plan has been mended."""
 SHARES = {
-    "whole": Share(FIRST, AT_FIRST),
+    "whole": Share(READILY, AT_FIRST),
     "large whole": Share(SELDOM),
-    "deadlines": Share(FIRST, AT_FIRST),
+    "deadlines": Share(READILY, AT_FIRST),
     "at the bound": Share(SOMETIMES),
-    "by turns": Share(FIRST),
-    "selection prices": Share(FIRST),
-    "prices": Share(FIRST, EARLY),
-    "beam": Share(FIRST),
+    "by turns": Share(READILY),
+    "selection prices": Share(READILY),
+    "prices": Share(READILY, EARLY),
+    "beam": Share(READILY),
     "first dispatch": Share(SELDOM, EARLY),
-    "sequences": Share(FIRST),
-    "more sequences": Share(FIRST),
+    "sequences": Share(READILY),
+    "more sequences": Share(READILY),
     "dispatch": Share(OFTEN, AT_FIRST),
     "flat dispatch": Share(CHIEFLY, AT_FIRST),
     "ease": Share(SOMETIMES),
     "ease the finish": Share(OFTEN),
-    "shuffle": Share(FIRST),
+    "shuffle": Share(READILY),
     "loose shuffle": Share(OFTEN),
-    "long shuffle": Share(FIRST),
-    "selection": Share(FIRST),
+    "long shuffle": Share(READILY),
+    "selection": Share(READILY),
     "more selection": Share(OFTEN),
     "long anneal": Share(MOSTLY, EARLY),
     "anneal": Share(OFTEN),
     "weave": Share(OFTEN),
-    "justify": Share(FIRST, EARLY),
-    "justify more": Share(FIRST),
+    "justify": Share(READILY, EARLY),
+    "justify more": Share(READILY),
     "justify trains": Share(SOMETIMES),
 }
-BRED_SHARES = {"prices": Share(SOMETIMES, AT_FIRST), "ease": Share(SELDOM), "loose shuffle": Share(FIRST)}
+BRED_SHARES = {"prices": Share(SOMETIMES, AT_FIRST), "ease": Share(SELDOM), "loose shuffle": Share(READILY)}
 """A population gains only after many turns, so where there is one, the other ways stand back."""
 WARM_SHARES = {
     "prices": Share(OFTEN, LATER),
@@ -76,7 +76,7 @@ WARM_SHARES = {
     "ease the finish": Share(SELDOM),
     "long shuffle": Share(SOMETIMES),
     "long anneal": Share(SOMETIMES),
-    "anneal": Share(FIRST),
+    "anneal": Share(READILY),
     "weave": Share(MOSTLY, AT_FIRST),
 }
 """An old plan is best mended in small steps, so the ways that keep little of it work less."""
@@ -128,7 +128,10 @@ def _is_bred(problem: Problem) -> bool:
 
 
 def ways_for(problem: Problem, is_warm: bool) -> dict[str, Entry]:
-    """Return the ways by name. Those that can end the search by a proof come first."""
+    """Return the ways by name. Those that can end the search by a proof come first.
+
+    A way works once in a round, so one that may take both threads is listed twice, the second time as "more".
+    """
     if problem.is_fitted:
         searches = _for_a_fitted_shop(problem)
     else:
@@ -200,7 +203,7 @@ def _for_a_shop(problem: Problem) -> dict[str, Way]:
 
 
 def _for_a_fitted_shop(problem: Problem) -> dict[str, Way]:
-    """With amounts of a resource, jobs are in no lines that annealing could change."""
+    """Batches and longest waits can be annealed. Jobs that take amounts of a resource stand in no lines, and cannot."""
     ways: dict[str, Way] = {}
     if _has_prices(problem):
         polishing = Breeder(problem, Justifier(problem), 1) if problem.is_shared else Annealing(problem)

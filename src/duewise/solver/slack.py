@@ -18,7 +18,7 @@ from duewise.model.grains import in_grains
 from duewise.model.instance import Instance
 from duewise.model.result import Progress, Result
 from duewise.model.schedule import Timing
-from duewise.retiming.chances import Sample, draw_factors, run_costs, run_count, spreads_of
+from duewise.retiming.chances import Sample, draw_factors, outcome_of, run_count, spreads_of
 from duewise.retiming.forward import as_soon_as_can_be
 from duewise.retiming.just_in_time import just_in_time
 from duewise.retiming.padding import Padding, in_fine_ticks, padded
@@ -39,6 +39,10 @@ SEARCH_SHARE = 0.9
 USUAL_LIMIT = 60
 """What the shares are of, if there is no limit."""
 PADDINGS = (Padding(0.25, 1.2), Padding(0.3, 1.5, 0.3), Padding(0, 2.5, 1), Padding(1, 0.5))
+LEAST_TIGHT_SECONDS = 1
+"""The tight plan gets this, or half the limit: many small shops are proven by then."""
+MORE_BREAKS = 0.01
+"""No saving is worth breaking hard rules more often than the tight plan does, beyond this allowance for chance."""
 JUDGING_SHARE = 0.3
 """Plans are compared in so many of the runs that the result is reported on, and on other numbers."""
 
@@ -49,7 +53,8 @@ def plan_as_asked(instance: Instance, request: Request) -> Result:
         return run_engine(instance, request)
     clock = request.clock
     share = SEARCH_SHARE if request.spread is None else TIGHT_SHARE
-    result = _within(clock, share * clock.limit, lambda own: run_engine(instance, replace(request, clock=own)))
+    seconds = max(share * clock.limit, min(LEAST_TIGHT_SECONDS, clock.limit / 2))
+    result = _within(clock, seconds, lambda own: run_engine(instance, replace(request, clock=own)))
     if not result.planned and result.status == "unknown" and not clock.interrupted:
         result = _within(clock, math.inf, lambda own: run_engine(instance, replace(request, clock=own)))
     if not result.planned or not len(instance):
@@ -65,10 +70,10 @@ def plan_as_asked(instance: Instance, request: Request) -> Result:
     if request.spread is not None:
         risk = replace(Sample(timing, request.spread, None, request.seed, bool(moved)).risk(), tight_penalty=tight)
     last = Progress(clock.elapsed, instance.money(timing.penalty), instance.money(result.bound))
-    is_as_good = (timing.penalty, timing.finish * instance.arrays.undated) <= (
-        result.timing.penalty,
-        result.timing.finish,
-    )
+    if instance.arrays.undated:
+        is_as_good = timing.finish <= result.timing.finish
+    else:
+        is_as_good = timing.penalty <= result.timing.penalty
     return replace(
         result,
         timing=timing,
@@ -104,7 +109,9 @@ class _Search:
         self._rng = np.random.default_rng([request.seed, 1])
         runs = math.ceil(JUDGING_SHARE * run_count(len(self._spreads), None))
         self._factors = draw_factors(self._spreads, runs, self._rng)
-        self._best, self._least = tight.timing, float(run_costs(tight.timing, self._factors).mean())
+        self._best = tight.timing
+        self._least, breaks = outcome_of(tight.timing, self._factors)
+        self._most_breaks = breaks + MORE_BREAKS * max(breaks, 1)
 
     def best(self) -> Timing:
         """Search for as long as there is time, and anything to gain."""
@@ -148,9 +155,13 @@ class _Search:
         """Take over the sequences of a plan of the same jobs, if they do best so far. Return their mean cost."""
         if len(other.order) < len(self._instance):
             return math.inf
-        timing = as_soon_as_can_be(replace(other, instance=self._instance), np.zeros_like(other.starts))
-        cost = float(run_costs(timing, self._factors).mean()) if timing else math.inf
-        if timing and cost < self._least:
+        timing = as_soon_as_can_be(replace(other, instance=self._instance))
+        if not timing:
+            return math.inf
+        cost, breaks = outcome_of(timing, self._factors)
+        if breaks > self._most_breaks:
+            return math.inf
+        if cost < self._least:
             self._best, self._least = timing, cost
         return cost
 
@@ -160,6 +171,7 @@ class _Search:
             return
         hedging = Hedging(problem, partial(draw_factors, self._spreads, rng=self._rng), self._rng)
         drafts = [hedging.draft_of(best.starts, best.modes, best.units)]
-        clock.supervise(lambda: hedging.improve(drafts[0], clock, partial(drafts.__setitem__, 0)))
-        found = drafts[0]
-        self._offer(Timing(self._instance, found.order, np.argsort(found.order), found.modes, hedging.units_of(found)))
+        clock.supervise(lambda: hedging.improve(drafts[0], clock, drafts.append))
+        found = drafts[-1]
+        places = np.argsort(found.order)  # They stand in for the starts, of which only the order counts.
+        self._offer(Timing(self._instance, found.order, places, found.modes, hedging.units_of(found)))

@@ -46,6 +46,10 @@ def _title(wanted: str, taken: set[str]) -> str:
     return title
 
 
+def _length(value: Any) -> int:
+    return len(str(round(value, 4) if isinstance(value, float) else value))
+
+
 def to_workbook(sheets: Sequence[Sheet]) -> bytes:
     """Return an XLSX file."""
     import xlsxwriter
@@ -57,6 +61,7 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
         date: "ddd yyyy-mm-dd",
         time: "hh:mm",
         timedelta: "[h]:mm",
+        float: "#,##0.00",
         None: "General",
     }
     styles = [
@@ -70,7 +75,7 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
         refuse_rows(len(sheet.rows))
         page = book.add_worksheet(_title(sheet.title, titles))
         for column, header in enumerate(sheet.headers):
-            lengths = [21 if isinstance(row[column], date) else len(str(row[column])) for row in sheet.rows[:200]]
+            lengths = [21 if isinstance(row[column], date) else _length(row[column]) for row in sheet.rows[:200]]
             width = min(max([len(header) + 2, *lengths]) + 2, 45 if sheet.is_table else 100)
             page.set_column(column, column, width, as_text if column in sheet.text_columns else None)
             page.write_string(0, column, header, heading)
@@ -81,7 +86,9 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
                 if value is None or value == "":
                     page.write_blank(number, column, None, plain)
                 elif isinstance(value, int | float | Decimal):
-                    page.write_number(number, column, float(value), plain)
+                    amount = float(value)
+                    is_long = plain is style[None] and abs(amount) >= 0.01 and round(amount, 4) != amount
+                    page.write_number(number, column, amount, style[float] if is_long else plain)
                 elif isinstance(value, time | timedelta) or (isinstance(value, date) and value.year >= FIRST_YEAR):
                     kind = next(kind for kind in kinds if kind and isinstance(value, kind))
                     naive = value.replace(tzinfo=None) if isinstance(value, datetime | time) else value
@@ -92,6 +99,10 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
                     # XlsxWriter would take "<r>...</r>" for its own markup.
                     page.write_string(number, column, text + " " * text.startswith("<r>"), plain)
         if sheet.is_table:
+            page.set_landscape()
+            page.fit_to_pages(1, 0)
+            page.repeat_rows(0)
+            page.set_header("&L&A&R&D")
             page.freeze_panes(1, 1)
             page.autofilter(0, 0, len(sheet.rows), len(sheet.headers) - 1)
     book.close()

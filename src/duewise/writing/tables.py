@@ -12,6 +12,7 @@ import numpy as np
 
 from duewise.model.arrays import NEVER
 from duewise.model.instance import Instance
+from duewise.model.orders import orders_of
 from duewise.model.result import Result
 from duewise.model.schedule import datetimes, moments
 from duewise.model.shop import LINK_TYPES
@@ -132,6 +133,7 @@ def to_xlsx(result: Result) -> bytes:
         ("Verdict", result.verdict),
         *(("Remark", line) for line in (*say_late(result, late_reasons(result, False)), *remarks(result))),
         *(("Mind", caveat) for caveat in result.instance.caveats),
+        *_order_counts(result),
         ("Status", result.status),
         ("Jobs", len(result.instance)),
         ("Late jobs", sum(late)),
@@ -146,6 +148,12 @@ def to_xlsx(result: Result) -> bytes:
     return to_workbook(
         [plan, summary_sheet, *(_work_lists(result, plan) if result.instance.arrays.beyond_one_resource else ())]
     )
+
+
+def _order_counts(result: Result) -> list[tuple[str, int]]:
+    orders = orders_of(result.instance)
+    late = orders.of(np.flatnonzero(result.timing.late).tolist())
+    return [("Orders", orders.count), ("Late orders", len(late))] if orders.noun == "order" else []
 
 
 def _work_lists(result: Result, plan: Sheet) -> list[Sheet]:

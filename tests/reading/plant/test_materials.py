@@ -21,7 +21,10 @@ def test_stock_goes_to_the_earliest_due_and_a_parent_waits_for_the_order_that_ma
     shop = plant(SHOP)
     assert links(shop) == {"W1": {"W2"}}
     assert fields(shop, "release") == [(None,), (16,), (None,)]
-    assert minds(shop) == 'Orders contest "Tube", which goes to them by due date; the bound is for that allocation.'
+    assert minds(shop) == (
+        'There is not enough at once of "Tube", so the orders that are due first get it. '
+        "No other way to share it out is tried."
+    )
 
 
 def test_explain_names_the_material_and_its_day():

@@ -30,7 +30,7 @@ function sayCounts({ moved, added, removed }) {
   return ` ${parts.join(", ")}.`;
 }
 
-function sayChanges(changes, penalty, plan) {
+function sayChanges({ changes, penalty, status }, plan) {
   const jobOf = new Map(plan.data.id.map((id, job) => [id, job]));
   const orderOf = (id) => (jobOf.has(id) ? plan.orderOf(jobOf.get(id)) : id);
   const nowLate = [...changes.turned_late, ...changes.added.filter((id) => plan.isLate(jobOf.get(id)))];
@@ -40,13 +40,16 @@ function sayChanges(changes, penalty, plan) {
     sayOrders("Now late", "worse", nowLate.map(orderOf)),
     sayOrders("Now on time", "better", changes.saved.map(orderOf)),
     sayCounts(changes),
+    status === "feasible" &&
+      penalty < changes.old_penalty &&
+      " The search has gone on too, which may account for some of that.",
   );
 }
 
-export function difference({ changes, penalty }, plan) {
+export function difference(result, plan) {
   const { label, parent } = state.project.plan;
   if (!parent) return null;
   const title = para("", make("b", "", label || "Planned again"));
-  const story = el("div", "", {}, title, changes && plan && sayChanges(changes, penalty, plan));
+  const story = el("div", "", {}, title, result.changes && plan && sayChanges(result, plan));
   return el("div", "difference", { role: "status" }, story, undoButton());
 }

@@ -23,12 +23,14 @@ function copyButton(text) {
 }
 
 export function commandSection({ status, interrupted }) {
-  const { id, command, needs_settings: needsSettings, parent, files } = state.project.plan;
+  const { id, command, needs_settings: needsSettings, parent, files, settings } = state.project.plan;
   const link = (name) => button(name, () => attempt(() => download(`plans/${id}/${name}`, name)), "link");
   const words = [copyButton(command), `. Run it in the folder of your ${files.length > 1 ? "files" : "file"}`];
   if (needsSettings) words.push(", with ", link("settings.toml"), " beside it");
   words.push(".");
-  if (parent || interrupted || status === "feasible") {
+  if (settings.spread) {
+    words.push(" A search with slack may end at another plan. To keep this one, download it.");
+  } else if (parent || interrupted || status === "feasible") {
     const other = status === "optimal" ? "another plan of the same cost" : "another plan";
     words.push(` A search from scratch may end at ${other}. For this very one, download `, link("plan.json"));
     words.push(" and add --warm-start plan.json --time-limit 0.");

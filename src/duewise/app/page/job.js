@@ -1,4 +1,5 @@
 // One job of the plan: why its order is late, and what a planner can say of it.
+import { make } from "../../writing/report/scripts/dom.js";
 import { CHANGES } from "./changes.js";
 import { api, button, el, fault, field, form, heading, para, row, select, submit, withSetting } from "./parts.js";
 import { tryReplan } from "./project.js";
@@ -17,17 +18,37 @@ const stories = new Map();
 
 const asTyped = (data, time) => (data.dated ? new Date(time * 1000).toISOString().slice(0, 16) : String(time));
 
+/** A plan knows only the machine that a job has been moved to. These are the ones that it could have before. */
+const earlierChoices = new Map();
+const choicesKey = (id) => `${state.project.id}/${id}`;
+
+export function recallChoices(plan) {
+  for (const id of Object.keys(state.project.plan.settings.assign ?? {})) {
+    const names = earlierChoices.get(choicesKey(id));
+    if (names && plan.data.id.includes(id)) plan.widen(plan.data.id.indexOf(id), names);
+  }
+}
+
+function withEntries(settings, id, entries) {
+  return Object.entries(entries).reduce((changed, [name, value]) => withSetting(changed, name, value, id), settings);
+}
+
 /** Set some of a job's entries in the settings, and plan again. A null takes one away. */
 function setForJob(id, entries, label) {
-  const change = (settings) =>
-    Object.entries(entries).reduce((changed, [name, value]) => withSetting(changed, name, value, id), settings);
-  return tryReplan(change, label);
+  return tryReplan((settings) => withEntries(settings, id, entries), label);
 }
 
 /** Give a job a fixed start, another resource, or both. */
 export function moveJob({ data }, job, { start, resource }) {
   const id = data.id[job];
   const entries = {};
+  if (!own(state.project.settings.assign, id)) {
+    const choices = data.allowed.sets[data.allowed.of[job]];
+    earlierChoices.set(
+      choicesKey(id),
+      choices.map((place) => data.resources[place].id),
+    );
+  }
   if (resource !== undefined) entries.assign = data.resources[resource].id;
   if (start !== undefined) entries.pin = asTyped(data, start);
   const labels = Object.entries(entries).map(([name, value]) => CHANGES[name](id, value));
@@ -83,18 +104,26 @@ function machineForm(plan, job) {
   return form(move, field("Move it to", control), submit("Move", "button"));
 }
 
-/** A job that has started stays where the plan had it, and needs no fixed start any more. */
+/** A job that has started stays on the resource that the plan chose for it, and needs no fixed start any more. */
+function markEntries(plan, job, what) {
+  if (what === "done") return { mark: what, pin: null, assign: null, importance: null };
+  const { data } = plan;
+  const taken = plan.lanesOf[job].map((lane) => data.resources[data.laneResource[lane]]);
+  const stays = plan.alternativesOf(job).length > 0 && taken[0] ? { assign: taken[0].id } : {};
+  return { mark: what, pin: null, ...stays };
+}
+
+/** The jobs of a batch start and end together, so they are marked together. */
 function markButtons(plan, job) {
-  const id = plan.data.id[job];
-  const [lane] = plan.lanesOf[job];
-  const resource = plan.data.resources[plan.data.laneResource[lane]];
-  const stays = plan.alternativesOf(job).length > 0 && resource ? { assign: resource.id } : {};
-  const mark = (what, more) => setForJob(id, { mark: what, pin: null, ...more }, CHANGES.mark(id, what));
-  const hasStarted = own(state.project.settings.mark, id) === "started";
-  return [
-    !hasStarted && button("It has started", () => mark("started", stays)),
-    button("It is done", () => mark("done", { assign: null, importance: null })),
-  ];
+  const { id, batch } = plan.data;
+  const jobs = batch?.[job] ? plan.jobs.filter((other) => batch[other] === batch[job]) : [job];
+  function mark(what) {
+    const marked = (settings, each) => withEntries(settings, id[each], markEntries(plan, each, what));
+    const label = jobs.map((each) => CHANGES.mark(id[each], what)).join("; ");
+    return tryReplan((settings) => jobs.reduce(marked, settings), label);
+  }
+  const hasStarted = own(state.project.settings.mark, id[job]) === "started";
+  return [!hasStarted && button("It has started", () => mark("started")), button("It is done", () => mark("done"))];
 }
 
 function sayState(plan, job, isLate) {
@@ -112,6 +141,7 @@ export function showJob(panel, plan, job, close) {
   const telling = late.length > 0 ? late : dated;
   const subject = telling.includes(job) ? job : (late[0] ?? dated.at(-1) ?? job);
 
+  const hasStepsBefore = data.needs[job].length > 0;
   const title = heading(2, sayState(plan, job, late.length > 0));
   const atFirst = late.length > 0 ? `${plan.reasonOf(subject)}. Working out what it would take\u2026` : "\u2026";
   const story = el("p", "story", { ariaLive: "polite" }, atFirst);
@@ -125,6 +155,13 @@ export function showJob(panel, plan, job, close) {
     row(title, el("span", "last", {}, button("Close", close, "link"))),
     story,
     para("", plan.sayChance(subject)),
+    para(
+      "",
+      "The chosen job is ",
+      make("b", "", `${data.id[job]} ${plan.nameOf(job)}`.trim()),
+      hasStepsBefore && ". Marking it also marks the steps before it as done",
+      ".",
+    ),
     row(priority, pinForm(plan, job), machineForm(plan, job), el("span", "row", {}, markButtons(plan, job))),
   );
   title.focus({ preventScroll: true });

@@ -116,6 +116,12 @@ export function plain(text) {
     if (!words) continue;
     parts.push(text.slice(from, match.index), words);
     from = match.index + match[0].length;
+    const [value] = text.slice(from).match(/^ \w+/) ?? [""];
+    const choice = typeof setting?.[2] === "object" && own(setting[2], value.trim());
+    if (choice) {
+      parts.push(`: \u201c${choice}\u201d`);
+      from += value.length;
+    }
   }
   return [...parts, text.slice(from)];
 }

@@ -8,7 +8,7 @@ import { notices, planButton, undoButton } from "./controls.js";
 import { difference } from "./difference.js";
 import { filePicker, takeFiles } from "./files.js";
 import { askDownload, commandSection } from "./handing-on.js";
-import { moveJob, showJob } from "./job.js";
+import { moveJob, recallChoices, showJob } from "./job.js";
 import { amount, api, button, byId, el, fault, heading, para, plain, row } from "./parts.js";
 import { act, tryReplan, unchanged } from "./project.js";
 import { draw, go } from "./screen.js";
@@ -86,6 +86,7 @@ function ordersAtRisk(plan) {
 function bringToLife(plan, signal) {
   const panel = el("div", "panel", { hidden: true, role: "region", ariaLabel: "The chosen job" });
   byId("board").after(panel);
+  recallChoices(plan);
   function close() {
     panel.hidden = true;
     board.choose(null);

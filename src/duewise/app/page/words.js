@@ -62,7 +62,7 @@ export const SETTINGS = {
   date_order: ["table", "Order of dates", { dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" }],
   decimal: ["table", "Decimal mark", { ".": "A point, as in 1.5", ",": "A comma, as in 1,5" }],
   late_cost: ["table", "Lateness costs", { flat: "Once, however late", "per-hour": "For each hour late", "per-day": "For each day late" }],
-  late_time: ["calendar", "Time late is counted in", { working: "Working hours", elapsed: "Every hour, day and night" }],
+  late_time: ["calendar", "Hours that count as late", { working: "Working hours", elapsed: "Every hour, day and night" }],
   just_in_time: ["calendar", "Just in time: end this long before the date", "Such as 1d. Without it, all work starts as soon as it can"],
   several: ["table", "A list of resources means", { all: "All of them at once", any: "Any one of them" }],
   unassigned: ["table", "Rows with no resource", { anyone: "May go to anyone", nobody: "Need no resource" }],

@@ -85,7 +85,9 @@ def draft_jobs(tables: Tables, settings: Settings, notes: list[str]) -> Jobs:
         draft, layout = draft.keeping(kept), layout.keeping(kept)
         faults = faults.keeping(kept, faults_of(layout).locate)
     if draft.rules:
-        draft, layout, faults = apply_rules(draft, layout, faults, staff.resources, values, notes)
+        listing = (side for side in tables.sides.get("resources", ()) if side.has("batch"))
+        batch_header = next((side.header("batch") for side in listing), layout.header("batch"))
+        draft, layout, faults = apply_rules(draft, layout, faults, staff.resources, batch_header, values, notes)
     return Jobs(draft, layout, faults, values, staff, scale, ranks, rows.statuses, rows.left_out, len(ahead))
 
 

@@ -157,7 +157,7 @@ def on_rota(
         notes.append(Caveat(f"Shifts or days off are listed for these, which no job needs: {listed(lost)}."))
     if rough:
         more = f", and {len(rough) - 1:,} more" if len(rough) > 1 else ""
-        text = "Hours repeat weekly and time off is whole days, so this is planned as the nearest such"
+        text = "In these tables, hours repeat weekly and time off is whole days, so this is planned as the nearest such"
         notes.append(Caveat(f"{text}: {next(iter(rough))}{more}."))
     notes += map(Caveat, rota.assumed)
     return timed

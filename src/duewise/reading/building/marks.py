@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from duewise.model.errors import InputError, listed, quoted, unknown_job
+from duewise.model.errors import Caveat, InputError, listed, quoted, unknown_job
 from duewise.reading.building.draft import Draft, as_link, id_of
 from duewise.reading.building.ways import names_in
 
@@ -40,6 +40,10 @@ def mark(draft: Draft, said: Mapping[str, str], gone: Collection[str], notes: li
         begun += earlier - done
         done |= earlier
     draft.underway = [row in marked or is_on for row, is_on in enumerate(draft.underway or [False] * len(rows))]
+    for row in marked.keys() - done:
+        if len(draft.ways_of(row)) > 1:
+            text = f"{quoted(draft.ids[row])} has started, and is taken to be on the first of its machines that is free"
+            notes.append(Caveat(f"{text}. To say which, use --assign."))
     over = {draft.ids[row] for row in done}
     for row, after in enumerate(draft.after):
         draft.after[row] = [] if row in marked else [link for link in after if id_of(link) not in over]

@@ -212,5 +212,5 @@ def _say(outcome: _Outcome, bought: list[str], notes: list[str]) -> None:
             Caveat(f"There is no table of stock, so what no order makes is taken to be at hand: {listed(bought)}.")
         )
     if outcome.contested:
-        text = f"Orders contest {listed(outcome.contested)}, which goes to them by due date"
-        notes.append(Caveat(f"{text}; the bound is for that allocation."))
+        text = f"There is not enough at once of {listed(outcome.contested)}, so the orders that are due first get it"
+        notes.append(Caveat(f"{text}. No other way to share it out is tried."))

@@ -195,6 +195,8 @@ class ValueReader:
     def waits(self, name: str) -> list[Any]:
         """Return a column of waits, whose days are those of the clock."""
         unit = self._layout.unit(name)
+        if name == "max_wait" and not self._layout.own_format:
+            unit = unit or self._layout.unit("duration")
 
         def parse(cell: Any) -> Exact:
             is_plain = span_seconds(cell, _CLOCK_WEEK, self._numbers[name]) is None

@@ -111,4 +111,4 @@ def _least_time(instance: Instance) -> float:
         loads[list(members)] += load
     counts = np.array([each.count or np.inf for each in resources], float)
     shared = durations[~is_fixed].sum() / max(counts.sum(), 1)
-    return float(max(durations.max(), (loads / counts).max(initial=0), shared))
+    return float(max(durations.max(initial=0), (loads / counts).max(initial=0), shared))

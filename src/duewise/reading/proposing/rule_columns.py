@@ -1,5 +1,6 @@
 """Which columns hold a shop's rules. Words such as "Units" and "Size" mean one only where the table agrees."""
 
+import re
 from collections.abc import Iterator
 
 from duewise.model.errors import Caveat, quoted
@@ -38,6 +39,24 @@ def settle(proposal: Proposal) -> None:
                 proposal.notes.append(Caveat(f"{quoted(layout.header(field))} is not used, as {lack}."))
             column = layout.columns.pop(field)[0]
             layout.columns.setdefault("other", []).append(column)
+    proposal.notes.extend(_doubts(proposal))
+
+
+def _doubts(proposal: Proposal) -> Iterator[Caveat]:
+    """Name the columns that a planner would take for a rule, and that are not read, or may be read amiss."""
+    layout = proposal.layout
+    for column, named in _named(proposal):
+        header = layout.table.headers[column]
+        is_lot_size = named.field == "lot" and len(plain_words(header)) > 1 and layout.has("quantity")
+        may_be_numbering = (
+            is_lot_size and len(set(layout.table.texts(column))) > 2 and proposal.profile(column).are_serial
+        )
+        is_unread = (named.is_clear or is_lot_size) and not _agree(proposal, column, named.field)
+        if proposal.lacks(named.field) and (is_unread or may_be_numbering):
+            flag = f"--column {named.field}={quoted(header)}"
+            yield Caveat(f"{quoted(header)} is not used, as its cells do not fit that rule. To insist, use {flag}.")
+    if re.search(r"[)\]]\s*\w", layout.header("max_wait")) and "max_wait" not in layout.settled:
+        yield Caveat(f"{quoted(layout.header('max_wait'))} is read as the longest wait before each row's own step.")
 
 
 def _named(proposal: Proposal) -> Iterator[tuple[int, RuleHeader]]:
@@ -61,7 +80,8 @@ def _agree(proposal: Proposal, column: int, field: str) -> bool:
         return profile.share(lambda text: says_yes(text, proposal.layout.words) is None or text.isdecimal()) > 0.5
     are_named = field == "units" and any(isinstance(cell, Nested) for cell in profile.cells)
     are_shares = field in ("units", "spread") and profile.share(lambda text: text.endswith("%")) > 0
-    return are_named or are_shares or (profile.amount_share > 0 and not profile.are_dates)
+    are_spaced = profile.share(lambda text: "".join(text.split()).isdecimal()) > 0 and not profile.are_dates
+    return are_named or are_shares or are_spaced or (profile.amount_share > 0 and not profile.are_dates)
 
 
 def _has_batches(proposal: Proposal) -> bool:

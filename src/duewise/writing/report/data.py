@@ -55,8 +55,8 @@ def plan_data(result: Result, reasons: dict[int, Reason]) -> dict[str, Any]:
 
 
 def _coded(texts: list[str]) -> dict[str, Any]:
-    """Return each distinct text once, the empty one first, and for each of `texts` its number."""
-    numbers = {text: number for number, text in enumerate(dict.fromkeys(["", *texts]))}
+    """Return each distinct text once, and for each of `texts` its number. Sorting keeps a family's colour."""
+    numbers = {text: number for number, text in enumerate(sorted({"", *texts}))}
     return {"texts": list(numbers), "of": [numbers[text] for text in texts]}
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from duewise.model.errors import Faults
+from duewise.model.errors import Caveat, Faults, listed
 from duewise.model.job import Resource
 from duewise.model.numbers import Exact, pretty
 from duewise.reading.building.draft import Draft
@@ -14,22 +14,35 @@ from duewise.reading.meaning.layout import Layout
 
 
 def apply_rules(
-    draft: Draft, layout: Layout, faults: Faults, resources: list[Resource] | None, values: Values, notes: list[str]
+    draft: Draft,
+    layout: Layout,
+    faults: Faults,
+    resources: list[Resource] | None,
+    batch_header: str,
+    values: Values,
+    notes: list[str],
 ) -> tuple[Draft, Layout, Faults]:
     """Return the draft with its lots, set-ups and links; and the layout and the faults of its rows."""
     faults.raise_any()
     rooms, hours = batches.batches_of(resources), Hours(resources, values)
-    batches.settle_sizes(draft, layout, rooms, notes)
+    batches.settle_sizes(draft, layout, rooms, batch_header, notes)
     between.limit_waits(draft, values, notes)
-    if found := lots.lots_of_rows(draft, faults):
+    found = lots.lots_of_rows(draft, faults)
+    lot_ids = {lot.id for own in found.values() for lot in own}
+    if found:
         whole_time = {row for row in _all_at_once(draft, layout, rooms) if not draft.rules[row].is_by_the_piece}
         whole_time |= _outside(draft, layout)
         lots.say_lots(draft, layout, found, whole_time, notes)
         draft, sources = lots.split(draft, found, whole_time, values)
         layout = _with_quantities(layout.taking(sources), draft)
         faults = faults_of(layout)
-    between.Overlaps(draft, _all_at_once(draft, layout, rooms), hours, values).link(faults, notes)
+    between.Overlaps(draft, _all_at_once(draft, layout, rooms), hours, values).link(lot_ids, faults, notes)
     faults.raise_any()
+    attended = [
+        draft.ids[row] for row, rules in enumerate(draft.rules) if rules.setters and batches.rooms_of(draft, row, rooms)
+    ]
+    if attended:
+        notes.append(Caveat(f"These share a batch only if each has a setter of its own at once: {listed(attended)}."))
     draft, sources = setters.add_setups(draft, hours, values, notes)
     layout = layout.taking(sources) if sources else layout
     return draft, layout, faults_of(layout)

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from duewise.model.errors import Caveat, Faults, listed, quoted
+from duewise.model.errors import Caveat, Faults, InputError, listed, quoted
 from duewise.model.job import Resource
 from duewise.model.numbers import Exact, pretty
 from duewise.reading.building.draft import Draft
 from duewise.reading.meaning.layout import Layout
-from duewise.reading.meaning.shares import MOST_UNITS
+from duewise.reading.words.vocabulary import plain_words
+
+MOST_JOBS = 20
+"""A larger batch is taken to count pieces."""
+MOST_NAMED = 20
 
 
 def with_batches(resources: list[Resource] | None, draft: Draft, faults: Faults) -> list[Resource] | None:
@@ -35,19 +39,40 @@ def batches_of(resources: Sequence[Resource] | None) -> dict[str, Exact]:
     return {each.id: each.batch for each in resources or () if isinstance(each.batch, Exact)}
 
 
-def settle_sizes(draft: Draft, layout: Layout, batches: dict[str, Exact], notes: list[str]) -> None:
-    """Say what a batch counts. With no column of sizes, a large one beside quantities counts pieces, and not jobs."""
+def _measure_in(header: str, layout: Layout, kind: str) -> str:
+    """Return the header's word for a kind of measure, such as `kg` for `mass`; or nothing."""
+    return next((word for word in plain_words(header) if layout.words.says(kind, word)), "")
+
+
+def _held_in_pieces(header: str, layout: Layout, batches: dict[str, Exact], notes: list[str]) -> dict[str, Exact]:
+    """Return the batches that count pieces: as their header says, or else the large ones."""
+    mass, size_mass = (_measure_in(own, layout, "mass") for own in (header, layout.header("size")))
+    if mass and size_mass and mass.rstrip("s") != size_mass.rstrip("s"):
+        headers = f"{quoted(header)} and {quoted(layout.header('size'))}"
+        raise InputError(f"{headers} are in different units, which are not converted. Give both in {mass}")
+    if mass and not layout.has("size"):
+        text = f"{quoted(header)} is a weight, but no column of the jobs' weights is read, so each counts as 1"
+        notes.append(Caveat(f"{text}. Name one with --column size=HEADER."))
+    if mass or _measure_in(header, layout, "whole_job"):
+        return {}
+    if _measure_in(header, layout, "piece"):
+        return batches
+    return {name: room for name, room in batches.items() if room > MOST_JOBS}
+
+
+def settle_sizes(draft: Draft, layout: Layout, batches: dict[str, Exact], header: str, notes: list[str]) -> None:
+    """Say what a batch counts, where `header` is that of the batches' own column."""
     if not batches or layout.own_format:
         return
-    in_pieces = {name: room for name, room in batches.items() if room > MOST_UNITS}
+    in_pieces = _held_in_pieces(header, layout, batches, notes)
     if in_pieces and layout.has("quantity") and not layout.has("size") and "size" not in layout.settled:
         for row, rules in enumerate(draft.rules):
             if rules.quantity and rules.quantity > 0 and (rooms := rooms_of(draft, row, in_pieces)):
                 draft.rules[row] = rules._replace(size=rules.quantity, lot=_lot_that_fits(rules.lot, max(rooms)))
-        header = quoted(layout.header("quantity"))
-        text = f"A batch on {listed(in_pieces)} is taken to count the pieces under {header}, and a larger job is split."
+        pieces = quoted(layout.header("quantity"))
+        text = f"A batch on {listed(in_pieces)} is taken to count the pieces under {pieces}, and a larger job is split."
         notes.append(Caveat(f"{text} If it counts jobs, use --column size=."))
-    rooms_said = ", ".join(f"{quoted(name)} holds {_said(room)}" for name, room in list(batches.items())[:MOST_UNITS])
+    rooms_said = ", ".join(f"{quoted(name)} holds {_said(room)}" for name, room in list(batches.items())[:MOST_NAMED])
     notes.append(f"Batches: {rooms_said}.")
     if not any(draft.families):
         notes.append(Caveat("No job has a family, so any may share a batch. See --column family=HEADER."))

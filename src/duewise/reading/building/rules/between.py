@@ -50,8 +50,8 @@ class Overlaps:
         self._draft, self._all_at_once, self._hours, self._values = draft, all_at_once, hours, values
         self._apart: list[str] = []
 
-    def link(self, faults: Faults, notes: list[str]) -> None:
-        """Change the draft's links."""
+    def link(self, lots: Collection[str], faults: Faults, notes: list[str]) -> None:
+        """Change the draft's links. `lots` has the ids of the jobs that are lots of a larger one."""
         draft = self._draft
         senders = {draft.ids[row]: row for row in range(len(draft.ids)) if self._share(row) < 1}
         for row, links in enumerate(draft.after) if senders else ():
@@ -62,6 +62,10 @@ class Overlaps:
                     found.append(link)
                 elif as_link(link).max_lag is not None:
                     faults.add(need, "transfer", "transfer and a longest wait after it are not supported together")
+                elif draft.ids[need] in lots or draft.ids[row] in lots:
+                    faults.add(
+                        need, "transfer", "transfer and lots, on this step or the next, are not supported together"
+                    )
                 else:
                     found += self._overlapping(as_link(link), need, row)
             draft.after[row] = found

@@ -14,7 +14,7 @@ def add_setups(draft: Draft, hours: Hours, values: Values, notes: list[str]) -> 
 
     Where a row has options, the longest set-up counts.
     """
-    attended = [row for row, rules in enumerate(draft.rules) if rules.setters]
+    attended = [row for row, rules in enumerate(draft.rules) if rules.setters and not _sets_up_itself(draft, row)]
     parts = {row: [parts_of(draft, row, way, values) for way in draft.ways_of(row)] for row in attended}
     parts = {row: own for row, own in parts.items() if any(each.setup for each in own)}
     if attended and not parts:
@@ -38,6 +38,14 @@ def add_setups(draft: Draft, hours: Hours, values: Values, notes: list[str]) -> 
         text = "work when some machine of theirs does not, and a set-up is taken to go on then"
         notes.append(Caveat(f"{listed(unmatched)} {text}."))
     return result, sources
+
+
+def _sets_up_itself(draft: Draft, row: int) -> bool:
+    """Say whether one of a job's setters is held for all of it anyway, as its operator."""
+    crews = [set(way.crew) for way in draft.ways_of(row)]
+    return any(
+        setter.crew and all(crew.issuperset(setter.crew) for crew in crews) for setter in draft.rules[row].setters
+    )
 
 
 def _make_setup(draft: Draft, row: int, setters: list[Way], parts: list[Parts]) -> None:

@@ -1,9 +1,11 @@
 """How much each job takes of its resources, and the counts that this calls for."""
 
 import math
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from duewise.model.errors import Caveat, Faults, listed, quoted
 from duewise.model.job import Resource
@@ -13,6 +15,8 @@ from duewise.reading.cells.grid import Nested
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.shares import units_of
+
+LEAST_PERCENT = 10
 
 
 def are_for_the_whole_crew(layout: Layout) -> bool:
@@ -24,7 +28,7 @@ def with_column_of_units(
     ways: list[list[Way]], layout: Layout, pools: Collection[str], faults: Faults
 ) -> list[list[Way]]:
     """Return each row's ways, with the amounts that its cell gives."""
-    cells, found = layout.cells("units"), dict[tuple[int, object], list[Way]]()
+    cells, found = _with_percent_signs(layout), dict[tuple[int, object], list[Way]]()
     for row, (own, cell) in enumerate(zip(ways, cells, strict=True)):
         if (id(own), cell) not in found:
             try:
@@ -35,9 +39,21 @@ def with_column_of_units(
     return [found[id(own), cell] for own, cell in zip(ways, cells, strict=True)]
 
 
+def _with_percent_signs(layout: Layout) -> Sequence[Any]:
+    """Return the cells of units. Under "Allocation (%)", 50 is a half; but a workbook holds 50% as 0.5."""
+    cells, texts = layout.cells("units"), layout.texts("units")
+    is_in_percent = re.search("(?i)%|percent|allocation", layout.header("units"))
+    if not (is_in_percent and any(text.isdecimal() and int(text) >= LEAST_PERCENT for text in texts)):
+        return cells
+    return [cell if is_nothing(cell) else f"{text.rstrip('%')}%" for cell, text in zip(cells, texts, strict=True)]
+
+
 def _taking(ways: list[Way], units: Exact | Mapping[str, Exact], layout: Layout, pools: Collection[str]) -> list[Way]:
     if layout.own_format or isinstance(units, Mapping):
         return with_units(ways, units)
+    teams = [[name for name in way.crew if name in pools] for way in ways]
+    if units and all(len(team) == 1 < len(way.crew) for team, way in zip(teams, ways, strict=True)):
+        return [way._replace(units=((team[0], units),)) for team, way in zip(teams, ways, strict=True)]
     only_counts_the_names = len(ways) == 1 and len(ways[0].crew) == units
     return ways if only_counts_the_names or not units else so_many_of(ways, units, pools)
 

@@ -46,7 +46,7 @@ class Draft(NamedTuple):
 
 
 def can_hedge(problem: Problem) -> bool:
-    """Say whether the jobs have dates, and stand in lines on their units."""
+    """Say whether the jobs are few enough, have dates, and stand in lines on their units."""
     return 1 < len(problem) <= MOST_JOBS and not (problem.undated or problem.is_fitted) and bool(problem.scarce.any())
 
 

@@ -1,4 +1,4 @@
-import { HOUR, date, money, number, percent, span } from "./format.js";
+import { date, money, number, percent, span } from "./format.js";
 
 const MOST_NEEDS = 6;
 
@@ -7,6 +7,8 @@ export const textIn = (column, job) => column.texts[column.of[job]];
 
 /** What the page asks about a plan's data. A job is its number in order of start. */
 export class Plan {
+  #widened = new Map();
+
   constructor(data) {
     this.data = data;
     this.jobs = data.id.map((_, job) => job);
@@ -17,6 +19,10 @@ export class Plan {
     );
     const atRisk = [...this.chances.keys()].filter((job) => this.isAtRisk(job));
     this.ordersAtRisk = new Set(atRisk.map((job) => data.order[job]));
+    this.orderDues = new Map();
+    for (const job of this.jobs) {
+      if (data.due[job] !== null) this.orderDues.set(data.order[job], data.due[job]);
+    }
     this.lanesOf = this.jobs.map(() => []);
     data.stayJob.forEach((job, stay) => this.lanesOf[job].push(data.stayLane[stay]));
   }
@@ -34,14 +40,21 @@ export class Plan {
   alternativesOf(job) {
     const { allowed, laneResource } = this.data;
     const taken = this.lanesOf[job].map((lane) => laneResource[lane]);
-    return allowed.sets[allowed.of[job]].filter((resource) => !taken.includes(resource));
+    const choices = this.#widened.get(job) ?? allowed.sets[allowed.of[job]];
+    return choices.filter((resource) => !taken.includes(resource));
+  }
+
+  /** Allow a job some resources, by name, that this plan has kept it from. */
+  widen(job, names) {
+    const places = this.data.resources.flatMap(({ id }, place) => (names.includes(id) ? [place] : []));
+    this.#widened.set(job, places);
   }
 
   /** Say by how much a job is late. If no working time lies between, that is said by the clock. */
   sayLateness(job) {
     const { slack, dated, finish, due } = this.data;
     if (slack[job] !== 0 || !dated) return this.span(-slack[job]);
-    return `${span(Math.round((finish[job] - due[job]) / 60) / (HOUR / 60), "hours")} off hours`;
+    return `${span(Math.round((finish[job] - due[job]) / 60), "minutes")} off hours`;
   }
 
   /** Return a test for the jobs that a search finds. */

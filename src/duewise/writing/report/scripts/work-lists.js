@@ -13,7 +13,11 @@ function listColumns(plan, columns, stays) {
   const setupOf = (job) => data.staySetupTime[stayOf.get(job)] || null;
   const setup = column("Set-up before", "figure", setupOf, plan.span);
   const about = data.about.map(([title, cells]) => column(title, "text", (job) => textIn(cells, job)));
-  const every = [columns.id, columns.name, setup, columns.start, columns.finish, ...about, columns.due, columns.status];
+  const batch = column("Batch", "figure", (job) => data.batch?.[job] || null, number);
+  const dueOf = (job) => data.due[job] ?? plan.orderDues.get(data.order[job]) ?? null;
+  const due = column(data.noun === "order" ? "Order due" : "Due", "", dueOf, plan.moment);
+  const late = column("Late", "is-late", (job) => (plan.lateOrders.has(data.order[job]) ? "late" : ""));
+  const every = [columns.id, columns.name, batch, setup, columns.start, columns.finish, ...about, due, late];
   const jobs = [...stayOf.keys()];
   return every.filter((each) => each && jobs.some((job) => each.text(job) !== ""));
 }
@@ -36,8 +40,13 @@ export function workLists(section, plan, columns, signal) {
     const body = make("tbody");
     for (const stay of stays.slice(0, mostRows)) body.append(rowOf(data.stayJob[stay], shown));
     const table = make("table", "", make("thead", "", head), body);
-    const rest = stays.length > mostRows ? `${number(stays.length - mostRows)} more are printed.` : "";
-    return make("div", "list", make("h3", "", data.lanes[lane]), table, rest);
+    const rest = stays.length > mostRows ? `Print it to see all ${number(stays.length)} jobs.` : "";
+    const source = make(
+      "p",
+      "kicker",
+      data.dated ? `${document.title}, from ${plan.moment(data.origin)}` : document.title,
+    );
+    return make("div", "list", make("h3", "", data.lanes[lane]), source, table, rest);
   }
 
   function showPicked() {

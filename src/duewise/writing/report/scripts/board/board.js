@@ -53,6 +53,7 @@ export class Board {
   draw(isPrinting = false) {
     this.#isDrawDue = false;
     const { width, height, sharpness } = isPrinting ? PRINTED : this.#roomOnScreen();
+    if (width === 0) return;
     const focus = this.state.pointed ?? this.state.chosen;
     this.view.fit(width, height);
     this.painter.draw({ ...this.state, focus }, sharpness);

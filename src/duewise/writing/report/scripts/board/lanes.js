@@ -27,17 +27,19 @@ function stacked(lane) {
 }
 
 /** Return a lane for each resource that has no work, but could be given some. */
-function idleLanes(data) {
-  const idle = new Set(data.allowed.sets.flat());
+function idleLanes(plan) {
+  const { data } = plan;
+  const idle = new Set(plan.jobs.flatMap((job) => plan.alternativesOf(job)));
   for (const resource of data.laneResource) idle.delete(resource);
   return [...idle].map((resource) => ({ title: data.resources[resource].id, resource, bars: [] }));
 }
 
-export function lanesByUnit({ data }) {
+export function lanesByUnit(plan) {
+  const { data } = plan;
   const lanes = data.lanes.map((title, lane) => ({ title, resource: data.laneResource[lane], bars: [] }));
   data.stayLane.forEach((lane, stay) => addStay(data, lanes[lane], stay));
   const rank = ({ resource }) => (resource < 0 ? data.resources.length : resource);
-  const sorted = [...lanes, ...idleLanes(data)].sort((one, other) => rank(one) - rank(other));
+  const sorted = [...lanes, ...idleLanes(plan)].sort((one, other) => rank(one) - rank(other));
   for (const lane of sorted) lane.breaks = data.breaks[data.resources[lane.resource]?.breaks] ?? [];
   return sorted.flatMap(stacked);
 }

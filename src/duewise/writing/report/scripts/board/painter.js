@@ -176,7 +176,7 @@ export class Painter {
       const { short, year } = dateParts(view.timeAt(view.left + 20));
       pen.fillText(fitted(`${short} ${year}`, view.left - 4), 2, AXIS_HEIGHT / 2);
     }
-    const count = Math.max((view.width - view.left) / MARK_SPACING, isPhone ? 4 : 2);
+    const count = Math.max((view.width - view.left) / MARK_SPACING, isPhone ? 5 : 2);
     for (const [time, fullText] of (dated ? dateMarks : numberMarks)(view.from, view.to, count)) {
       const x = view.x(time);
       const text = isPhone ? fullText.replace(/^\p{L}+ /u, "") : fullText;

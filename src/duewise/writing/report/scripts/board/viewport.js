@@ -2,6 +2,8 @@ import { HOUR } from "../format.js";
 
 export const AXIS_HEIGHT = 24;
 export const LETTER_WIDTH = 6.6;
+/** The corner above the titles has a date. */
+const DATE_LETTERS = 11;
 const TALL_ROW = 30;
 const LOW_ROW = 18;
 /** How near to a bar, in pixels, the pointer must be. */
@@ -32,7 +34,7 @@ export class Viewport {
 
   /** Take a size, and share it out between the lanes. */
   fit(width, mostHeight) {
-    const letters = this.lanes.reduce((most, lane) => Math.max(most, lane.title.length + 2), 6);
+    const letters = this.lanes.reduce((most, lane) => Math.max(most, lane.title.length + 2), DATE_LETTERS);
     this.width = width;
     this.left = Math.min(width / 4, 16 + LETTER_WIDTH * letters);
     this.rowHeight = AXIS_HEIGHT + TALL_ROW * this.lanes.length <= mostHeight ? TALL_ROW : LOW_ROW;
