@@ -144,6 +144,14 @@ def test_a_work_list_is_for_the_person_at_the_machine(show, factory):
     assert re.search(r"\d+ min", page.locator("#lists").text_content())
 
 
+def test_a_wall_screen_has_larger_lanes_that_can_still_be_pointed_at(show):
+    page = show(solve(read([{"id": name, "machine": name, "duration": 2} for name in ("Saw", "Drill")])))
+    page.set_viewport_size({"width": 3000, "height": 1600})
+    expect(page.locator("canvas")).to_have_attribute("height", "126")
+    page.locator("canvas").hover(position={"x": 1500, "y": 70})
+    expect(page.locator(".detail")).to_contain_text("on Saw")
+
+
 def test_it_fits_a_phone(page):
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

@@ -5,6 +5,7 @@ import { watchPointer } from "./pointer.js";
 import { Viewport } from "./viewport.js";
 
 const PRINTED = { width: 700, height: 900, sharpness: 3 };
+const USUAL_FONT_SIZE = 16;
 const LEAST_HEIGHT = 450;
 /** The board takes at most this share of the window's height, so that the page can be scrolled past it. */
 const WINDOW_SHARE = 0.8;
@@ -62,9 +63,15 @@ export class Board {
     showChoices(this.section, this.state);
   }
 
+  /** How many pixels of the page one of the board's takes. It grows with the page's text, as on a wall screen. */
+  get scale() {
+    return parseFloat(getComputedStyle(document.documentElement).fontSize) / USUAL_FONT_SIZE;
+  }
+
   #roomOnScreen() {
-    const height = Math.max(Math.round(WINDOW_SHARE * innerHeight), LEAST_HEIGHT);
-    return { width: this.canvas.parentNode.clientWidth, height, sharpness: devicePixelRatio };
+    const { scale } = this;
+    const height = Math.max(Math.round((WINDOW_SHARE * innerHeight) / scale), LEAST_HEIGHT);
+    return { width: this.canvas.parentNode.clientWidth / scale, height, sharpness: devicePixelRatio * scale };
   }
 
   #tell(focus) {

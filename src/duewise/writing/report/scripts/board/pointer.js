@@ -15,8 +15,10 @@ export function watchPointer(board) {
   const { canvas, plan, view } = board;
   const { data } = plan;
   const grid = gridOf(data);
-  const jobUnder = (event) => view.jobAt(event.offsetX, event.offsetY);
-  const hasMoved = (event) => Math.hypot(event.clientX - grip.x, event.clientY - grip.y) >= CLICK_REACH;
+  const xOf = (event) => event.offsetX / board.scale;
+  const yOf = (event) => event.offsetY / board.scale;
+  const jobUnder = (event) => view.jobAt(xOf(event), yOf(event));
+  const hasMoved = (event) => Math.hypot(xOf(event) - grip.x, yOf(event) - grip.y) >= CLICK_REACH;
   let grip = null;
 
   function snapped(time) {
@@ -28,9 +30,9 @@ export function watchPointer(board) {
   function ghostAt(event) {
     const { job } = grip;
     const targets = plan.alternativesOf(job);
-    const place = view.placeAt(event.offsetY);
+    const place = view.placeAt(yOf(event));
     const resource = view.lanes[place]?.resource;
-    const sideways = event.clientX - grip.x;
+    const sideways = xOf(event) - grip.x;
     const start = snapped(data.start[job] + view.timeOver(sideways));
     const isStraight = Math.abs(sideways) < STRAIGHT_REACH;
     if (targets.includes(resource)) return { job, targets, place, resource, start: isStraight ? undefined : start };
@@ -45,11 +47,11 @@ export function watchPointer(board) {
   canvas.onpointerdown = (event) => {
     const canDrag = board.hooks.dragged && event.pointerType !== "touch";
     grip = {
-      x: event.clientX,
-      y: event.clientY,
+      x: xOf(event),
+      y: yOf(event),
       from: view.from,
       scroll: view.scroll,
-      place: view.placeAt(event.offsetY),
+      place: view.placeAt(yOf(event)),
       job: canDrag ? jobUnder(event) : null,
     };
     canvas.setPointerCapture(event.pointerId);
@@ -58,8 +60,8 @@ export function watchPointer(board) {
   canvas.onpointermove = (event) => {
     if (!grip) return board.update({ pointed: jobUnder(event) });
     if (grip.job !== null) return board.update({ ghost: hasMoved(event) ? ghostAt(event) : null });
-    view.scroll = grip.scroll - (event.clientY - grip.y);
-    view.show(grip.from - view.timeOver(event.clientX - grip.x));
+    view.scroll = grip.scroll - (yOf(event) - grip.y);
+    view.show(grip.from - view.timeOver(xOf(event) - grip.x));
     board.update();
   };
 
@@ -76,13 +78,13 @@ export function watchPointer(board) {
   };
 
   canvas.addEventListener("keydown", (event) => event.key === "Escape" && release());
-  canvas.ondblclick = (event) => board.zoom(0.4, view.timeAt(event.offsetX));
+  canvas.ondblclick = (event) => board.zoom(0.4, view.timeAt(xOf(event)));
 
   canvas.onwheel = (event) => {
     const isMeantForUs = event.ctrlKey || event.metaKey || document.activeElement === canvas;
     if (!isMeantForUs) return;
     event.preventDefault();
     const strength = Math.max(-0.5, Math.min(event.deltaY / 200, 0.5));
-    board.zoom(Math.exp(strength), view.timeAt(event.offsetX));
+    board.zoom(Math.exp(strength), view.timeAt(xOf(event)));
   };
 }
