@@ -2,6 +2,7 @@
 
 import json
 import math
+from datetime import datetime
 from itertools import permutations
 from statistics import NormalDist
 
@@ -52,6 +53,16 @@ def test_a_batch_ends_with_its_slowest_job():
     assert [job.on_time for job in found.jobs] == pytest.approx([chance_within(12, 10) ** 2] * 2, abs=0.01)
 
 
+def test_a_crew_that_goes_on_to_the_next_step_waits_for_no_other_job():
+    jobs = [
+        Job("other", 10, resource="Fitters", due=10, spread=0.3),
+        Job("lift", 10, resource="Fitters", units=2),
+        Job("bolt", 5, resource="Fitters", units=2, after=["lift"], due=15),
+    ]
+    found = risk(Instance(jobs, [Resource("Fitters", count=3)]), 0)
+    assert {job.id: job.on_time for job in found.jobs}["bolt"] == 1
+
+
 def test_work_that_overruns_the_shift_ends_the_next_day():
     rows = [{"id": "a", "duration": "7h", "due": "2027-01-11", "machine": "Saw"}]
     (job,) = risk(read(rows, start="2027-01-11"), 0.3, runs=RUNS).jobs
@@ -66,6 +77,87 @@ def test_it_says_how_often_hard_rules_break():
     ]
     found = risk(Instance(jobs, [Resource("Oven"), Resource("Press")]), 0.3, runs=RUNS)
     assert found.breaks == pytest.approx({"deadline": 1 - chance_within(12, 10), "max_lag": 0}, abs=0.01)
+
+
+def on_a_machine(job, start="2027-01-11", timezone="UTC", **machine):
+    shop = {"resources": [{"id": "Kiln", **machine}], "jobs": [{"id": "a", "resource": "Kiln", **job}]}
+    return read(shop, start=start, timezone=timezone)
+
+
+def test_an_unbroken_job_that_outgrows_its_shift_does_not_wait_for_the_night_when_the_clocks_go_back():
+    job = {"duration": 7, "due": "2027-09-24 12:00", "unbroken": True}
+    instance = on_a_machine(job, "2027-09-20 12:00", "Europe/Berlin", hours="Mon-Sun 22:00-06:00")
+    (found,) = risk(instance, 0.3).jobs
+    assert found.on_time == 1
+    assert found.finish_90 < datetime(2027, 9, 22, 6, tzinfo=found.finish_90.tzinfo)
+
+
+def test_an_unbroken_job_waits_for_the_stretch_that_holds_it():
+    job = {"duration": 23, "due": "2027-01-13 23:00", "unbroken": True}
+    (found,) = risk(on_a_machine(job, hours="24/7", away=["2027-01-12"]), 0.3, runs=RUNS).jobs
+    assert found.on_time == pytest.approx(chance_within(24, 23), abs=0.01)
+
+
+def test_work_keeps_its_hours_however_far_it_slips():
+    instance = on_a_machine({"duration": 4, "due": "2027-09-15 12:00"}, hours="Mon-Fri 06:00-22:00")
+    result = solve(instance, just_in_time=0)
+    finishes = risk(result, 0.3).jobs[0].finish_90, result.schedule[0].finish
+    assert 6 < finishes[0].hour < 22
+    assert finishes[0] > finishes[1]
+
+
+def test_a_batch_is_held_up_by_the_job_that_runs_long():
+    jobs = [
+        Job("sure", 10, due=10, resource="Oven", family="hot", spread=0),
+        Job("guess", 10, due=11, resource="Oven", family="hot", spread=0.5),
+    ]
+    assert risk(Instance(jobs, [Resource("Oven", batch=2)])).causes == [("guess", 1)]
+
+
+@pytest.mark.parametrize(("kind", "due", "culprit"), [("SS", 12, "second"), ("FF", 101, "first")])
+def test_a_job_whose_duration_makes_no_difference_is_no_cause(kind, due, culprit):
+    jobs = [
+        Job("first", 100, resource="Saw"),
+        Job("second", 10, due=due, resource="Drill", after=[Link("first", lag=1, type=kind)]),
+    ]
+    assert risk(Instance(jobs, [Resource("Saw"), Resource("Drill")]), 0.3).causes == [(culprit, 1)]
+
+
+@pytest.mark.parametrize("due", [1_370, 1_374, 1_375, 1_379, 1_380])
+def test_a_safe_date_is_on_the_side_of_the_due_date_that_its_chance_says(due):
+    instance = Instance([Job("a", 1_000, due=due)])
+    draws = 1_000 * np.exp(SIGMA * np.random.default_rng(0).standard_normal(1_000) - SIGMA**2 / 2)
+    safe = risk(instance, 0.3).jobs[0].finish_90
+    assert (draws <= safe).mean() >= 0.9
+    assert (safe <= due) == ((draws <= due).mean() >= 0.9)
+
+
+def test_dates_are_round_on_the_clock_whenever_the_plan_starts():
+    (job,) = risk(read([{"id": "a", "duration": "200h", "due": "2027-03-11"}], start="2027-01-11 09:07"), 0.3).jobs
+    assert job.finish_50.minute == job.finish_90.minute == 0
+
+
+def test_a_milestone_does_not_happen_before_its_release():
+    rows = [
+        {"id": "a", "duration": "2h"},
+        {"id": "permit", "duration": 0, "release": "2027-01-18", "due": "2027-01-20"},
+    ]
+    found = risk(read(rows, start="2027-01-11"), 0.2)
+    assert found.jobs[0].finish_90 == found.finish_90 == datetime(2027, 1, 18)
+
+
+@pytest.mark.parametrize(
+    ("own", "spread", "opening"),
+    [(None, 0, "If durations vary by 0%, "), (0.5, 0.2, "With each job's own spread, or else 20%, ")],
+)
+def test_the_headline_says_what_varies(own, spread, opening):
+    assert risk(Instance([Job("a", 1, due=1, spread=own)]), spread).headline.startswith(opening)
+
+
+def test_the_headline_has_no_more_digits_than_the_cost():
+    found = risk(Instance([Job("a", 10, due=10, penalty=10)]), 0.3)
+    assert found.expected_penalty * 10 % 10
+    assert f"about {found.expected_penalty:.1f}, against" in found.headline
 
 
 def test_a_jobs_own_spread_comes_first():
@@ -112,6 +204,11 @@ def test_a_missing_or_bad_spread_is_refused(spread, words):
         risk(Instance([Job("a", 1, due=1)]), spread)
 
 
+def test_what_is_neither_a_plan_nor_jobs_is_refused():
+    with pytest.raises(InputError, match="a Result or an Instance, not a str"):
+        risk("plan.json", 0.2)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_plan_with_slack_is_nearly_the_best_of_all_orders(seed):
     rng = np.random.default_rng(seed)
@@ -152,6 +249,12 @@ def test_the_verdict_says_what_starting_late_costs():
 def test_a_quote_is_kept_with_the_chance_that_is_asked():
     instance = Instance([Job("old", 0, due=100)])
     found = quote(instance, duration=1_000, confidence="90%", spread=0.3)
+    assert chance_within(found.due, 1_000) == pytest.approx(0.9, abs=0.03)
+
+
+def test_a_quoted_job_varies_as_those_of_the_table_do():
+    instance = Instance([Job("old", 0, due=100, spread=0.2), Job("older", 0, due=100, spread=0.4)])
+    found = quote(instance, duration=1_000, confidence="90%")
     assert chance_within(found.due, 1_000) == pytest.approx(0.9, abs=0.03)
 
 

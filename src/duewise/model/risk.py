@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from duewise.model.errors import quoted
-from duewise.model.numbers import counted, money
+from duewise.model.numbers import counted, money, pretty
 from duewise.model.schedule import Moment, for_json, say_moment
 
 SAFE = 0.8
@@ -41,6 +41,7 @@ class Risk:
 
     Attributes:
         spread: That of the jobs that have none of their own.
+        has_own_spreads: Whether any job has one.
         error: The standard error of `expected_penalty`.
         planned_penalty, tight_penalty: The cost with the durations as given; and, for a plan that was made with a
             spread, the expected cost of the best plan found for those durations.
@@ -51,6 +52,7 @@ class Risk:
     """
 
     spread: float
+    has_own_spreads: bool = False
     runs: int
     seed: int
     expected_penalty: int | float
@@ -86,19 +88,29 @@ class Risk:
     @property
     def headline(self) -> str:
         """The expected cost, or with no dates the finish, in a sentence."""
-        varying = f"If durations vary by {say_share(self.spread)}" if self.spread else "With each job's own spread"
         if not self.jobs:
             likely, safe = say_moment(self.finish_50), say_moment(self.finish_90)
-            return f"{varying}, the work is likely done by {likely}, and with a chance of 90% by {safe}."
-        text = f"{varying}, expect lateness to cost about {money(self.expected_penalty)}"
+            return f"{self._varying}, the work is likely done by {likely}, and with a chance of 90% by {safe}."
+        text = f"{self._varying}, expect lateness to cost about {self._say_mean(self.expected_penalty)}"
         if self.tight_penalty is None:
             return f"{text}, against {money(self.planned_penalty)} as planned."
-        saving = 1 - self.expected_penalty / self.tight_penalty if self.tight_penalty else 0
+        tight = self._say_mean(self.tight_penalty)
         if self.expected_penalty > self.tight_penalty + 2 * self.error:
-            return f"{text}, against {money(self.tight_penalty)} if all work starts at once."
-        if int(100 * saving) <= 0:
+            return f"{text}, against {tight} if all work starts at once."
+        saving = int(100 * (1 - self.expected_penalty / self.tight_penalty)) if self.tight_penalty else 0
+        if saving <= 0:
             return f"{text}. No plan with slack was found that does better than the tight one."
-        return f"{text}: {int(100 * saving)}% less than the {money(self.tight_penalty)} of a tight plan."
+        return f"{text}: {saving}% less than the {tight} of a tight plan."
+
+    @property
+    def _varying(self) -> str:
+        if self.has_own_spreads:
+            return f"With each job's own spread, or else {say_share(self.spread)}"
+        return f"If durations vary by {say_share(self.spread)}"
+
+    def _say_mean(self, cost: float) -> str:
+        """Write a mean cost. One that is rounded to tenths is not filled up to cents."""
+        return pretty(cost) if self.error >= 0.1 and cost < 1_000 else money(cost)
 
     @property
     def warnings(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,8 @@ def promise(
     """
     limit = time_limit and time_limit / SOLVES
     free = [replace(job, due=None, deadline=None, penalty=0, penalty_rate=None) for job in order]
+    if odds and not odds.spread:
+        free = _with_mean_spread(free, plan.instance)
     end = Job("the new order " + "".join(job.id for job in order)[:20], 0, penalty=0, after=[job.id for job in order])
     shop = varied(plan.instance, more=[*free, end], more_dates=dates)
     last = len(shop) - 1
@@ -79,6 +82,15 @@ def promise(
             offer = _offer(plan.timing, found.timing)
             earlier[offer.due] = offer
     return Promise(due, soonest, safe.proven, list(earlier.values()), None)
+
+
+def _with_mean_spread(jobs: list[Job], instance: Instance) -> list[Job]:
+    """Let new jobs that have no spread vary as a table's do on average, since they are no surer than those."""
+    known = [spread for spread in instance.context.spreads if spread is not None]
+    if not known:
+        return jobs
+    mean = fmean(known)
+    return [replace(job, spread=mean) if job.spread is None else job for job in jobs]
 
 
 def _promises(old: Timing, shop: Instance) -> Ints:

@@ -7,7 +7,7 @@ from duewise.model.result import Result
 from duewise.model.risk import Risk
 from duewise.model.spreads import checked_spread
 from duewise.planning.solving import plan_for
-from duewise.retiming.chances import Sample
+from duewise.retiming.chances import Sample, run_count
 from duewise.solver.solve import validate_options
 
 
@@ -32,9 +32,12 @@ def risk(
         time_limit: Seconds.
     """
     validate_options(time_limit, "auto", seed)
+    if not isinstance(subject, Instance | Result):
+        raise InputError(f"risk takes a Result or an Instance, not a {type(subject).__name__}; see solve() and read()")
     usual = usual_spread(subject, spread)
+    count = run_count(len(_instance_of(subject)), runs)
     plan = plan_for(subject, time_limit, seed)
-    return Sample(plan.timing, usual, runs, int(seed), bool(plan.just_in_time)).risk()
+    return Sample(plan.timing, usual, count, int(seed), bool(plan.just_in_time)).risk()
 
 
 def usual_spread(subject: Instance | Result, given: Number | str | None) -> float:
@@ -44,6 +47,10 @@ def usual_spread(subject: Instance | Result, given: Number | str | None) -> floa
         return spread
     if isinstance(subject, Result) and subject.risk:
         return subject.risk.spread
-    if not (subject.instance if isinstance(subject, Result) else subject).context.spreads:
+    if not _instance_of(subject).context.spreads:
         raise InputError("say how much durations vary, with --spread such as 20%, or in a column called Spread")
     return 0.0
+
+
+def _instance_of(subject: Instance | Result) -> Instance:
+    return subject.instance if isinstance(subject, Result) else subject

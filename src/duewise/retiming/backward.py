@@ -28,13 +28,18 @@ class Pull(NamedTuple):
 
 def with_hours_to_every_date(timing: Timing) -> Timing:
     """Timelines reach as far as a plan can, but a latest start may be near a date far beyond that."""
-    instance, arrays = timing.instance, timing.instance.arrays
-    if not (instance.context.calendar and arrays.shop.hours):
-        return timing
+    arrays = timing.instance.arrays
     dates = np.concatenate([arrays.dues, arrays.deadlines])
-    last = int(dates[dates != NEVER].max(initial=timing.finish))
-    hours = lay_out_hours(arrays.shop, instance.context.calendar, last)
-    return replace(timing, instance=instance.changed(extras=replace(arrays.shop, hours=hours)))
+    return with_hours_beyond(timing, int(dates[dates != NEVER].max(initial=timing.finish)))
+
+
+def with_hours_beyond(timing: Timing, tick: int) -> Timing:
+    """Return a plan whose timelines, if it has any, reach well past a tick."""
+    instance, shop = timing.instance, timing.instance.arrays.shop
+    if not (instance.context.calendar and shop.hours):
+        return timing
+    hours = lay_out_hours(shop, instance.context.calendar, tick)
+    return replace(timing, instance=instance.changed(extras=replace(shop, hours=hours)))
 
 
 def costless_ends(timing: Timing) -> Ints:

@@ -1,26 +1,29 @@
 """Draws durations by chance, carries a plan out with them, and sums up what happens."""
 
 import math
+from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from duewise.model.arrays import NEVER, Floats, Ints
+from duewise.model.calendar import MAX_SPAN
 from duewise.model.errors import InputError
 from duewise.model.instance import Instance
-from duewise.model.risk import Cause, Chance, Risk
-from duewise.model.schedule import Timing, moments
+from duewise.model.risk import Chance, Risk
+from duewise.model.schedule import Moment, Timing
 from duewise.model.shop import FROM_START, TO_FINISH
+from duewise.retiming.backward import with_hours_beyond
+from duewise.retiming.causes import causes_of
+from duewise.retiming.digits import rounded, rounded_finishes, rounded_share
 from duewise.retiming.forward import Course, Runs
 from duewise.runtime.jit import FloatTable
 
 USUAL_RUNS, LEAST_RUNS, USUAL_DRAWS = 1_000, 20, 4_000_000
 """Unless told otherwise there are so many runs, or for a large plan as many as take so many draws."""
 MAX_RUNS, MAX_DRAWS = 100_000, 50_000_000
-MOST_CAUSES = 10
 QUANTILE_ERROR = 1.7
 """The standard error of the time that 90% keep, over that of the mean. It serves to round other such times too."""
-_ROUND_SECONDS = np.array([1, 60, 300, 900, 3_600])
 
 
 def spreads_of(instance: Instance, spread: float) -> Floats:
@@ -91,105 +94,107 @@ def run_count(jobs: int, runs: int | None) -> int:
     """Return how many runs to make, or raise an `InputError`."""
     if runs is None:
         runs = max(min(USUAL_RUNS, USUAL_DRAWS // max(jobs, 1)), LEAST_RUNS)
-    if isinstance(runs, bool) or not isinstance(runs, int) or not 2 <= runs <= MAX_RUNS:
+    if not isinstance(runs, Integral) or not 2 <= runs <= MAX_RUNS:
         raise InputError(f"--runs is a whole number from 2 to {MAX_RUNS:,}")
     if runs * jobs > MAX_DRAWS:
         raise InputError(f"{runs:,} runs of {jobs:,} jobs are too many: their product may be {MAX_DRAWS:,}")
-    return runs
+    return int(runs)
 
 
 class Sample:
     """A plan, carried out so many times."""
 
     def __init__(self, timing: Timing, spread: float, runs: int | None, seed: int, is_just_in_time: bool) -> None:
-        self._timing, self._spread, self._seed = timing, spread, seed
+        self._spread = spread
+        self._seed = seed
         instance = timing.instance
         self._count = run_count(len(instance), runs)
         factors = draw_factors(spreads_of(instance, spread), self._count, np.random.default_rng(seed % 2**63))
-        self._course = course_of(timing, is_just_in_time)
         self._durations = durations_by(timing, factors)
-        self._runs = self._course.run(self._durations)
+        self._course, self._runs = _carried_out(timing, self._durations, is_just_in_time)
+        self._timing = self._course.timing
+        self._dates = np.where(instance.arrays.dues == NEVER, instance.arrays.deadlines, instance.arrays.dues)
 
     def expected_penalty(self) -> tuple[int | float, int | float]:
         """Return the mean cost, and its standard error."""
-        instance = self._timing.instance
-        costs = costs_of(instance, self._runs.finishes) * (not instance.arrays.undated)
-        if not np.ptp(costs) and abs(costs[0] - self._timing.penalty) <= 1e-9 * costs[0]:
-            return instance.money(self._timing.penalty), 0
+        instance, planned = self._timing.instance, self._timing.penalty
+        if instance.arrays.undated:
+            return 0, 0
+        costs = costs_of(instance, self._runs.finishes)
+        if not np.ptp(costs) and math.isclose(costs[0], planned):
+            return instance.money(planned), 0
         costs = costs / instance.arrays.penalty_scale
         error = float(costs.std(ddof=1)) / math.sqrt(self._count)
-        return _supported(float(costs.mean()), error), _supported(error, error)
+        return rounded(float(costs.mean()), error), rounded(error, error)
 
-    def finishes_by(self, jobs: Ints, chance: float) -> list[Any]:
+    def finishes_by(self, jobs: Ints, chance: float) -> list[Moment]:
         """Return the moments by which some jobs end with a chance."""
-        return self._moments(self._runs.finishes[jobs], chance)
+        ticks, errors = self._quantiles(self._runs.finishes[jobs], chance)
+        return rounded_finishes(self._timing, jobs, ticks, errors, self._dates[jobs])
 
-    def _moments(self, finishes: FloatTable, chance: float) -> list[Any]:
-        instance = self._timing.instance
+    def _all_done_by(self, chance: float) -> Moment:
+        timing = self._timing
+        if not len(timing.order):
+            return timing.finish_moment
+        planned = timing.finish_instants if timing.instance.axis else timing.finishes
+        ticks, errors = self._quantiles(self._runs.finishes.max(axis=0, keepdims=True), chance)
+        return rounded_finishes(timing, np.array([planned.argmax()]), ticks, errors, np.array([NEVER]))[0]
+
+    def _quantiles(self, finishes: FloatTable, chance: float) -> tuple[Floats, Floats]:
+        """Return for each row the tick that is kept with a chance, and about its standard error."""
         ticks = np.quantile(finishes, chance, axis=1, method="inverted_cdf")
-        errors = QUANTILE_ERROR * finishes.std(axis=1) / math.sqrt(self._count)
-        if instance.axis:
-            steps = _ROUND_SECONDS[np.searchsorted(_ROUND_SECONDS[1:], errors, "right")]
-            return moments(instance, np.ceil(ticks / steps).astype(np.int64) * steps)
-        times = zip(*((own / instance.arrays.time_scale).tolist() for own in (ticks, errors)), strict=True)
-        return [_supported(time, error) for time, error in times]
+        return ticks, QUANTILE_ERROR * finishes.std(axis=1) / math.sqrt(self._count)
 
     def risk(self) -> Risk:
         """Sum the runs up."""
         timing, finishes = self._timing, self._runs.finishes
-        instance, arrays = timing.instance, timing.instance.arrays
-        dates = np.where(arrays.dues == NEVER, arrays.deadlines, arrays.dues)
-        dated = timing.order[dates[timing.order] != NEVER]
-        columns = (
-            [instance.ids[job] for job in dated.tolist()],
-            map(self._share, (finishes[dated] <= dates[dated, None]).mean(axis=1).tolist()),
-            self.finishes_by(dated, 0.5),
-            self.finishes_by(dated, 0.9),
-            timing.late[dated].tolist(),
-        )
+        instance = timing.instance
         penalty, error = self.expected_penalty()
-        last = finishes.max(axis=0, initial=0)[None, :]
-        causes, resources = self._causes(finishes >= last if arrays.undated else finishes > dates[:, None])
+        if instance.arrays.undated:
+            is_late = finishes >= finishes.max(axis=0, initial=0)
+        else:
+            is_late = finishes > self._dates[:, None]
+        causes, resources = causes_of(self._course, self._runs, self._durations, is_late)
         return Risk(
             spread=self._spread,
+            has_own_spreads=bool(instance.context.spreads),
             runs=self._count,
             seed=self._seed,
             expected_penalty=penalty,
             error=error,
             planned_penalty=instance.money(timing.penalty),
-            finish_50=self._moments(last, 0.5)[0],
-            finish_90=self._moments(last, 0.9)[0],
-            jobs=list(map(Chance, *columns)),
+            finish_50=self._all_done_by(0.5),
+            finish_90=self._all_done_by(0.9),
+            jobs=self._chances(),
             causes=causes,
             resources=resources,
-            breaks={name: self._share(share) for name, share in _breaks(timing, self._runs).items()},
+            breaks={name: rounded_share(share, self._count) for name, share in _breaks(timing, self._runs).items()},
         )
 
-    def _share(self, share: float) -> float:
-        """Round a share of the runs. It is 0 or 1 only if no run, or every one, counts."""
-        digits = 1 if self._count < 25 else 2 if self._count < 2_500 else 3
-        return share if share in (0, 1) else min(max(round(share, digits), 10**-digits), 1 - 10**-digits)
-
-    def _causes(self, is_late: Any) -> tuple[list[Cause], list[Cause]]:
-        """Follow each late job back along what it waited for last, and count the time by which those jobs ran long."""
-        timing, every_run = self._timing, np.arange(self._count)
-        held_up = np.vstack([is_late, np.zeros(self._count)]).astype(np.float32)  # The last row stands for no job.
-        for group in reversed(self._course.groups):
-            for job in group:
-                held_up[self._runs.blockers[job], every_run] += held_up[job]
-        overruns = (self._durations - timing.durations[:, None]).clip(0)
-        blames = np.einsum("jr,jr->j", held_up[:-1], overruns)
-        shop, visits = timing.instance.arrays.shop, timing.visits
-        of_resources = np.bincount(visits.resources, blames[visits.jobs], len(shop.resources))
-        total = float(blames.sum())
-        names = [each.id for each in shop.resources]
-        return _leading(timing.instance.ids, blames, total), _leading(names, of_resources, total)
+    def _chances(self) -> list[Chance]:
+        timing = self._timing
+        dated = timing.order[self._dates[timing.order] != NEVER]
+        shares = (self._runs.finishes[dated] <= self._dates[dated, None]).mean(axis=1)
+        columns = (
+            [timing.instance.ids[job] for job in dated.tolist()],
+            [rounded_share(share, self._count) for share in shares.tolist()],
+            self.finishes_by(dated, 0.5),
+            self.finishes_by(dated, 0.9),
+            timing.late[dated].tolist(),
+        )
+        return list(map(Chance, *columns))
 
 
-def _leading(ids: list[str], blames: Any, total: float) -> list[Cause]:
-    first = np.argsort(-blames, kind="stable")[:MOST_CAUSES].tolist() if total else []
-    causes = (Cause(ids[place], round(float(blames[place]) / total, 2)) for place in first)
-    return [cause for cause in causes if cause.id and cause.share]
+def _carried_out(timing: Timing, durations: FloatTable, is_just_in_time: bool) -> tuple[Course, Runs]:
+    """Time the runs. Past their horizon timelines have no breaks, so they are laid out as far as any run goes."""
+    while True:
+        course = course_of(timing, is_just_in_time)
+        runs = course.run(durations)
+        hours = timing.instance.arrays.shop.hours
+        last = math.ceil(runs.finishes.max(initial=0))
+        if not hours or last <= hours.horizon or hours.horizon >= MAX_SPAN:
+            return course, runs
+        timing = with_hours_beyond(timing, last)
 
 
 def _breaks(timing: Timing, runs: Runs) -> dict[str, float]:
@@ -212,10 +217,3 @@ def _broken(timing: Timing, runs: Runs) -> dict[str, Any]:
         "pin": runs.starts[pinned] > timing.starts[pinned, None],
         "max_lag": held - since > links.max_lags[own, None],
     }
-
-
-def _supported(value: float, error: float) -> int | float:
-    """Round an estimate at the first digit of its error."""
-    digits = -math.floor(math.log10(error)) if error > 1e-9 * abs(value) else 9
-    rounded = round(value, digits)
-    return int(rounded) if rounded % 1 == 0 else rounded

@@ -5,13 +5,15 @@ Many runs are timed at once: a table here has a row for each job, and a column f
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from duewise.checking.rules import plan_problems
-from duewise.model.arrays import NEVER, Floats, Ints
+from duewise.model.arrays import NEVER, Bools, Floats, Ints
 from duewise.model.graph import CycleError, Precedence, connected_groups
+from duewise.model.horizon import WEEK
 from duewise.model.schedule import Timing
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
@@ -34,11 +36,19 @@ class Wait(NamedTuple):
 
 
 class Runs(NamedTuple):
-    """Times in ticks, which need not be whole. `blockers` has the job that each one waited for last, or -1."""
+    """Times in ticks, which need not be whole.
+
+    Attributes:
+        durations: In a batch, the longest's.
+        blockers: The job for whose finish each one waited last, or -1.
+        is_end_held: Whether that wait was by a link to its own finish, so that its own duration made no difference.
+    """
 
     starts: FloatTable
     finishes: FloatTable
+    durations: FloatTable
     blockers: Any
+    is_end_held: Bools
 
 
 class Course:
@@ -47,6 +57,7 @@ class Course:
     Attributes:
         groups: The jobs that start together, each group after all that it waits for.
         holds: For each job, the least start and the least finish.
+        leaders, mates: For each job the first of its batch; and the jobs that are not that one.
     """
 
     def __init__(self, timing: Timing, holds: Ints) -> None:
@@ -54,10 +65,13 @@ class Course:
         shop = timing.instance.arrays.shop
         starts = np.maximum(np.maximum(shop.releases, np.where(shop.pins == NEVER, 0, shop.pins)), holds)
         self.holds = np.column_stack([starts, np.zeros_like(starts)])
-        self._leaders = leaders_of(timing)
-        self._is_unbroken = np.isin(self._leaders, self._leaders[shop.unbroken]).tolist()
+        self.leaders = leaders_of(timing)
+        self.mates = np.flatnonzero(self.leaders != np.arange(len(starts)))
+        self._is_unbroken = np.isin(self.leaders, self.leaders[shop.unbroken]).tolist()
         crews = zip(shop.modes.crews[timing.modes].tolist(), timing.durations.tolist(), strict=True)
         self._lines = [shop.crew_line(crew) if shop.hours and duration else None for crew, duration in crews]
+        unbroken_lines = set(compress(self._lines, self._is_unbroken))
+        self._longest_shifts = {line: _longest_within_a_week(line) for line in unbroken_lines if line}
         self._waits: list[list[Wait]] = [[] for _ in starts]
         arcs = list(self._arcs())
         ranks = self._ranks(arcs)
@@ -85,11 +99,11 @@ class Course:
 
     def _ranks(self, arcs: list[tuple[int, Wait]]) -> list[int]:
         """Return for each job the place of its group, in an order that keeps all waits; or else in that of the plan."""
-        links, count = self.timing.instance.arrays.shop.links, len(self._leaders)
+        links, count = self.timing.instance.arrays.shop.links, len(self.leaders)
         at_once = (links.types == FROM_START) & (links.max_lags == 0)
         ones, others = (
             np.append(np.arange(count), links.before[at_once]),
-            np.append(self._leaders, links.after[at_once]),
+            np.append(self.leaders, links.after[at_once]),
         )
         groups = connected_groups(count, ones, others)
         after, before = groups[np.array([(job, wait.need) for job, wait in arcs], np.int64).reshape(-1, 2).T]
@@ -101,30 +115,59 @@ class Course:
         ranks: list[int] = places[groups].tolist()
         return ranks
 
-    def run(self, durations: FloatTable) -> Runs:
-        """Time the jobs. `durations` are their own, and are overwritten with those of their batches."""
-        mates = np.flatnonzero(self._leaders != np.arange(len(durations)))
-        np.maximum.at(durations, self._leaders[mates], durations[mates])
-        durations[mates] = durations[self._leaders[mates]]
-        runs = Runs(np.empty_like(durations), np.empty_like(durations), np.full(durations.shape, -1, np.int32))
+    def run(self, own_durations: FloatTable) -> Runs:
+        """Time the jobs."""
+        durations = self._of_batches(own_durations)
+        runs = Runs(
+            starts=np.empty_like(durations),
+            finishes=np.empty_like(durations),
+            durations=durations,
+            blockers=np.full(durations.shape, -1, np.int32),
+            is_end_held=np.zeros(durations.shape, bool),
+        )
         holds = self.holds.tolist()
         for group in self.groups:
-            ready = np.full(durations.shape[1], float(max(holds[job][0] for job in group)))
-            blockers = runs.blockers[group[0]]
-            for job in group:
-                if holds[job][1]:
-                    np.maximum(
-                        ready, _to_end_by(self._lines[job], durations[job], ready * 0 + holds[job][1]), out=ready
-                    )
-                for wait in self._waits[job]:
-                    allowed = self._allowed(job, wait, runs, durations[job])
-                    blockers[allowed > ready] = wait.need
-                    np.maximum(ready, allowed, out=ready)
-            for job in group * (MEETING_ROUNDS if len(group) > 1 and self._lines[group[0]] else 1):
-                ready, runs.finishes[job] = _span(self._lines[job], durations[job], ready, self._is_unbroken[job])
+            ready = self._ready(group, holds, runs)
+            rounds = MEETING_ROUNDS if len(group) > 1 and self._lines[group[0]] else 1
+            for job in group * rounds:
+                ready, runs.finishes[job] = self._span(job, durations[job], ready)
                 runs.starts[job] = ready
-                runs.blockers[job] = blockers
         return runs
+
+    def _of_batches(self, own_durations: FloatTable) -> FloatTable:
+        if not len(self.mates):
+            return own_durations
+        longest = own_durations.copy()
+        np.maximum.at(longest, self.leaders[self.mates], own_durations[self.mates])
+        return longest[self.leaders]
+
+    def _ready(self, group: list[int], holds: list[list[int]], runs: Runs) -> Floats:
+        """Return when all that a group waits for lets it start, and note in `runs` what it waited for last."""
+        ready = np.full(runs.starts.shape[1], float(max(holds[job][0] for job in group)))
+        blockers, is_end_held = runs.blockers[group[0]], runs.is_end_held[group[0]]
+        for job in group:
+            if least_finish := holds[job][1]:
+                allowed = _to_end_by(self._lines[job], runs.durations[job], np.full_like(ready, least_finish))
+                np.maximum(ready, allowed, out=ready)
+            for wait in self._waits[job]:
+                allowed = self._allowed(job, wait, runs, runs.durations[job])
+                is_last = allowed > ready
+                blockers[is_last] = runs.blockers[wait.need, is_last] if wait.kind & FROM_START else wait.need
+                is_end_held[is_last] = bool(wait.kind & TO_FINISH)
+                np.maximum(ready, allowed, out=ready)
+        for job in group[1:]:
+            runs.blockers[job] = blockers
+        return ready
+
+    def _span(self, job: int, durations: Any, ready: Any) -> tuple[Any, Any]:
+        """Return a job's starts and finishes."""
+        line = self._lines[job]
+        if not line:
+            return ready, ready + durations
+        works = line.works(ready)
+        if self._is_unbroken[job]:
+            works = _within_shifts(line, works, durations, self._longest_shifts[line], self.timing.durations[job])
+        return line.reaches(works + 1) - 1, line.reaches(works + durations)
 
     def _allowed(self, job: int, wait: Wait, runs: Runs, durations: Floats) -> Any:
         """Return the least starts that one wait allows."""
@@ -139,20 +182,20 @@ def _to_end_by(line: Timeline | None, durations: Any, finishes: Any) -> Any:
     return line.reaches(line.works(finishes - 1) + 2 - durations) - 1 if line else finishes - durations
 
 
-def _span(line: Timeline | None, durations: Any, times: Any, is_unbroken: bool) -> tuple[Any, Any]:
-    if not line:
-        return times, times + durations
-    works = line.works(times)
-    if is_unbroken:
-        works = _within_shifts(line, works, durations)
-    return line.reaches(works + 1) - 1, line.reaches(works + durations)
-
-
-def _within_shifts(line: Timeline, works: Any, durations: Any) -> Any:
-    """Move some work on to shifts that hold it. What has grown too long for any begins with the longest."""
+def _longest_within_a_week(line: Timeline) -> Ints:
+    """Return for each shift the length of the longest in the week that begins with the next one."""
     lengths = line.ends - line.begins
-    needed = np.minimum(durations, lengths[:-1].max(initial=0))
+    ends = np.searchsorted(line.begins, line.begins + WEEK)
+    edges = np.column_stack([np.arange(len(lengths)), ends]).ravel()
+    longest = np.maximum.reduceat(np.append(lengths, 0), edges)[::2]
+    return np.append(longest[1:], lengths[-1])
+
+
+def _within_shifts(line: Timeline, works: Any, durations: Floats, longest: Ints, planned: int) -> Any:
+    """Move some work on to shifts that hold it. What has outgrown all within a week begins with the `longest`."""
+    lengths = line.ends - line.begins
     shifts = np.searchsorted(line.before, works, "right") - 1
+    needed = np.minimum(durations, np.maximum(longest[shifts], planned))
     while (pauses := works + needed > line.before[shifts] + lengths[shifts]).any():
         shifts = shifts + pauses
         works = np.maximum(works, line.before[shifts])

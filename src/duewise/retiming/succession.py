@@ -8,6 +8,9 @@ import numpy as np
 from duewise.model.arrays import Ints
 from duewise.model.schedule import Timing
 
+NOBODY = -1
+"""Holds the parts of a pool that no job has had yet."""
+
 
 class Handovers(NamedTuple):
     """Each pair of jobs of which the second gets a unit, or a part of one, from the first, after a set-up."""
@@ -32,24 +35,38 @@ def handovers_of(timing: Timing) -> Handovers:
 
 
 def _in_a_pool(timing: Timing, resource: int) -> list[tuple[int, int]]:
-    """Give each job the parts of a pool that have been free the longest."""
+    """Give each job the parts of a pool that its prerequisites leave, and then those free the longest."""
     own = timing.visits.resources == resource
     jobs, loads = timing.visits.jobs[own], timing.loads[own]
     order = np.argsort(timing.starts[jobs], kind="stable")
-    unused = int(timing.instance.arrays.shop.capacities[resource])
-    held: list[tuple[int, int, int]] = []
+    needs = _finished_needs(timing, jobs)
+    held = {NOBODY: int(timing.instance.arrays.shop.capacities[resource])}
+    by_finish = [(-1, NOBODY)]
     pairs = []
     for job, load, finish in zip(*(each[order].tolist() for each in (jobs, loads, timing.finishes[jobs])), strict=True):
-        wanted = max(load - unused, 0)
-        unused -= load - wanted
-        while wanted > 0:
-            since, holder, parts = heapq.heappop(held)
-            pairs.append((holder, job))
-            if parts > wanted:
-                heapq.heappush(held, (since, holder, parts - wanted))
-            wanted -= parts
-        heapq.heappush(held, (finish, job, load))
+        wanted = load
+        while wanted:
+            while not held[by_finish[0][1]]:
+                heapq.heappop(by_finish)
+            holder = next((need for need in needs[job] if held.get(need)), by_finish[0][1])
+            taken = min(wanted, held[holder])
+            held[holder] -= taken
+            wanted -= taken
+            if holder != NOBODY:
+                pairs.append((holder, job))
+        held[job] = load
+        heapq.heappush(by_finish, (finish, job))
     return pairs
+
+
+def _finished_needs(timing: Timing, jobs: Ints) -> dict[int, list[int]]:
+    """Return for some jobs those that must end before they start. To take over from one of them adds no wait."""
+    links = timing.instance.arrays.shop.links
+    own = (links.types == 0) & (links.lags >= 0) & np.isin(links.after, jobs)
+    needs: dict[int, list[int]] = {job: [] for job in jobs.tolist()}
+    for need, job in zip(links.before[own].tolist(), links.after[own].tolist(), strict=True):
+        needs[job].append(need)
+    return needs
 
 
 def leaders_of(timing: Timing) -> Ints:
