@@ -126,8 +126,8 @@ def pin_parts(draft: Draft, values: Values) -> None:
     if not pinned:
         return
     rows = {id: row for row, id in enumerate(draft.ids)}
-    for id in (id for id in pinned if id not in rows):
-        raise InputError(f"--pin: {unknown_job(id, rows)}")
+    if unknown := [id for id in pinned if id not in rows]:
+        raise InputError(f"--pin: {unknown_job(unknown[0], rows)}")
     read = _read([{"id": id, "duration": 0} for id in pinned], values, ())
     if values.calendar:
         draft.instants["pin"] = _instants(draft, "pin", values)

@@ -14,7 +14,7 @@ from duewise.reading.cells.grid import Nested, text_of
 from duewise.reading.mapping import Settings
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
-from duewise.reading.meaning.shares import split_share, units_of
+from duewise.reading.meaning.shares import as_project_writes, split_share, units_of
 from duewise.reading.questions import ask
 from duewise.reading.words.vocabulary import key_of, plain_words
 
@@ -45,7 +45,8 @@ class CrewReader:
         """Return a resource, and how much of it is taken."""
         if text in self._known:
             return text, 1
-        name, amount = split_share(text)
+        is_typed = self._layout.words.current and not self._layout.table.grid.records
+        name, amount = split_share(as_project_writes(text) if is_typed else text)
         if self._layout.table.grid.records:
             return name, amount
         name = " ".join(name.split())
@@ -55,7 +56,8 @@ class CrewReader:
         amounts: dict[str, Exact] = {}
         for name, amount in named:
             adds_up = self._layout.own_format or name in self._pools
-            amounts[name] = amount + amounts.get(name, 0) * adds_up
+            earlier = amounts.get(name, 0) if adds_up else 0
+            amounts[name] = earlier + amount
         units = tuple((name, amount) for name, amount in amounts.items() if amount != 1)
         return Way(tuple(amounts), time, units if self._layout.words.current else ())
 
@@ -186,7 +188,8 @@ class CrewReader:
         )
 
     def _described(self, option: dict[str, Any]) -> Way:
-        if set(option) - {"resource", "duration", *["units"] * self._layout.words.current}:
+        keys = {"resource", "duration", "units"} if self._layout.words.current else {"resource", "duration"}
+        if set(option) - keys:
             raise KeyError
         names, duration = option.get("resource", ""), option.get("duration", "")
         crew = names if isinstance(names, tuple) else (text_of(names),) * (names != "")

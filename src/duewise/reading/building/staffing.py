@@ -108,7 +108,9 @@ def staff_jobs(
     if tables.rota:
         on_rota = partial(machines.on_rota, rota=tables.rota, groups=groups, settings=settings, notes=notes)
     resources = staff.settle_resources(listed_apart, named, settings, strict, notes, on_rota)
-    counted_apart = known if settings.of_shop else () if layout.tool else staff.with_counts(sides)
+    counted_apart: Collection[str] = known
+    if not settings.of_shop:
+        counted_apart = () if layout.tool else staff.with_counts(sides)  # Project lets a task exceed "Max units".
     resources = units.with_enough_units(resources, draft.ways, {*counted_apart, *_flagged(resources, settings)}, notes)
     resources = with_batches(resources, draft, rows.faults)
     if len(named) > 1 and not layout.table.grid.records and "resource" not in layout.settled:

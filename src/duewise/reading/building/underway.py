@@ -19,7 +19,7 @@ def start_first(draft: Draft, resources: Sequence[Resource] | None, notes: list[
     batches = batches_of(resources)
 
     def needs(row: int, way: Way) -> dict[str, Exact]:
-        size = draft.rules[row].size or 1 if draft.rules else 1
+        size = (draft.rules[row].size or 1) if draft.rules else 1
         names = way.crew or ([] if room.keys() - {""} else [""])
         return {name: Fraction(size, batches[name]) if name in batches else way.amount_of(name) for name in names}
 

@@ -9,6 +9,7 @@ from duewise.reading.doubting.guesses import say_guesses
 from duewise.reading.doubting.leftovers import say_leftovers
 from duewise.reading.doubting.replay import say_differences
 from duewise.reading.doubting.scale import question_far_start, question_scale
+from duewise.reading.doubting.three_point import say_short_estimates
 from duewise.reading.doubting.track_record import say_track_record
 from duewise.reading.proposing.proposal import Proposal
 
@@ -22,6 +23,7 @@ def doubt(proposal: Proposal, jobs: Jobs, instance: Instance) -> tuple[str, ...]
     """
     assumed = [*instance.notes, *say_guesses(proposal, jobs), *question_scale(proposal, jobs, instance)]
     assumed += question_far_start(proposal, jobs)
+    assumed += say_short_estimates(proposal)
     assumed += say_track_record(proposal, jobs)
     differences = list(say_differences(proposal, jobs))
     leftovers = list(say_leftovers(proposal))

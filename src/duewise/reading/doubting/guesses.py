@@ -17,7 +17,9 @@ from duewise.reading.meaning.axis import has_axis
 from duewise.reading.meaning.dates import looks_like_date
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.statuses import mixed_shares
+from duewise.reading.meaning.terms import terms_of
 from duewise.reading.proposing.proposal import Proposal
+from duewise.reading.words.vocabulary import plain_words
 
 _PUNCTUATION = re.compile(r"(?<!\d)[\s.,;:_/-]|[\s.,;:_/-](?!\d)")
 _WEIGHTY = {
@@ -36,14 +38,21 @@ _WEIGHTY = {
     "size": "a job's room in a batch",
     "family": "what may share a batch",
     "lot": "the most pieces in a lot",
+    "max_wait": "the longest wait before a row's own step",
+    "unbroken": "whether a job may pause over a break",
+    "transfer": "the pieces that go on to the next step at a time",
+    "spread": "how much a duration varies, in percent",
 }
 """The fields whose column is named beside the verdict if it was guessed."""
+_PERCENT = re.compile("(?i)%|percent(age)?|pct")
+_COUNT = re.compile(r"^\d\d? ?[x\u00d7]? (?=\D)| [x\u00d7] ?\d\d?$")
 
 
 def say_guesses(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     """Yield a caveat for each kind of guess that the jobs rest on."""
     yield from _guessed_columns(proposal, jobs)
     yield from _assumed_unit(proposal, jobs)
+    yield from _any_percentage(proposal)
     yield from _mixed_progress(proposal)
     yield from _own_dates(proposal, jobs)
     yield from _unassigned(proposal, jobs)
@@ -51,6 +60,7 @@ def say_guesses(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     yield from _on_days_off(jobs)
     yield from _reopened(proposal, jobs)
     yield from _alike(jobs)
+    yield from _counted_names(jobs)
 
 
 def _guessed_columns(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
@@ -65,6 +75,17 @@ def _guessed_columns(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
     ]
     if guessed:
         yield Caveat(f"Guessed: {', '.join(guessed)}. If one is wrong, use --column FIELD=HEADER or --unused HEADER.")
+
+
+def _any_percentage(proposal: Proposal) -> Iterator[Caveat]:
+    """Name a column that is read as progress for its percent sign alone, while its words may say something else."""
+    layout = proposal.layout
+    if not layout.has("progress") or layout.columns["progress"][0] not in proposal.guesses:
+        return
+    header = layout.header("progress")
+    rest = _PERCENT.sub(" ", header)
+    if rest != header and plain_words(rest) and not terms_of(rest, layout.words) & {"progress", "done"}:
+        yield Caveat(f"{quoted(header)} is read as the share that is done. If it is not, use --column progress=.")
 
 
 def _assumed_unit(proposal: Proposal, jobs: Jobs) -> Iterator[Caveat]:
@@ -202,3 +223,15 @@ def _outline_of(name: str) -> str:
     if not name.isascii():
         name = "".join(letter for letter in normalize("NFKD", name) if not combining(letter))
     return _PUNCTUATION.sub("", name.casefold())
+
+
+def _counted_names(jobs: Jobs) -> Iterator[Caveat]:
+    """Name the resources that differ only in a count, as "2 fitters" and "3 fitters" do."""
+    names_of: dict[str, list[str]] = {}
+    for each in jobs.staff.resources or ():
+        names_of.setdefault(_COUNT.sub("", each.id).casefold().removesuffix("s"), []).append(each.id)
+    for names in names_of.values():
+        if len(names) > 1 and any(map(_COUNT.search, names)):
+            example = quoted(f"{_COUNT.sub('', names[0])}[2]")
+            yield Caveat(f"{listed(names)} are separate resources. For two units of one, write {example}.")
+            return

@@ -12,6 +12,7 @@ from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.layout import STAFF
 from duewise.reading.meaning.plant_terms import heading
 from duewise.reading.meaning.profiles import MOSTLY, SAMPLE, Profile
+from duewise.reading.meaning.rule_headers import rule_named
 from duewise.reading.meaning.statuses import TICKS
 from duewise.reading.proposing.columns import field_by_words
 from duewise.reading.proposing.plant.shop_columns import is_something_else
@@ -58,10 +59,15 @@ def _might_be(proposal: Proposal, column: int) -> str | None:
     of_plant = heading(layout.table.headers[column], layout.words).terms if proposal.is_plant else frozenset()
     if proposal.is_plant and _qualifies_its_row(of_plant, profile, layout.words):
         return "names"
+    if of_plant & {"wait", "limit", "capacity"} and profile.are_amounts:
+        return "numbers"
     if is_something_else(proposal, column) and profile.are_amounts:
-        return "numbers" if profile.vary or "wait" in of_plant else None
+        return "numbers" if profile.vary else None
     if of_plant & {"name", "id"} and (column in proposal.fixed or "item" in of_plant) and "start" not in of_plant:
         return None
+    rule = rule_named(layout.table.headers[column], layout.words)
+    if rule and rule.is_clear and profile.are_amounts and profile.vary:
+        return "numbers"
     if named == "duration" and not profile.are_amounts:
         return None if profile.are_unique else "text"
     if named in _BEARING and named not in layout.settled:

@@ -31,7 +31,8 @@ def say_track_record(proposal: Proposal, jobs: Jobs) -> Iterator[str]:
         pairs = zip(whole_work(finished, values, proposal.settings, faults, []), values.spans("done_time"), strict=True)
     except InputError:
         return
-    ratios = [float(actual / estimate) for estimate, actual in pairs if estimate and actual and actual > 0 < estimate]
+    filled = ((estimate, actual) for estimate, actual in pairs if estimate and actual)
+    ratios = [float(actual / estimate) for estimate, actual in filled if estimate > 0 and actual > 0]
     if len(ratios) < LEAST_ROWS:
         return
     bias = fmean(ratios)
@@ -39,10 +40,10 @@ def say_track_record(proposal: Proposal, jobs: Jobs) -> Iterator[str]:
     header = quoted(layout.table.headers[column])
     shown = f"By {header}, {len(ratios):,} finished rows took {bias:.2f} times their estimates"
     advice = f"To plan for that spread, use --spread {spread:.0%}."
-    if abs(bias - 1) > 2 * bias * spread / math.sqrt(len(ratios)):
-        advice += (
-            f" It leaves out the bias, so make the estimates {abs(bias - 1):.0%} {'longer' if bias > 1 else 'shorter'}."
-        )
+    standard_error = stdev(ratios) / math.sqrt(len(ratios))
+    if abs(bias - 1) > 2 * standard_error:
+        direction = "longer" if bias > 1 else "shorter"
+        advice += f" It leaves out the bias, so make the estimates {abs(bias - 1):.0%} {direction}."
     yield f"{shown}, with a spread of {spread:.0%}. {advice}"
 
 

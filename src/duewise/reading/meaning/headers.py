@@ -8,6 +8,7 @@ from typing import NamedTuple
 from duewise.model.errors import InputError, listed, quoted, suggestion
 from duewise.reading.cells.grid import HeaderScore, Row
 from duewise.reading.cells.table import Table
+from duewise.reading.meaning.rule_headers import TIMED, rule_named
 from duewise.reading.words import cldr
 from duewise.reading.words.vocabulary import Vocabulary, key_of, plain_words
 
@@ -27,11 +28,19 @@ class Meaning(NamedTuple):
 @lru_cache(maxsize=2048)
 def meaning(header: str, words: Vocabulary) -> Meaning:
     """Return what a header means."""
-    return (
-        _by_name(header, words)
-        if words.first_release
-        else _with_rates(header.replace("\uff08", "(").replace("\uff09", ")"), words)
-    )
+    if words.first_release:
+        return _by_name(header, words)
+    rule = rule_named(header, words)
+    if rule and rule.name in TIMED:
+        return Meaning(None, 0, rule.unit)  # The name of "Min duration" or "Std dev" has no unit in it.
+    if is_most_likely(header, words):
+        header = re.sub(r"\([mM]\)", "", header)  # PERT's symbol for it, and not minutes.
+    return _with_rates(header.replace("\uff08", "(").replace("\uff09", ")"), words)
+
+
+def is_most_likely(header: str, words: Vocabulary) -> bool:
+    """Say whether a header names the middle one of three estimates."""
+    return any(words.says("likely", word) for word in plain_words(header))
 
 
 def _by_name(header: str, words: Vocabulary) -> Meaning:

@@ -59,7 +59,7 @@ def side_field(header: Any, words: Vocabulary, role: str = "") -> tuple[str | No
     if role == "resources" and words.meaning("machine-headers", header.partition("(")[0]):
         return "batch", 0
     rule = rule_named(header, words)
-    if rule and rule.field == _RULES.get(role):
+    if rule and rule.has_fitting_unit and rule.field == _RULES.get(role):
         return rule.field, 0
     own = words.meaning("other-headers", header.partition("(")[0])
     usual, rank, _ = meaning(header, words)

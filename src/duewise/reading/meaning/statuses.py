@@ -163,3 +163,10 @@ def read_progress(layout: Layout, settings: Settings) -> Progress:
             text = f"{layout.where}: under {quoted(title)}, is each of {listed(unknown, 30)} open, underway or done?"
             raise ask(text, *[{"status": guesses}] * (len(unknown) <= 30), {"unused": [title]}, column=title)
     return progress
+
+
+def says_yes(text: str, words: Vocabulary) -> bool | None:
+    """Return what a cell answers; None if it is neither yes nor no."""
+    if text in TICKS or words.says("yes", text):
+        return True
+    return False if text in ("0", "0.0") or words.says("no", text) else None

@@ -8,6 +8,7 @@ from itertools import product
 from duewise.reading.meaning.headers import meaning
 from duewise.reading.meaning.layout import Layout
 from duewise.reading.meaning.profiles import MOSTLY, Profile
+from duewise.reading.meaning.rule_headers import rule_named
 from duewise.reading.meaning.schedule import read_schedule
 from duewise.reading.meaning.terms import header_words
 from duewise.reading.proposing.names import settle_ids
@@ -146,6 +147,8 @@ def _by_words(proposal: Proposal) -> None:
         if layout.is_tracker and field in ("resource", "person", "options", "progress", "duration"):
             continue  # A tracker has its own names for these, and many custom fields that only sound like them.
         if field in ("duration", "quantity", "progress") and is_something_else(proposal, column):
+            continue
+        if field == "progress" and rule_named(layout.table.headers[column], layout.words):
             continue
         if layout.tool and "group" in terms:
             continue

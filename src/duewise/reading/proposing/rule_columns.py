@@ -4,13 +4,15 @@ import re
 from collections.abc import Iterator
 
 from duewise.model.errors import Caveat, quoted
-from duewise.reading.cells.grid import Nested
-from duewise.reading.meaning.layout import STAFF
-from duewise.reading.meaning.plant_terms import heading
-from duewise.reading.meaning.profiles import Profile
-from duewise.reading.meaning.rule_headers import RuleHeader, rule_named, says_yes
-from duewise.reading.meaning.shares import MOST_UNITS
+from duewise.reading.meaning.rule_headers import RuleHeader, mass_in, rule_named
 from duewise.reading.proposing.proposal import Proposal
+from duewise.reading.proposing.rule_evidence import (
+    are_bare_spreads,
+    cells_agree,
+    has_batches,
+    names_only_machines,
+    table_agrees,
+)
 from duewise.reading.words.vocabulary import key_of, plain_words
 
 _BY_NAME = "its header may name this rule, and its cells agree"
@@ -18,11 +20,18 @@ _BY_NAME = "its header may name this rule, and its cells agree"
 
 def take_clear(proposal: Proposal) -> None:
     """Take the columns whose headers name a rule and nothing else, before any is guessed to be a time or a person."""
+    layout = proposal.layout
+    keys = ("units", "size", "lot", "transfer") if layout.has("quantity") else ("units", "size")
     for column, named in _named(proposal):
-        keys = ("units", "size", "lot") if proposal.layout.has("quantity") else ("units", "size")
-        is_key = proposal.layout.own_format and proposal.layout.table.headers[column] in keys
-        if (named.is_clear or is_key) and proposal.lacks(named.field) and _agree(proposal, column, named.field):
-            proposal.layout.columns[named.field] = [column]
+        is_key = layout.own_format and layout.table.headers[column] in keys
+        is_open = (named.is_clear or is_key) and proposal.lacks(named.field)
+        if not (is_open and cells_agree(proposal, column, named)):
+            continue
+        is_sure = named.certainty == "sure" and not are_bare_spreads(proposal, column, named)
+        if is_sure or is_key:
+            layout.columns[named.field] = [column]
+        else:
+            proposal.take(named.field, column, _BY_NAME)
 
 
 def settle(proposal: Proposal) -> None:
@@ -30,8 +39,8 @@ def settle(proposal: Proposal) -> None:
     layout = proposal.layout
     for field in ("units", "batch", "size", "family", "lot", "optimistic", "pessimistic"):
         for column, named in _named(proposal):
-            is_open = named.field == field and proposal.lacks(field) and _agree(proposal, column, field)
-            if is_open and _is_likely(proposal, column, field):
+            is_open = named.field == field and proposal.lacks(field)
+            if is_open and cells_agree(proposal, column, named) and table_agrees(proposal, column, field):
                 proposal.take(field, column, _BY_NAME)
     for field in ("units", "size", "transfer", "lot", "optimistic", "pessimistic"):
         if field in layout.columns and field not in layout.settled and (lack := _lack(proposal, field)):
@@ -46,17 +55,25 @@ def _doubts(proposal: Proposal) -> Iterator[Caveat]:
     """Name the columns that a planner would take for a rule, and that are not read, or may be read amiss."""
     layout = proposal.layout
     for column, named in _named(proposal):
-        header = layout.table.headers[column]
-        is_lot_size = named.field == "lot" and len(plain_words(header)) > 1 and layout.has("quantity")
-        may_be_numbering = (
-            is_lot_size and len(set(layout.table.texts(column))) > 2 and proposal.profile(column).are_serial
-        )
-        is_unread = (named.is_clear or is_lot_size) and not _agree(proposal, column, named.field)
-        if proposal.lacks(named.field) and (is_unread or may_be_numbering):
-            flag = f"--column {named.field}={quoted(header)}"
-            yield Caveat(f"{quoted(header)} is not used, as its cells do not fit that rule. To insist, use {flag}.")
+        header = quoted(layout.table.headers[column])
+        if not proposal.lacks(named.field):
+            continue
+        if named.is_clear and not named.has_fitting_unit:
+            yield Caveat(f"{header} is not used, as its unit does not fit that rule.")
+        elif _is_passed_over(proposal, column, named):
+            flag = f"--column {named.field}={header}"
+            yield Caveat(f"{header} is not used, as its cells do not fit that rule. To insist, use {flag}.")
     if re.search(r"[)\]]\s*\w", layout.header("max_wait")) and "max_wait" not in layout.settled:
         yield Caveat(f"{quoted(layout.header('max_wait'))} is read as the longest wait before each row's own step.")
+
+
+def _is_passed_over(proposal: Proposal, column: int, named: RuleHeader) -> bool:
+    """Say whether a header plainly names a rule, while its cells are of another kind."""
+    layout = proposal.layout
+    is_lot_size = named.field == "lot" and len(plain_words(layout.table.headers[column])) > 1 and layout.has("quantity")
+    if is_lot_size and proposal.profile(column).are_serial:
+        return True
+    return (named.is_clear or is_lot_size) and not cells_agree(proposal, column, named)
 
 
 def _named(proposal: Proposal) -> Iterator[tuple[int, RuleHeader]]:
@@ -71,77 +88,18 @@ def _named(proposal: Proposal) -> Iterator[tuple[int, RuleHeader]]:
             yield column, named
 
 
-def _agree(proposal: Proposal, column: int, field: str) -> bool:
-    """Say whether some cell is of a rule's kind. The others are then faults, and are not passed over."""
-    profile = proposal.profile(column)
-    if field == "unbroken":
-        return profile.share(lambda text: says_yes(text, proposal.layout.words) is not None) > 0
-    if field in ("setter", "family"):
-        return profile.share(lambda text: says_yes(text, proposal.layout.words) is None or text.isdecimal()) > 0.5
-    are_named = field == "units" and any(isinstance(cell, Nested) for cell in profile.cells)
-    are_shares = field in ("units", "spread") and profile.share(lambda text: text.endswith("%")) > 0
-    are_spaced = profile.share(lambda text: "".join(text.split()).isdecimal()) > 0 and not profile.are_dates
-    return are_named or are_shares or are_spaced or (profile.amount_share > 0 and not profile.are_dates)
-
-
-def _has_batches(proposal: Proposal) -> bool:
-    is_listed = any(side.has("batch") for side in proposal.sides.get("resources", ()))
-    return is_listed or proposal.layout.has("batch") or any(each.batch for each in proposal.given.of_shop or ())
-
-
-def _names_only_machines(proposal: Proposal) -> bool:
-    layout = proposal.layout
-    headers = [layout.header(field) for field in ("resource", "options") if layout.has(field)]
-    are_machines = all(
-        heading(header, layout.words).terms & {"machine", "centre", "line"}
-        and not any(word.startswith("resource") for word in plain_words(header))
-        for header in headers
-    )
-    has_people = layout.has("person") or layout.has("skill") or "assignments" in proposal.sides
-    return bool(headers) and are_machines and not has_people and not layout.own_format
-
-
-def _is_likely(proposal: Proposal, column: int, field: str) -> bool:
-    layout, profile = proposal.layout, proposal.profile(column)
-    if field in ("size", "family"):
-        return _has_batches(proposal)
-    if field in ("optimistic", "pessimistic"):
-        return profile.are_amounts
-    if field == "lot":
-        return layout.has("quantity") and _are_lots(profile, Profile(layout.cells("quantity")))
-    if field == "batch":
-        return _is_one_for_each_machine(proposal, column)
-    is_listed = any(side.has("count") for side in proposal.sides.get("resources", ()))
-    has_counts = is_listed or bool(proposal.given.count or proposal.given.of_shop)
-    names_people = any(map(layout.has, STAFF)) and not _names_only_machines(proposal)
-    are_few = max(profile.numbers, default=0) <= MOST_UNITS
-    return are_few and (has_counts or names_people) and not layout.is_tracker
-
-
-def _are_lots(lots: Profile, quantities: Profile) -> bool:
-    """Tell lots from the numbers of lots, and from the size of 1 on which an ERP bases its costs."""
-    are_sizes = max(lots.numbers, default=0) > 1 and not (lots.are_unique and len(lots.cells) > 2 and lots.are_serial)
-    return are_sizes and min(lots.numbers) < max(quantities.numbers, default=0)
-
-
-def _is_one_for_each_machine(proposal: Proposal, column: int) -> bool:
-    """Say whether a column repeats one number above 1 on all the rows of a machine, as the number of a lot does not."""
-    layout = proposal.layout
-    machines = layout.texts("resource") or layout.texts("options")
-    pairs = [pair for pair in zip(machines, layout.table.texts(column), strict=False) if pair[1]]
-    is_constant = len(set(pairs)) == len({machine for machine, _ in pairs}) < len(pairs)
-    return is_constant and 1 < max(proposal.profile(column).numbers, default=0) <= MOST_UNITS
-
-
 def _lack(proposal: Proposal, field: str) -> str:
     """Say what a rule's column needs, if the table does not have that."""
     layout = proposal.layout
     if field == "size":
-        return "" if _has_batches(proposal) else "no resource has batches"
+        return "" if has_batches(proposal) else "no resource has batches"
     if field in ("optimistic", "pessimistic"):
         return "" if layout.has("optimistic") and layout.has("pessimistic") else "a spread needs both extreme estimates"
     if field == "units":
         named = rule_named(layout.header(field), layout.words)
         counts_people = named is not None and named.name == "people"
-        return "no column says who they are" if counts_people and _names_only_machines(proposal) else ""
-    return "" if layout.has("quantity") else "there is no column of quantities"
+        return "no column says who they are" if counts_people and names_only_machines(proposal) else ""
+    if not layout.has("quantity"):
+        return "there is no column of quantities"
+    masses = {mass_in(layout.header(own), layout.words) for own in (field, "quantity")} - {""}
+    return f"{quoted(layout.header('quantity'))} is in another unit" if len(masses) > 1 else ""

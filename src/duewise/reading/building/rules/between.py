@@ -29,7 +29,8 @@ def limit_waits(draft: Draft, values: Values, notes: list[str]) -> None:
         own = [link for link in links if _is_step_before(draft, rows.get(id_of(link)), row)] or links
         longest = values.final(rules.max_wait)
         draft.after[row] = [_limited(as_link(link), longest) if link in own else link for link in links]
-        unbound += [] if links else [draft.ids[row]]
+        if not links:
+            unbound.append(draft.ids[row])
     if unbound:
         text = "A longest wait counts from the step before, and these have none that is open, so theirs is not planned"
         notes.append(Caveat(f"{text}: {listed(unbound)}. If it has begun to run, give the job a deadline."))

@@ -10,7 +10,8 @@ from duewise.reading.cells.grid import text_of
 from duewise.reading.mapping import RULE_FIELDS
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
-from duewise.reading.meaning.rule_headers import rule_named, says_yes
+from duewise.reading.meaning.rule_headers import rule_named
+from duewise.reading.meaning.statuses import says_yes
 
 
 def read_rules(layout: Layout, values: ValueReader, has_batches: bool, faults: Faults) -> list[Rules]:

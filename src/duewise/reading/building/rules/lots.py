@@ -96,7 +96,9 @@ def _make_lot(draft: Draft, row: int, lot: Lot, takes_whole_time: bool, values: 
         quantity=whole_if_possible((rules.quantity or 0) * share),
         size=rules.size and whole_if_possible(Fraction(math.ceil(rules.size * share * 10**4), 10**4)),
     )
-    draft.drop_dates(row, "due", "deadline", *["pin"] * (lot.begin > 0))
+    draft.drop_dates(row, "due", "deadline")
+    if lot.begin > 0:
+        draft.drop_dates(row, "pin")  # A fixed start is the first lot's.
     for costs in filter(None, (draft.penalties, draft.rates)):
         costs[row] = None
 

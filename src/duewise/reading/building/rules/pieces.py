@@ -24,7 +24,7 @@ def is_underway(draft: Draft, row: int) -> bool:
 def parts_of(draft: Draft, row: int, way: Way, values: Values) -> Parts:
     """Return the parts of a row's time, when it is done one way."""
     rules = draft.rules[row]
-    time = draft.durations[row] or 0 if way.time is None else values.final(way.time)
+    time = (draft.durations[row] or 0) if way.time is None else values.final(way.time)
     own_setup = 0 if is_underway(draft, row) else rules.setup
     setup = min(values.final(own_setup if way.setup is None else way.setup), time)
     teardown = min(values.final(rules.teardown), time - setup)

@@ -21,7 +21,7 @@ def add_setups(draft: Draft, hours: Hours, values: Values, notes: list[str]) -> 
         notes.append(Caveat("No job with a setter has a set-up time of its own, so the setters are never needed."))
     if not parts:
         return draft, []
-    sources = [row for row in range(len(draft.ids)) for _ in range(1 + (row in parts))]
+    sources = sorted([*range(len(draft.ids)), *parts])
     result = draft.taking(sources)
     result.ways = result.ways or [[] for _ in sources]
     unmatched: dict[str, None] = {}

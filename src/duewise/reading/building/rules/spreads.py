@@ -18,7 +18,8 @@ DEVIATIONS = 6
 def read_spreads(layout: Layout, values: ValueReader, faults: Faults) -> list[float | None]:
     """Return each row's spread, or None."""
     named = rule_named(layout.header("spread"), layout.words)
-    are_times = named is not None and named.name == "deviation" and "%" not in "".join(layout.texts("spread"))
+    is_deviation = named is not None and named.name == "deviation" and not named.in_percent
+    are_times = is_deviation and "%" not in "".join(layout.texts("spread"))
     spreads = [None] * len(layout.table.numbers) if are_times else _shares(layout, faults)
     if not (are_times or layout.has("optimistic")):
         return spreads

@@ -14,9 +14,10 @@ from duewise.reading.building.ways import Way, largest_amounts, so_many_of, with
 from duewise.reading.cells.grid import Nested
 from duewise.reading.meaning.amounts import is_nothing
 from duewise.reading.meaning.layout import Layout
-from duewise.reading.meaning.shares import units_of
+from duewise.reading.meaning.profiles import Profile
+from duewise.reading.meaning.shares import are_in_percent, units_of
 
-LEAST_PERCENT = 10
+_PLAIN_NUMBER = re.compile(r"[\d.,]+([eE][+-]?\d+)?")
 
 
 def are_for_the_whole_crew(layout: Layout) -> bool:
@@ -40,12 +41,12 @@ def with_column_of_units(
 
 
 def _with_percent_signs(layout: Layout) -> Sequence[Any]:
-    """Return the cells of units. Under "Allocation (%)", 50 is a half; but a workbook holds 50% as 0.5."""
+    """Return the cells of units. Under "Allocation (%)", 50 is a half."""
     cells, texts = layout.cells("units"), layout.texts("units")
-    is_in_percent = re.search("(?i)%|percent|allocation", layout.header("units"))
-    if not (is_in_percent and any(text.isdecimal() and int(text) >= LEAST_PERCENT for text in texts)):
+    numbers = Profile(list(dict.fromkeys(texts))).numbers
+    if not are_in_percent(layout.header("units"), layout.words, numbers):
         return cells
-    return [cell if is_nothing(cell) else f"{text.rstrip('%')}%" for cell, text in zip(cells, texts, strict=True)]
+    return [f"{text}%" if _PLAIN_NUMBER.fullmatch(text) else cell for cell, text in zip(cells, texts, strict=True)]
 
 
 def _taking(ways: list[Way], units: Exact | Mapping[str, Exact], layout: Layout, pools: Collection[str]) -> list[Way]:

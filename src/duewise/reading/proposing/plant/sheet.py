@@ -14,7 +14,7 @@ from duewise.reading.meaning.in_use import rows_in_use
 from duewise.reading.meaning.keys import join_key
 from duewise.reading.meaning.plant_terms import Heading, heading
 from duewise.reading.meaning.profiles import Profile
-from duewise.reading.meaning.rule_headers import is_a_rule
+from duewise.reading.meaning.rule_headers import rule_named
 from duewise.reading.meaning.sides import Side, side_field
 from duewise.reading.proposing.plant.rules import AGREE, BY_NAME, RULES, Rule, fields_of
 from duewise.reading.words.vocabulary import Vocabulary, key_of
@@ -148,11 +148,18 @@ class Sheet:
                 take(field, [column for column in free if self._is_called(column, field)])
         if role == "resources":
             take("batch", self._by_name("batch", role, free))
-        plain = {column for column in free if not is_a_rule(self.table.headers[column], self.words)}
+        plain = {column for column in free if not self.holds_a_rule(column, role)}
         for rule in RULES.get(role, ()):
             take(rule.field, self.fitting(rule, (column for column in free if column in plain)))
         for field in BY_NAME.get(role, ()):
             take(field, self._by_name(field, role, free))
+
+    def holds_a_rule(self, column: int, role: str) -> bool:
+        """Say whether a header clearly names a rule. The "Units required" of an order or a part may be pieces."""
+        named = rule_named(self.table.headers[column], self.words)
+        if named is None or not named.is_clear:
+            return False
+        return named.name != "units" or role not in ("jobs", "orders", "bom", "stock")
 
     def _is_called(self, column: int, field: str) -> bool:
         key, name = key_of(self.table.headers[column]), key_of(field)

@@ -71,7 +71,8 @@ def guess_shop_columns(proposal: Proposal) -> None:
         if key_of(field) in named and proposal.lacks(field):
             layout.columns[field] = [named[key_of(field)]]
     for rule in RULES["jobs"]:
-        fitting = sheet.fitting(rule, proposal.candidates())
+        plain = [column for column in proposal.candidates() if not sheet.holds_a_rule(column, "jobs")]
+        fitting = sheet.fitting(rule, plain)
         if fitting and rule.field not in _LEFT_TO_OTHERS and proposal.lacks(*_RIVALS.get(rule.field, (rule.field,))):
             proposal.take(rule.field, fitting[0], _BY_WORDS)
     _find_materials(proposal, sheet)
