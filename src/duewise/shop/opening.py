@@ -103,19 +103,28 @@ def _pinned_order(problem: Problem, modes: Ints) -> tuple[Ints, int]:
 
 
 def keeping_pins(problem: Problem, old: OldPlan) -> Bools:
-    """Return which pinned jobs keep their starts when an old plan is laid out again, with them ahead of all others."""
+    """Return which pinned jobs keep their starts when an old plan is laid out again, with them ahead of all others.
+
+    One in a train that breaks a longest wait does not count as kept.
+    """
     if old.finishes is not None:
         return problem.grains.shop.pins != NEVER
     table = _choices(old, problem.blank())
 
     def kept_by(plan: Plan) -> Bools:
         wanted = _pinned_starts(problem, plan.modes)
-        kept: Bools = (wanted != NEVER) & (plan.starts == wanted)
+        overwaiting = problem.grains.shop.links.after[problem.overwaits(plan)]
+        is_stranded = np.isin(problem.trains.of, problem.trains.of[overwaiting])
+        kept: Bools = (wanted != NEVER) & (plan.starts == wanted) & ~is_stranded
         return kept
 
     kept = kept_by(problem.plan(_pinned_order(problem, table[:, MODE])[0], table.copy()))
     last = np.full(len(problem), _after_all(old))
-    as_it_was = _in_sequence(problem, _keys(problem, old, table[:, MODE], last), table, timed=True)
+    keys = _keys(problem, old, table[:, MODE], last)
+    if problem.is_fitted:
+        in_place = _in_place(problem, old, problem.in_order(keys, table[:, MODE]), table)
+        return max(kept_by(in_place), kept, key=np.count_nonzero) if in_place else kept
+    as_it_was = _in_sequence(problem, keys, table, timed=True)
     if as_it_was and kept_by(as_it_was)[kept].all():
         return kept_by(as_it_was)
     return kept
@@ -178,6 +187,34 @@ def _in_sequence(problem: Problem, keys: Ints, choices: IntTable, timed: bool) -
     return None
 
 
+def _with_followers(problem: Problem, jobs: Bools) -> Bools:
+    """Return some jobs with the rest of their trains, and all that wait for any of those."""
+    trains = problem.trains.of
+    found = np.isin(trains, trains[jobs]).tolist()
+    needs, bounds = problem.grains.shop.links.before.tolist(), problem.grains.link_starts.tolist()
+    for job in problem.grains.order.tolist():
+        found[job] = found[job] or any(found[need] for need in needs[bounds[job] : bounds[job + 1]])
+    return np.array(found, bool)
+
+
+def _in_place(problem: Problem, old: OldPlan, order: Ints, choices: IntTable) -> Plan | None:
+    """Return the plan in which the old jobs keep their starts where they can, and the others go into the gaps.
+
+    A list takes each train as one, and starts a batch without waiting for it to fill, so it seldom gives an old plan.
+    """
+    shop = problem.grains.shop
+    is_held = (old.starts != NEVER) & (shop.pins == NEVER)
+    for _ in range(SETTLING_PASSES):
+        plan = problem.fitted_around(order, choices, np.where(is_held, old.starts, NEVER))
+        is_amiss = is_held & (plan.starts != old.starts)
+        is_amiss[shop.links.after[problem.overwaits(plan)]] = True
+        must_go = is_held & _with_followers(problem, is_amiss)
+        if not must_go.any():
+            return plan
+        is_held &= ~must_go
+    return None
+
+
 def _mended(problem: Problem, old: OldPlan, fresh: IntTable, clock: Clock, thorough: bool) -> Plan:
     """Return the old plan, as near as today's jobs allow. New jobs go where they would have to start, or last."""
     table = _choices(old, fresh)
@@ -193,7 +230,10 @@ def _mended(problem: Problem, old: OldPlan, fresh: IntTable, clock: Clock, thoro
         keys = _keys(problem, old, table[:, MODE], guess)
         if as_it_was := _in_sequence(problem, keys, table, old.timed):
             plans.append(as_it_was)
-        listed = problem.plan(problem.in_order(keys, table[:, MODE]), table.copy())
+        order = problem.in_order(keys, table[:, MODE])
+        if problem.is_fitted and old.timed and (in_place := _in_place(problem, old, order, table)):
+            plans.append(in_place)
+        listed = problem.plan(order, table.copy())
         plans += [listed, fill_gaps(problem, listed, clock)]
     if thorough:
         plans.append(by_rule(problem, keys.astype(float), clock))

@@ -35,7 +35,11 @@ def solve_frozen(instance: Instance, request: Request, span: Number | str) -> Re
     until = own.usual_line.reached(int(ticks_of(instance, span, "--freeze")))
     modes = np.where((old.modes < 0) & (np.diff(own.modes.starts) == 1), own.modes.starts[:-1], old.modes)
     wanted = (old.starts >= 0) & (old.starts < until) & (own.pins == NEVER)
-    jobs = _able_to_stay(instance, request, np.flatnonzero(wanted & (modes >= 0)), old.starts, modes)
+    tried = np.flatnonzero(wanted & (modes >= 0))
+    jobs = _able_to_stay(instance, request, tried, old.starts, modes)
+    while own.links.is_limited.any() and len(jobs) < len(tried):  # One that is let go may take another's gap.
+        tried = jobs
+        jobs = _able_to_stay(instance, request, tried, old.starts, modes)
     notes = []
     if len(gone := np.setdiff1d(np.flatnonzero(wanted), jobs)):
         names = listed(instance.ids[job] for job in gone)

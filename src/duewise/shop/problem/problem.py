@@ -314,6 +314,24 @@ class Problem:
         breach = fit(self.tables, self.trains, slate_for(self.tables, self.trains), places, table.copy(), placed, table)
         return Plan(self.by_start(table[:, START], placed), table, breach, self._cost(table))
 
+    def fitted_around(self, order: Ints, wishes: IntTable, starts: Ints) -> Plan:
+        """Fit the jobs of a list in around those that have a start other than NEVER, as if they were pinned there.
+
+        The plan is sound only if all of those keep their starts. Its breach is by the shop's own rules.
+        """
+        held = np.flatnonzero(starts != NEVER)
+        tables = self.tables._replace(jobs=self.tables.jobs.copy())
+        tables.jobs[held, kernels.PIN] = starts[held]
+        tables.jobs[held, kernels.RELEASE] = np.maximum(tables.jobs[held, kernels.RELEASE], starts[held])
+        pins = tables.jobs[:-1, kernels.PIN]
+        pinned = np.flatnonzero(pins != NEVER)
+        durations = self.grains.shop.modes.durations[wishes[pinned, MODE]]
+        trains = self.trains._replace(pinned=pinned[np.lexsort((-durations, pins[pinned]))])
+        placed, table = np.zeros_like(order), wishes.copy()
+        fit = fit_kernels.fit.sized(FITTING * STEPS_PER_JOB * len(self))
+        fit(tables, trains, slate_for(tables, trains), np.argsort(order).astype(float), wishes, placed, table)
+        return self.timed(placed, table)
+
     def fitted_backward(self, order: Ints, wishes: IntTable, ends: Ints) -> Plan:
         """Fit the jobs of a list in as late as their `ends` allow. Releases and pins are not looked at."""
         mirror = self.mirror._replace(jobs=self.mirror.jobs.copy())
