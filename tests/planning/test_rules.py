@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from duewise import Instance, Job, Link, Resource, explain, quote, read, solve
+from duewise import InputError, Instance, Job, Link, Option, Resource, capacity, check, explain, quote, read, solve
 from duewise.checking.rules import plan_problems
 from duewise.model.arrays import NEVER
 from duewise.planning.latest import latest_starts
@@ -93,3 +93,37 @@ def test_a_quoted_order_is_read_with_the_shop_s_batches(duewise):
     for size, due in ((2, 4), (3, 8)):
         Path("new.csv").write_text(f"Job,Machine,Family,Hours,Size\nrush,Oven,hot,4,{size}\n")
         assert duewise("quote shop.csv --order new.csv --json").json["due"] == due
+
+
+def test_a_resource_that_a_quote_names_twice_counts_each_time():
+    assert quote(FITTERS, 3, resource=["Fitters[200%]", "Fitters"]).due == 7
+
+
+def test_another_unit_opens_an_option_that_took_more_than_there_was():
+    job = Job("lift", due=1, penalty=7, options=[Option("Fitters", 1, units=4), Option("Fitters", 5)])
+    instance = Instance([job], [Resource("Fitters", 3)])
+    assert [remedy.saving for remedy in capacity(instance, remedies=["Fitters=+1"]).remedies] == [7]
+    frozen = solve(instance, warm_start=solve(instance), freeze=1)
+    assert [remedy.saving for remedy in capacity(frozen, remedies=["Fitters=+1"]).remedies] == [0]
+
+
+def test_the_resource_that_is_too_small_for_a_job_is_the_first_remedy():
+    resources = [Resource("Saw"), Resource("Drill"), Resource("Fitters", 3)]
+    best = capacity(Instance([Job("lift", 1, due=1, units={"Fitters": 4})], resources)).remedies[0]
+    assert (best.resource, best.result.penalty) == ("Fitters", 0)
+
+
+def test_a_conflict_says_that_a_job_may_not_pause():
+    job = {"id": "pour", "duration": 6, "pin": "2027-01-11 15:00", "unbroken": True}
+    assert "15:00 and may not pause." in solve(read([job], start="2027-01-11")).reason
+
+
+def test_too_many_units_are_said_in_plain_words():
+    assert solve(Instance([Job("a", 1, units=2)])).reason == '"a" takes 2 of the resource, which has 1 unit.'
+    with pytest.raises(InputError, match='"Fitters" must be from 0 to 100,000'):
+        Instance([Job("a", 1, units={"Fitters": 10**400})])
+
+
+def test_the_plan_of_an_oven_with_no_jobs_is_valid():
+    instance = Instance([], [Resource("Oven", batch=3)])
+    assert check(instance, solve(instance).to_dict()).valid

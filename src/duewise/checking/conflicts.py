@@ -79,14 +79,20 @@ def earliest_end(grains: Grains) -> int:
             inside = starts[jobs] >= opens
             done = line.reaches(line.worked(opens) - (-np.cumsum(works[inside]) // count))
             end = max(end, int((done + tails[jobs[inside]]).max()))
-    is_whole = grains.shop.parts == 1
-    if not grains.shop.hours and (units := int(grains.shop.counts[is_whole].sum())):  # However the options are chosen.
-        modes = grains.shop.modes
-        efforts = modes.durations * (grains.shop.loads * np.append(is_whole, False)[modes.table[modes.crews]]).sum(
-            axis=1
-        )
-        end = max(end, -(-sum(np.minimum.reduceat(efforts, modes.starts[:-1]).tolist()) // units) if len(grains) else 0)
-    return end
+    return max(end, _evenly_shared_end(grains))
+
+
+def _evenly_shared_end(grains: Grains) -> int:
+    """Return how long the least work takes, shared out over all units that are taken whole, whatever the options."""
+    shop, modes = grains.shop, grains.shop.modes
+    is_whole = shop.parts == 1
+    units = int(shop.counts[is_whole].sum())
+    if shop.hours or not units or not len(grains):
+        return 0
+    taken = shop.loads * np.append(is_whole, False)[modes.table[modes.crews]]
+    efforts = modes.durations * taken.sum(axis=1)
+    least = sum(np.minimum.reduceat(efforts, modes.starts[:-1]).tolist())
+    return int(-(-least // units))
 
 
 def _loads(grains: Grains) -> Iterator[tuple[Timeline, int, Ints, Ints]]:

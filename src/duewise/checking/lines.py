@@ -73,7 +73,7 @@ def _laid_out(instance: Instance, rows: Ints) -> Timing:
     """Put each job, in the given order, after those so far on the units where it ends first."""
     shop, count = instance.arrays.shop, len(instance)
     links = shop.links
-    if shop.amounts or links.is_limited.any():
+    if count and (shop.amounts or links.is_limited.any()):
         raise ValueError(f"with {shop.newer_rule}, an order alone is no plan: each job needs its start")
     starts, finishes, modes = [0] * count, [0] * count, shop.modes.starts[:-1].copy()
     units, bounds = (

@@ -16,6 +16,7 @@ from duewise.model.staffing import MAX_UNITS, Crew, Units
 MAX_PARTS = 10**9
 """Into how many parts a unit, or a batch, may have to be cut for every amount to be a whole number of them."""
 MAX_LOAD = 2**62
+"""The most that all the work may come to, in parts times ticks, for its sums to stay within 64 bits."""
 
 
 def counted_crew(names: Crew, units: Mapping[str, Exact]) -> tuple[Crew, Units]:
@@ -29,7 +30,7 @@ def units_fault(units: Mapping[str, Exact]) -> str:
     """Say what is wrong with the units that a job asks for, if anything."""
     for name, amount in units.items():
         if not 0 <= amount <= MAX_UNITS:
-            return f"it takes {float(amount):g} of {quoted(name)}, and that must be from 0 to {MAX_UNITS:,}"
+            return f"what it takes of {quoted(name)} must be from 0 to {MAX_UNITS:,}"
         if amount.denominator > MAX_PARTS:
             return f"its share of {quoted(name)} has too many decimals for exact arithmetic. Round it"
     return ""

@@ -16,7 +16,7 @@ from duewise.model.errors import Faults, InputError, quoted, unknown_job
 from duewise.model.graph import CycleError, Precedence
 from duewise.model.job import Link, Resource, Setup
 from duewise.model.numbers import MAX_TICKS, Exact
-from duewise.model.shop import LINK_TYPES, Arrays, Links, Modes, Shop
+from duewise.model.shop import LINK_TYPES, Arrays, Links, Modes, OversizedMode, Shop
 from duewise.model.staffing import (
     Crew,
     Units,
@@ -256,9 +256,11 @@ def _shop(columns: Columns, ticks: dict[str, Ints], rates: Ints, arcs: Arcs, fau
 
 def _pruned(shop: Shop) -> Shop:
     """Return a shop with amounts, less the options and the set-ups that can never come into a plan."""
-    kept = np.ones(len(shop.modes.crews), bool)
+    modes = shop.modes
+    kept = np.ones(len(modes.crews), bool)
     kept[needless_modes(shop)] = False
-    shop = replace(shop, modes=shop.modes.keeping(kept))
+    columns = (own[~kept].tolist() for own in (modes.jobs, modes.crews, modes.durations))
+    shop = replace(shop, modes=modes.keeping(kept), left_out=list(map(OversizedMode, *columns)))
     idle = needless_setups(shop)
     return replace(shop, setups={resource: table for resource, table in shop.setups.items() if resource not in idle})
 

@@ -157,6 +157,8 @@ def jobs_of(ids: list[str], names: Sequence[str], spreads: Sequence[float | None
     timed = zip(modes.crews.tolist(), _values(modes.durations, scale), strict=True)
     ways = [(crews[crew], duration, units[crew]) for crew, duration in timed]
     own = [ways[first:end] for first, end in zip(modes.starts.tolist(), modes.starts[1:].tolist(), strict=False)]
+    for job, crew, ticks in shop.left_out:
+        own[job].append((crews[crew], whole_if_possible(Fraction(ticks, scale)), units[crew]))
     return tuple(
         map(
             Job,

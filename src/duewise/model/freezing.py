@@ -14,4 +14,7 @@ def frozen(instance: Instance, jobs: Ints, starts: Ints, modes: Ints) -> tuple[I
     kept, pins, durations = ~np.isin(shop.modes.jobs, jobs), shop.pins.copy(), instance.arrays.durations.copy()
     kept[modes], pins[jobs], durations[jobs] = True, starts, shop.modes.durations[modes]
     left = shop.modes.keeping(kept)
-    return instance.changed(durations=durations, extras=replace(shop, modes=left, pins=pins)), np.flatnonzero(kept)
+    frozen_jobs = set(jobs.tolist())
+    left_out = [mode for mode in shop.left_out if mode.job not in frozen_jobs]
+    extras = replace(shop, modes=left, pins=pins, left_out=left_out)
+    return instance.changed(durations=durations, extras=extras), np.flatnonzero(kept)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -81,6 +82,14 @@ class Modes:
         return Modes(starts, self.durations[kept], self.crews[kept], self.members)
 
 
+class OversizedMode(NamedTuple):
+    """A way to do a job that takes more than there is. It is in no plan, until a resource gets more units."""
+
+    job: int
+    crew: int
+    duration: int
+
+
 @dataclass(frozen=True, eq=False)
 class Amounts:
     """How much the jobs take of their resources, in whole parts of a unit.
@@ -128,6 +137,7 @@ class Shop:
         families: Places in `family_names`. A job that is under way has a family of its own, with no set-up into it.
         setups: For each resource that has any, the ticks from one family to another.
         amounts: None if every job takes one whole unit of each of its resources.
+        left_out: The ways that were given and are not among `modes`.
     """
 
     resources: Sequence[Resource]
@@ -145,6 +155,7 @@ class Shop:
     hours: Hours | None = None
     amounts: Amounts | None = None
     is_late_by_the_clock: bool = False
+    left_out: Sequence[OversizedMode] = ()
 
     @cached_property
     def counts(self) -> Ints:

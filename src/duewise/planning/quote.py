@@ -107,8 +107,10 @@ def _with_shares(instance: Instance, job: Job) -> Job:
     """Return a job whose resources may be written like `Fitters[300%]`, with those units."""
     names = [job.resource] if isinstance(job.resource, str) else list(job.resource or ())
     shares = [(name, 1) if name in instance.arrays.shop.places else split_share(str(name)) for name in names]
-    units = {name: amount for name, amount in shares if amount != 1}
-    return replace(job, resource=[name for name, _ in shares], units=units) if units else job
+    if all(amount == 1 for _, amount in shares):
+        return job
+    units = {name: sum(amount for other, amount in shares if other == name) for name, _ in shares}
+    return replace(job, resource=list(units), units=units)
 
 
 def _fitted(instance: Instance, jobs: list[Job], after: list[str]) -> list[Job]:

@@ -102,6 +102,9 @@ def _likeliest(base: Result) -> Iterator[tuple[str, Resource]]:
     if base.planned:
         worth = dict(zip(names, periods(base).prices.sum(axis=1).tolist(), strict=True))
         names = [load.resource for load in sorted(loads(base), key=lambda load: (-worth[load.resource], -load.share))]
+    else:
+        too_small = set(shop.modes.table[shop.modes.crews][shop.is_oversized].tolist())
+        names.sort(key=lambda name: shop.places[name] not in too_small)
     for resource in [own for name in names if (own := shop.resources[shop.places[name]]).count][:TRIED_RESOURCES]:
         yield changed_by(instance, resource, "+1")
         yield from longer_hours(instance, resource, (f"+{LONGER_DAY // 3600}h", "saturday"))

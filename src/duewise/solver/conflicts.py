@@ -56,7 +56,8 @@ def _why_no_way(instance: Instance, job: int) -> str:
                 f"{name} is larger than a batch of {quoted(resource.id)}, which holds {pretty(float(resource.batch))}."
             )
         units = pretty(float(shop.units_of_crews[crew][resource.id]))
-        return f"{name} takes {units} of {quoted(resource.id)}, which has {counted(resource.count or 0, 'unit')}."
+        what = quoted(resource.id) if resource.id else "the resource"
+        return f"{name} takes {units} of {what}, which has {counted(resource.count or 0, 'unit')}."
     assert shop.hours
     takes = say_span(instance, instance.time(int(shop.modes.durations[mode])))
     longest = say_span(instance, instance.time(shop.crew_line(crew).longest_shift(shop.hours.horizon)))
@@ -148,6 +149,8 @@ def _in_words(instance: Instance, jobs: list[int], overload: Overload | None, gr
             yield "is under way" if shop.underway[job] else f"is pinned to {at(shop.pins[job], True)}"
         if arrays.deadlines[job] != NEVER:
             yield f"must end by {at(arrays.deadlines[job])}"
+        if shop.unbroken[job]:
+            yield "may not pause"
         for link in np.flatnonzero(shop.links.is_limited & (shop.links.after == job)):
             most = say_span(instance, instance.time(int(shop.links.max_lags[link])))
             yield f"must follow {quoted(ids[shop.links.before[link]])} within {most}"
