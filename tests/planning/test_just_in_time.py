@@ -4,7 +4,8 @@ from datetime import datetime
 
 import pytest
 
-from duewise import check, explain, read, risk, solve
+from duewise import Instance, Job, check, explain, read, risk, solve
+from duewise.retiming.just_in_time import just_in_time
 from tests.soak.features import case
 from tests.soak.translating import instance_of
 
@@ -51,9 +52,32 @@ def test_the_rest_of_an_order_that_is_under_way_is_held_too():
 @pytest.mark.parametrize("seed", range(100))
 def test_moving_work_later_keeps_every_rule_and_costs_no_more(seed):
     instance = instance_of(case(seed)[1])
-    early, late = solve(instance, 0), solve(instance, 0, just_in_time=seed % 3)
-    assert late.planned == early.planned
-    if late.planned:
+    early = solve(instance, 0)
+    if early.planned:
+        late, _ = just_in_time(early.timing, seed % 3 * instance.arrays.time_scale)
+        assert check(instance, late.lines()).valid
+        assert late.penalty <= early.timing.penalty
+        assert late.starts.sum() >= early.timing.starts.sum()
+
+
+@pytest.mark.parametrize("resources", [{}, {"resource": "Saw", "penalty_rate": 1}])
+def test_work_is_moved_earlier_where_that_gains_the_margin_for_nothing(resources):
+    jobs = [Job("first", 4, due=20, **resources), Job("second", 2, due=7, **resources)]
+    result = solve(Instance(jobs), 5, warm_start=["first", "second"], just_in_time=3)
+    assert {line.id: line.finish for line in result.schedule} == {"second": 4, "first": 17}
+
+
+def test_no_order_is_made_late_for_the_margin_of_a_dearer_one():
+    jobs = [Job("cheap", 4, due=4, penalty=1), Job("dear", 2, due=6, penalty=100)]
+    result = solve(Instance(jobs), 5, just_in_time=3)
+    assert (result.order, result.penalty) == (["cheap", "dear"], 0)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_plan_that_gains_margins_costs_no_more(seed):
+    instance = instance_of(case(seed)[1])
+    early = solve(instance, 0)
+    if early.planned:
+        late = solve(instance, 0.5, warm_start=early, just_in_time=1 + seed % 3)
         assert check(instance, late).valid
         assert late.penalty <= early.penalty
-        assert late.timing.starts.sum() >= early.timing.starts.sum()

@@ -1,12 +1,16 @@
 """Moves a plan's work later, so that orders start no sooner than they must, at no more cost."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from duewise.checking.rules import plan_problems
 from duewise.model.arrays import NEVER, Ints
 from duewise.model.grains import in_grains
+from duewise.model.instance import Instance
 from duewise.model.risk import JustInTime
 from duewise.model.schedule import Timing
+from duewise.model.shop import Shop
 from duewise.retiming.backward import latest_ticks
 from duewise.retiming.forward import with_starts
 from duewise.shop.problem.problem import Problem
@@ -30,6 +34,29 @@ def just_in_time(timing: Timing, margin: int) -> tuple[Timing, JustInTime]:
     return best, JustInTime(*map(instance.time, (margin, _waiting(best), _waiting(timing))))
 
 
+def asking_for_margin(timing: Timing, margin: int) -> Instance | None:
+    """Return a stand-in whose plans cost no more than this one, and gain by the margin; or None, if no job lacks it.
+
+    Jobs that are on time are due earlier there, and no dated job may become late, or later.
+    """
+    arrays, shop = timing.instance.arrays, timing.instance.arrays.shop
+    is_dated = arrays.dues != NEVER
+    on_time = np.flatnonzero(is_dated & ~timing.late)
+    dues, owed_from = arrays.dues.copy(), shop.owed_from.copy()
+    dues[on_time] = _before(shop, dues[on_time], margin)
+    if (timing.finishes[on_time] <= dues[on_time]).all():
+        return None
+    owed_from[on_time] = shop.plan_line.works(dues[on_time])
+    deadlines = np.minimum(arrays.deadlines, np.maximum(arrays.dues, timing.finishes))
+    extras = arrays.extras and replace(shop, owed_from=owed_from)
+    return timing.instance.changed(dues=dues, deadlines=deadlines, extras=extras)
+
+
+def _before(shop: Shop, dates: Ints, margin: int) -> Ints:
+    line = shop.usual_line
+    return line.reaches(line.works(dates) - margin) if margin else dates
+
+
 def _sound(timing: Timing, ends: Ints) -> Timing | None:
     return timing if (timing.finishes <= ends).all() and not plan_problems(timing) else None
 
@@ -40,10 +67,9 @@ def _wanted_ends(timing: Timing, margin: int) -> Ints:
     dates = np.minimum(arrays.dues, arrays.deadlines)
     if arrays.undated:
         return np.full(len(dates), timing.finish)
-    known, line = np.flatnonzero(dates != NEVER), shop.usual_line
+    known = np.flatnonzero(dates != NEVER)
     is_free = arrays.precedence.inherit(dates) == NEVER
-    if margin:
-        dates[known] = line.reaches(line.works(dates[known]) - margin)
+    dates[known] = _before(shop, dates[known], margin)
     last = shop.hours.horizon if shop.hours else max(int(dates[known].max()), timing.finish)
     return np.where(is_free, timing.finishes, np.maximum(timing.finishes, np.minimum(dates, last)))
 

@@ -70,14 +70,16 @@ def padded(instance: Instance, spreads: Floats, padding: Padding) -> Instance:
     arrays, shop = instance.arrays, instance.arrays.shop
     modes, links = shop.modes, shop.links
     is_free = shop.pins == NEVER
-    durations = (modes.durations * (1 + padding.work * (spreads * is_free)[modes.jobs])).round().astype(np.int64)
+    stretches = np.where(is_free, 1 + padding.work * spreads, 1)
+    durations = (modes.durations * stretches[modes.jobs]).round().astype(np.int64)
     if shop.hours:
         shifts = np.array([line.longest_shift(shop.hours.horizon) for line in shop.hours.lines])
         longest = shifts[np.array(shop.hours.of_crews)[modes.crews]]
         durations = np.where(shop.unbroken[modes.jobs], np.minimum(durations, longest), durations)
     deviation = float(np.sqrt(np.mean((spreads * arrays.durations) ** 2)))
     is_padded = ~links.is_limited & is_free[links.after] & (arrays.durations[links.after] > 0)
-    lags = links.lags + round(padding.link * deviation) * is_padded * bool(arrays.beyond_one_resource)
+    wait = round(padding.link * deviation) if arrays.beyond_one_resource else 0
+    lags = np.where(is_padded, links.lags + wait, links.lags)
 
     dated = np.flatnonzero((arrays.dues != NEVER) & (arrays.dues > 0))
     jobs_by_then = shop.owed_from[dated].clip(0) / max(float(arrays.durations.mean()), 1)

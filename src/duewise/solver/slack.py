@@ -14,13 +14,15 @@ from typing import TypeVar
 
 import numpy as np
 
+from duewise.checking.rules import plan_problems
 from duewise.model.grains import in_grains
 from duewise.model.instance import Instance
 from duewise.model.result import Progress, Result
+from duewise.model.saved import plan_lines
 from duewise.model.schedule import Timing
 from duewise.retiming.chances import Sample, draw_factors, outcome_of, run_count, spreads_of
 from duewise.retiming.forward import as_soon_as_can_be
-from duewise.retiming.just_in_time import just_in_time
+from duewise.retiming.just_in_time import asking_for_margin, just_in_time
 from duewise.retiming.padding import Padding, in_fine_ticks, padded
 from duewise.runtime.clock import Clock, running
 from duewise.shop.problem.problem import Problem
@@ -34,8 +36,8 @@ METHOD = "slack"
 TIGHT_SHARE, TRIAL_SHARE, RETRIAL_SHARE = 0.1, 0.04, 0.22
 """Of the time limit: for the tight plan, for each padding, and for the best of those again. That starts afresh, since
 the search from an old plan takes only small steps."""
-SEARCH_SHARE = 0.9
-"""What the tight plan gets, if it is only to be moved later afterwards."""
+SEARCH_SHARE, MARGIN_SHARE = 0.85, 0.1
+"""Of the time limit, for a plan that is only to be just in time: for the tight plan, and for gaining the margin."""
 USUAL_LIMIT = 60
 """What the shares are of, if there is no limit."""
 PADDINGS = (Padding(0.25, 1.2), Padding(0.3, 1.5, 0.3), Padding(0, 2.5, 1), Padding(1, 0.5))
@@ -65,6 +67,8 @@ def plan_as_asked(instance: Instance, request: Request) -> Result:
         began = clock.elapsed
         tight = Sample(timing, request.spread, None, request.seed, is_just_in_time=False).expected_penalty()[0]
         timing = _Search(result, request, request.spread, clock.elapsed - began).best()
+    elif request.margin and request.method == "auto":
+        timing = _with_margin(result, request, request.margin)
     if request.margin is not None:
         timing, moved = just_in_time(timing, request.margin)
     if request.spread is not None:
@@ -99,6 +103,28 @@ def _within(clock: Clock, seconds: float, work: Callable[[Clock], T]) -> T:
     return found
 
 
+def _seconds(clock: Clock, share: float) -> float:
+    return share * (USUAL_LIMIT if clock.limit == math.inf else clock.limit)
+
+
+def _solved(instance: Instance, seconds: float, request: Request) -> Result:
+    """Solve a stand-in, whose progress is not the user's."""
+    return _within(request.clock, seconds, lambda own: run_engine(instance, replace(request, clock=own, report=None)))
+
+
+def _with_margin(tight: Result, request: Request, margin: int) -> Timing:
+    """Return a plan that costs no more than the tight one, and in which more jobs may end the margin early."""
+    stand_in = asking_for_margin(tight.timing, margin)
+    if stand_in is None or request.clock.interrupted:
+        return tight.timing
+    from_tight = replace(request, old=plan_lines(tight), gap=0.0)
+    found = _solved(stand_in, _seconds(request.clock, MARGIN_SHARE), from_tight)
+    if not found.planned:
+        return tight.timing
+    timing = replace(found.timing, instance=tight.instance)
+    return tight.timing if plan_problems(timing) or timing.penalty > tight.timing.penalty else timing
+
+
 class _Search:
     """For the plan with the least expected cost. `reserve` is the time that summing a plan up takes."""
 
@@ -117,7 +143,7 @@ class _Search:
         """Search for as long as there is time, and anything to gain."""
         request = self._request
         if request.old is not None and self._goes_on():
-            self._offer(self._solved(self._instance, 0, request).timing)
+            self._offer(_solved(self._instance, 0, request).timing)
         tries = {padding: self._tried(padding, TRIAL_SHARE, request) for padding in PADDINGS}
         padding = min(tries, key=lambda own: tries[own][0])
         if (first := tries[padding][1]) and first.status == "feasible":
@@ -136,19 +162,13 @@ class _Search:
 
     def _seconds(self, share: float) -> float:
         clock = self._request.clock
-        limit = USUAL_LIMIT if clock.limit == math.inf else clock.limit
-        return min(share * limit, clock.limit - clock.elapsed - 2 * self._reserve)
-
-    def _solved(self, instance: Instance, seconds: float, request: Request) -> Result:
-        return _within(
-            request.clock, seconds, lambda own: run_engine(instance, replace(request, clock=own, report=None))
-        )
+        return min(_seconds(clock, share), clock.limit - clock.elapsed - 2 * self._reserve)
 
     def _tried(self, padding: Padding, share: float, request: Request) -> tuple[float, Result | None]:
         """Plan a stand-in. Return the mean cost of that plan, and the stand-in's own result."""
         if not self._goes_on():
             return math.inf, None
-        result = self._solved(padded(self._fine, self._spreads, padding), self._seconds(share), request)
+        result = _solved(padded(self._fine, self._spreads, padding), self._seconds(share), request)
         return self._offer(result.timing), result
 
     def _offer(self, other: Timing) -> float:

@@ -51,7 +51,8 @@ def solve(
             plan unless another is cheaper.
         threads: How many cores to use; by default those at hand, up to four.
         on_progress: Called at each improvement, from the thread that searches.
-        freeze: Working time, such as 8 or `2 days`. The jobs that `warm_start` begins within it stay as they are.
+        freeze: Working time, such as 8 or `2 days`. The jobs that `warm_start` begins within it keep their starts
+            and resources.
         stop: Setting this from another thread ends the search as Ctrl-C does.
         spread: How much durations vary, such as 0.2 or `20%`, where a job has no spread of its own. If any does vary,
             the plan is the one with the least expected cost that was found, and has a `risk`.

@@ -130,7 +130,7 @@ class Hedging:
             trials=int(ROUND_MOVES * max(count, 100) / (2 * length)),
             reach=REACH * min(len(self._problem.idle_units()), count / 4),
             chaining=CHAINING,
-            switching=SWITCHING * self._has_choices,
+            switching=SWITCHING if self._has_choices else 0.0,
             trading=TRADING,
             kept_order=draft.order.copy(),
             kept_ways=draft.ways.copy(),
