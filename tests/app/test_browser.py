@@ -269,6 +269,37 @@ def test_jobs_are_marked_as_started_and_done(page):
     says(page, "No job is late (2 jobs)")
 
 
+def test_an_order_is_not_now_on_time_while_another_of_its_dates_is_missed(page):
+    steps = "order,step,machine,duration,due,penalty\nA,1,Saw,2,2,1\nA,2,Drill,9,3,2\nB,1,Saw,2,2,5\n"
+    drop(page, "steps.csv", steps)
+    page.locator("#jobs tr", has_text="B/1").dblclick()
+    click(page, "It is done")
+    says(page, "1 cheaper", ".difference")
+    expect(page.locator(".difference")).not_to_contain_text("Now on time")
+
+
+def test_lateness_that_costs_nothing_is_told_beside_the_verdict_and_leads_to_its_setting(page, server):
+    table = "one.csv", b"id,machine,hours,due,Penalty per hour\na,Saw,18,2027-01-11,10\n"
+    project = server.send("plans", table, start="2027-01-11", shifts={"Saw": "Mon-Fri 06:00-22:00"}).json()["project"]
+    page.goto(f"{server.address}#{project}")
+    says(page, "at a penalty of 0")
+    page.locator(".late-line + .remark button").click()
+    page.get_by_label("Hours that count as late").select_option("elapsed")
+    click(page, "Plan again")
+    says(page, "at a penalty of 80")
+
+
+def test_the_printed_plan_names_its_file_and_its_changes(page):
+    drop(page, "two.csv", "id,duration,due,machine\nfirst,4,4,Saw\nsecond,4,20,Saw\n")
+    page.locator("#jobs tr", has_text="second").dblclick()
+    click(page, "It is done")
+    says(page, "second is done", ".chip")
+    page.emulate_media(media="print")
+    expect(page.locator("#file-name")).to_be_visible()
+    expect(page.locator(".chip")).to_be_visible()
+    expect(page.get_by_role("button", name="Download")).to_be_hidden()
+
+
 def test_a_machine_is_down_for_some_hours(page):
     open_factory(page)
     click(page, "Machine down")

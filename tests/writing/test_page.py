@@ -1,9 +1,11 @@
 import re
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
 
 from duewise import Instance, Job, Resource, read, solve, write
+from tests.writing.plant import CUSTOMER, planned
 
 NASTY = "</script><b>"
 ROWS = [
@@ -92,7 +94,7 @@ def test_a_shop_has_reasons_a_heat_map_and_work_lists(show, factory):
     assert page.locator("#heat tr").count() == 1 + len(factory.instance.resources)
     page.get_by_label("Whose work list").select_option(label="Panel saw")
     sawn = [line.id for line in factory.schedule if line.resource == "Panel saw"]
-    assert page.locator("#lists td:first-child").all_text_contents() == sawn
+    assert page.locator("#lists tbody td:first-child").all_text_contents() == sawn
 
 
 def test_outside_steps_that_overlap_get_a_lane_each(show):
@@ -142,6 +144,66 @@ def test_a_work_list_is_for_the_person_at_the_machine(show, factory):
     titles = set(page.locator("#lists th").all_text_contents())
     assert {"Set-up before", "Quantity", "Family", "Comes from", "Goes to"} <= titles
     assert re.search(r"\d+ min", page.locator("#lists").text_content())
+
+
+def test_late_orders_are_told_and_found_by_item_and_customer(show, tmp_path):
+    page = show(planned(tmp_path))
+    titles = ["Order", "Due", "Late by", "Penalty", "Item", "Customer", "Why"]
+    assert page.locator("#late th").all_text_contents() == titles
+    assert page.locator("#late td:nth-child(6)").all_text_contents() == ["Bo", CUSTOMER]
+    page.locator("#jobs").get_by_role("searchbox").fill("mill")
+    assert ids(page) == ["WO-2/10", "WO-2/20"]
+
+
+def test_a_day_off_is_not_shown_as_an_idle_one(show, tmp_path):
+    page = show(planned(tmp_path, shifts={"Torch": "Mon-Sat 09:00-17:00"}))
+    saw = page.locator("#heat tr", has_text="Saw").locator("td")
+    assert [text.split("%")[0] for text in saw.all_text_contents()[4:7]] == ["0", "closed", "closed"]
+
+
+def test_orders_at_risk_lead_the_chances(show):
+    dues = {"late": 1, "loose": 40, "tight": 4}
+    rows = [{"id": id, "machine": id, "duration": 4, "due": due} for id, due in dues.items()]
+    page = show(solve(read(rows), spread=0.2, time_limit=1))
+    assert page.locator("#chances td:first-child").all_text_contents() == ["tight", "loose", "late"]
+
+
+def test_a_long_work_list_can_be_read_whole_and_has_its_name_on_each_printed_page(show):
+    jobs = [Job(f"J{number}", 1, resource="Saw") for number in range(20)]
+    page = show(solve(Instance([*jobs, Job("other", 1, resource="Drill")], [Resource("Saw"), Resource("Drill")])))
+    assert page.locator("#lists thead h3").text_content() == "Saw"
+    assert page.locator("#lists tbody tr").count() == 15
+    page.get_by_role("button", name="Show all 20 jobs").click()
+    assert page.locator("#lists tbody tr").count() == 20
+
+
+def written_on_the_board(page):
+    """Each text with its left end, its right end and its height."""
+    return page.evaluate("""() => {
+        const { pen } = report.board.painter;
+        const texts = [];
+        pen.fillText = (text, x, y) => texts.push([text, x, x + pen.measureText(text).width, y]);
+        report.board.draw();
+        return texts;
+    }""")
+
+
+def test_the_dates_of_a_long_plan_do_not_overlap_on_a_phone(show):
+    page = show(solve(read([{"id": "long", "hours": 1200}], start="2027-01-11")))
+    page.set_viewport_size({"width": 390, "height": 700})
+    dates = [(left, right) for text, left, right, _ in written_on_the_board(page) if text.endswith("2027")]
+    assert len(dates) >= 3
+    assert all(one[1] <= following[0] for one, following in pairwise(dates))
+
+
+def test_a_short_bar_has_its_orders_name_and_the_axis_begins_with_the_plans_first_day(show):
+    rows = [{"order": "WO-100", "step": 10, "machine": "Saw", "hours": 1.25}]
+    rows += [{"order": "WO-100", "step": 20, "machine": "Kiln", "hours": 0.5, "due": "2027-01-12"}]
+    rows += [{"order": "WO-200", "step": 10, "machine": "Drill", "hours": 23, "due": "2027-01-12"}]
+    page = show(solve(read(rows, start="2027-01-11", hours="24/7")))
+    texts = [text for text, *_ in written_on_the_board(page)]
+    assert [text for text in texts if text.startswith("WO")] == ["WO-100", "WO-200/10"]
+    assert "11 Jan 2027" in texts
 
 
 def test_a_wall_screen_has_larger_lanes_that_can_still_be_pointed_at(show):

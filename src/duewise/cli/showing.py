@@ -1,20 +1,24 @@
 """A plan on the terminal: the verdict, the late orders, each resource's load, and the work."""
 
-from functools import partial
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
 
 import numpy as np
 
 from duewise.cli.output import print_table
 from duewise.model.errors import printable, quoted
 from duewise.model.instance import Instance
+from duewise.model.minutes import say_minute
 from duewise.model.numbers import money, pretty
 from duewise.model.orders import orders_of
 from duewise.model.result import Result
 from duewise.model.risk import Chance, Risk, say_share
-from duewise.model.schedule import ScheduledJob, say_crew, say_lateness, say_moment, say_span
+from duewise.model.schedule import Moment, ScheduledJob, say_crew, say_lateness, say_span
 from duewise.planning.lateness import Reason, late_reasons
 from duewise.planning.load import loads
 from duewise.planning.remarks import remarks, say_late
+from duewise.reading.cells.grid import text_of
+from duewise.writing.order_columns import about_orders
 
 SHOWN_WHOLE, HEAD, TAIL = 60, 25, 10
 TOLD_JOBS = 100_000
@@ -35,9 +39,8 @@ def print_plan(result: Result, verbose: bool, source: str = "FILE") -> None:
     if result.instance.arrays.beyond_one_resource:
         _print_late(result, reasons)
     if result.risk:
-        _print_chances(
-            sorted((job for job in result.risk.jobs if job.is_at_risk), key=lambda job: job.on_time), MOST_ROWS
-        )
+        at_risk = [job for job in result.risk.jobs if job.is_at_risk]
+        _print_chances(sorted(at_risk, key=lambda job: job.on_time), MOST_ROWS)
     if result.instance.arrays.beyond_one_resource:
         _print_loads(result)
     _print_work(result)
@@ -64,7 +67,7 @@ def print_risk(risk: Risk) -> None:
 
 def _print_chances(jobs: list[Chance], most: int) -> None:
     rows = [
-        [job.id, say_share(job.on_time), *map(say_moment, (job.finish_50, job.finish_90)), _say_outlook(job)]
+        [job.id, say_share(job.on_time), *map(say_minute, (job.finish_50, job.finish_90)), _say_outlook(job)]
         for job in jobs[:most]
     ]
     if rows:
@@ -80,56 +83,71 @@ def _say_outlook(job: Chance) -> str:
     return "late as planned" if job.late_as_planned else "at risk" if job.is_at_risk else ""
 
 
-def _times(lines: list[ScheduledJob]) -> list[list[str]]:
-    """Return each line's start, finish and due date; without the year, if that is always the same."""
-    one_year = len({str(each)[:4] for line in lines for each in line[1:4] if each is not None}) == 1
-    return [[say_moment(each, with_year=not one_year) for each in line[1:4]] for line in lines]
+def _print_columns(columns: Mapping[str, Sequence[str]], right: Collection[str], marked: Sequence[bool] = ()) -> None:
+    places = [place for place, header in enumerate(columns) if header in right]
+    print()
+    print_table(list(columns), list(zip(*columns.values(), strict=True)), places, marked)
+
+
+def _times(lines: list[ScheduledJob]) -> dict[str, list[str]]:
+    """Return the lines' starts, finishes and due dates; without the year, if that is always the same."""
+    moments: dict[str, list[Moment | None]] = {
+        "Start": [line.start for line in lines],
+        "Finish": [line.finish for line in lines],
+        "Due": [line.due for line in lines],
+    }
+    years = {each.year for column in moments.values() for each in column if isinstance(each, datetime)}
+    return {header: [say_minute(each, len(years) > 1) for each in column] for header, column in moments.items()}
+
+
+def _late_names(instance: Instance, rows: list[int]) -> dict[str, list[str]]:
+    """Return the columns that tell late rows apart. An order's last step says nothing, unless it has several."""
+    orders, names = orders_of(instance), instance.context.names
+    titles, ids = [orders.names[row] for row in rows], [instance.ids[row] for row in rows]
+    columns = {f"Late {orders.noun}": titles}
+    if len(set(titles)) < len(titles):
+        columns["Job"] = ids
+    if names and (titles == ids or "Job" in columns):
+        columns["Name"] = [names[row] for row in rows]
+    for header, cells in about_orders(instance).items():
+        columns.setdefault(header, [text_of(cells[row]) for row in rows])
+    return columns
 
 
 def _print_late(result: Result, reasons: dict[int, Reason]) -> None:
-    timing, context, orders = result.timing, result.instance.context, orders_of(result.instance)
+    instance, timing = result.instance, result.timing
     places = np.flatnonzero(timing.late[timing.order])
     if not len(places):
         return
     shown = places[np.argsort(-timing.costs[timing.order[places]], kind="stable")[:MOST_ROWS]]
     lines, rows = timing.lines(shown), timing.order[shown].tolist()
-    _, finishes, dues = zip(*_times(lines), strict=True)
-    columns = {f"Late {orders.noun}": [orders.names[row] for row in rows]}
-    if any(orders.names[row] != line.id for row, line in zip(rows, lines, strict=True)):
-        columns["Job"] = [line.id for line in lines]
-    if context.names:
-        columns["Name"] = [context.names[row] for row in rows]
-    columns |= {"Due": list(dues), "Finish": list(finishes)}
-    columns["Late by"] = [say_lateness(result.instance, line) for line in lines]
+    times = _times(lines)
+    columns = _late_names(instance, rows) | {"Due": times["Due"], "Finish": times["Finish"]}
+    columns["Late by"] = [say_lateness(instance, line) for line in lines]
     columns["Cost"] = [money(line.cost) for line in lines]
-    right = [len(columns) - 2, len(columns) - 1]
     if reasons:
         columns["Why"] = [str(reasons[row]._replace(detail="")) for row in rows]
-    print()
-    print_table(list(columns), list(zip(*columns.values(), strict=True)), right)
+    _print_columns(columns, right=("Late by", "Cost"))
     if len(places) > MOST_ROWS:
         print(f"... and {len(places) - MOST_ROWS:,} more that cost less.")
 
 
 def _print_loads(result: Result) -> None:
     every = sorted(loads(result), key=lambda load: -load.share)
-    if every:
-        setups, span = any(load.setups for load in every), partial(say_span, result.instance)
-        rows = [
-            [
-                load.resource or "All",
-                f"{load.units:,}",
-                f"{load.jobs:,}",
-                span(load.work),
-                *[span(load.setups)] * setups,
-                f"{load.share:.0%}",
-                say_moment(load.finish),
-            ]
-            for load in every[:MOST_ROWS]
-        ]
-        headers = ["Resource", "Units", "Jobs", "Work", *["Set-ups"] * setups, "Busy", "Done at"]
-        print()
-        print_table(headers, rows, range(1, len(headers) - 1))
+    shown = every[:MOST_ROWS]
+    if not shown:
+        return
+    columns = {
+        "Resource": [load.resource or "All" for load in shown],
+        "Units": [f"{load.units:,}" for load in shown],
+        "Jobs": [f"{load.jobs:,}" for load in shown],
+        "Work": [say_span(result.instance, load.work) for load in shown],
+    }
+    if any(load.setups for load in every):
+        columns["Set-ups"] = [say_span(result.instance, load.setups) for load in shown]
+    columns["Busy"] = [f"{load.share:.0%}" for load in shown]
+    columns["Done at"] = [say_minute(load.finish) for load in shown]
+    _print_columns(columns, right=("Units", "Jobs", "Work", "Set-ups", "Busy"))
     if len(every) > MOST_ROWS:
         print(f"... and {len(every) - MOST_ROWS:,} more that are less busy.")
 
@@ -140,24 +158,22 @@ def _say_place(instance: Instance, line: ScheduledJob) -> str:
 
 def _print_work(result: Result) -> None:
     instance, count = result.instance, len(result.timing.order)
-    places = np.arange(count) if count <= SHOWN_WHOLE else np.r_[:HEAD, count - TAIL : count]
-    lines, names, rows = result.timing.lines(places), instance.context.names, []
-    crewed = bool(instance.arrays.beyond_one_resource) and any(say_crew(instance, line) for line in lines)
-    for place, row, line, times in zip(
-        places.tolist(), result.timing.order[places].tolist(), lines, _times(lines), strict=True
-    ):
-        cost = f"late: {money(line.cost)}" if line.late else ""
-        rows.append(
-            [f"{place + 1:,}", line.id, *names[row : row + 1], *[_say_place(instance, line)] * crewed, *times, cost]
-        )
-    headers = ["#", "Job", *["Name"] * bool(names), *["Resource"] * crewed, "Start", "Finish", "Due", "Penalty"]
+    is_cut = count > SHOWN_WHOLE
+    places = np.r_[:HEAD, count - TAIL : count] if is_cut else np.arange(count)
+    lines, names = result.timing.lines(places), instance.context.names
+    columns = {"#": [f"{place + 1:,}" for place in places.tolist()], "Job": [line.id for line in lines]}
+    if names:
+        columns["Name"] = [names[row] for row in result.timing.order[places].tolist()]
+    if instance.arrays.beyond_one_resource and any(say_crew(instance, line) for line in lines):
+        columns["Resource"] = [_say_place(instance, line) for line in lines]
+    columns |= _times(lines)
+    columns["Penalty"] = [f"late: {money(line.cost)}" if line.late else "" for line in lines]
     marked = [line.late for line in lines]
-    if count > SHOWN_WHOLE:
-        rows.insert(HEAD, ["..."] + [""] * (len(headers) - 1))
+    if is_cut:
+        for header, cells in columns.items():
+            cells.insert(HEAD, "..." if header == "#" else "")
         marked.insert(HEAD, False)
-    print()
-    print_table(
-        headers, rows, [0] if instance.context.calendar else [0, *range(len(headers) - 4, len(headers) - 1)], marked
-    )
-    if count > SHOWN_WHOLE:
+    right = ["#"] if instance.context.calendar else ["#", "Start", "Finish", "Due"]
+    _print_columns(columns, right, marked)
+    if is_cut:
         print(f"\n{count - HEAD - TAIL:,} jobs are not shown. For all of them, use -o plan.csv.")

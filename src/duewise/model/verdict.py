@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from duewise.model.arrays import NEVER
+from duewise.model.minutes import say_minute
 from duewise.model.numbers import counted, money, percent
 from duewise.model.orders import orders_of
-from duewise.model.schedule import say_moment
 
 if TYPE_CHECKING:
     from duewise.model.result import Result
@@ -44,13 +44,13 @@ def _in_a_sentence(text: str) -> str:
 
 
 def _finish(result: "Result") -> str:
-    return f"The work ({counted(len(result.instance), 'job')}) is done at {say_moment(result.finish)}"
+    return f"The work ({counted(len(result.instance), 'job')}) is done at {say_minute(result.finish)}"
 
 
 def _finish_proof(result: "Result") -> str:
     if result.earliest_end == result.timing.finish:
         return "This is proven earliest."
-    return f"No plan is done before {say_moment(result.finish_bound)}."
+    return f"No plan is done before {say_minute(result.finish_bound)}."
 
 
 def _lateness(result: "Result") -> str:
@@ -58,7 +58,7 @@ def _lateness(result: "Result") -> str:
     late, every = len(orders.of(np.flatnonzero(result.timing.late).tolist())), counted(orders.count, orders.noun)
     if not late:
         return f"No {orders.noun} is late ({every}), so the penalty is 0"
-    on_time = f" ({100 * (orders.count - late) // orders.count}% on time)" * (orders.noun == "order")
+    on_time = f" ({100 * (orders.count - late) // orders.count}% on time)" if orders.noun == "order" else ""
     verb = "is" if late == 1 else "are"
     return f"{late:,} of {every} {verb} late{on_time}, at a penalty of {money(result.penalty or 0)}"
 
@@ -74,7 +74,7 @@ def _proof(result: "Result") -> str:
     if (result.gap or 0) <= WIDE_GAP:
         return f"This is within {percent(result.gap or 0)} of the best: {floor}."
     saving = int(100 * (1 - (result.penalty or 0) / result.rule_penalty)) if result.rule_penalty else 0
-    against_rule = f"That is {saving}% less than doing the most urgent first. " * (saving > 0)
+    against_rule = f"That is {saving}% less than doing the most urgent first. " if saving > 0 else ""
     if not result.lower_bound:
         return f"{against_rule}Nothing is proven about how far from the best it is."
     return f"{against_rule}Little is proven about the best plan: only that {floor}."

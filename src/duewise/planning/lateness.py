@@ -7,11 +7,12 @@ import numpy as np
 
 from duewise.model.arrays import NEVER
 from duewise.model.grains import in_grains
+from duewise.model.minutes import say_minute
 from duewise.model.result import Result
-from duewise.model.schedule import moment, say_moment
+from duewise.model.schedule import moment
 from duewise.model.shop import Arrays
 from duewise.planning.solving import earliest_finish
-from duewise.planning.waits import Stories, say_wait
+from duewise.planning.waits import Stories, Wait, say_material, say_wait
 from duewise.single.problem.reduction import doomed_jobs, inherited
 
 STORY_STEPS = 40_000
@@ -20,17 +21,18 @@ EXACT_BUDGET = 20_000_000
 """On one resource: late jobs times jobs, up to which each late job's soonest finish is worked out."""
 CAUSES = {"overdue": "Overdue at the start", "material": "Material comes too late", "time": "No time left"}
 """What makes a job late whatever is done."""
-BY_CHOICE = "By choice"
+CHOICES = {"pin": "Pinned or frozen too late", "choice": "By choice"}
+"""What makes a job late that need not be."""
 
 
 class Reason(NamedTuple):
-    """Its kind is one of `CAUSES`, or `choice` if nothing shows that it has to be late."""
+    """Its kind is one of `CAUSES` or `CHOICES`. It is `choice` if nothing shows that the job has to be late."""
 
-    kind: Literal["overdue", "material", "time", "choice"]
+    kind: Literal["overdue", "material", "time", "pin", "choice"]
     detail: str = ""
 
     def __str__(self) -> str:
-        return ": ".join(filter(None, [CAUSES.get(self.kind, BY_CHOICE), self.detail]))
+        return ": ".join(filter(None, [(CAUSES | CHOICES)[self.kind], self.detail]))
 
 
 def late_reasons(result: Result, with_stories: bool = True) -> dict[int, Reason]:
@@ -44,7 +46,7 @@ def late_reasons(result: Result, with_stories: bool = True) -> dict[int, Reason]
 
 
 def _not_before(result: Result, ticks: int) -> str:
-    return f"it cannot end before {say_moment(moment(result.instance, ticks))}"
+    return f"it cannot end before {say_minute(moment(result.instance, ticks))}"
 
 
 def _on_one_resource(result: Result, rows: list[int]) -> dict[int, Reason]:
@@ -69,19 +71,47 @@ def _soonest_finishes(arrays: Arrays) -> list[int]:
     return list((grains.earliest[1] * grains.grain).tolist())
 
 
+def _loosened(arrays: Arrays) -> tuple[list[int], list[int], list[int]]:
+    """Return the soonest finishes: as things are, without the pins, and with all material at hand too."""
+    shop = arrays.shop
+    soonest = unpinned = _soonest_finishes(arrays)
+    if (shop.pins != NEVER).any():
+        shop = replace(shop, pins=np.full_like(shop.pins, NEVER))
+        unpinned = _soonest_finishes(replace(arrays, extras=shop))
+    if not shop.releases.any():
+        return soonest, unpinned, unpinned
+    supplied = replace(shop, releases=np.zeros_like(shop.releases))
+    return soonest, unpinned, _soonest_finishes(replace(arrays, extras=supplied))
+
+
 def _in_a_shop(result: Result, rows: list[int], with_stories: bool) -> dict[int, Reason]:
-    arrays, shop = result.instance.arrays, result.instance.arrays.shop
-    soonest = with_material = _soonest_finishes(arrays)
-    if shop.releases.any():
-        with_material = _soonest_finishes(replace(arrays, extras=replace(shop, releases=0 * shop.releases)))
-    stories, reasons = Stories(result.timing), {}
+    instance, stories, reasons = result.instance, Stories(result.timing), {}
+    soonest, unpinned, supplied = _loosened(instance.arrays)
+
+    def story_of(row: int) -> list[Wait]:
+        return stories.of(row, max(STORY_STEPS // len(rows), 3)) if with_stories else []
+
     for row in rows:
-        if soonest[row] > arrays.dues[row]:
-            lacks_time = with_material[row] > arrays.dues[row]
-            reasons[row] = Reason("time" if lacks_time else "material", _not_before(result, soonest[row]))
-            continue
-        story = stories.of(row, max(STORY_STEPS // len(rows), 3)) if with_stories else []
-        waits = (wait for wait in story if wait.cause != "work")
-        longest = max(waits, key=lambda wait: (wait.cause not in ("material", "lag"), wait.time), default=None)
-        reasons[row] = Reason("choice", say_wait(result.instance, longest, named=2) if longest else "")
+        due = instance.arrays.dues[row]
+        if supplied[row] > due:
+            reasons[row] = Reason("time", _not_before(result, unpinned[row]))
+        elif unpinned[row] > due:
+            reasons[row] = Reason("material", _missing(result, story_of(row)) or _not_before(result, unpinned[row]))
+        elif soonest[row] > due:
+            reasons[row] = Reason("pin", _not_before(result, soonest[row]))
+        else:
+            reasons[row] = Reason("choice", _longest_wait(result, story_of(row)))
     return reasons
+
+
+def _missing(result: Result, story: list[Wait]) -> str:
+    """Name the material that a story begins with, if the table tells what it is."""
+    first = next((wait for wait in story if wait.cause == "material"), None)
+    return say_material(result.instance, first.job) if first else ""
+
+
+def _longest_wait(result: Result, story: list[Wait]) -> str:
+    """Say the longest wait that the plan has chosen, or else the longest that the table has set."""
+    waits = (wait for wait in story if wait.cause != "work")
+    longest = max(waits, key=lambda wait: (wait.cause not in ("material", "lag"), wait.time), default=None)
+    return say_wait(result.instance, longest, named=2) if longest else ""

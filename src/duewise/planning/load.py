@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from duewise.model.arrays import Floats, Ints
+from duewise.model.arrays import Bools, Floats, Ints
 from duewise.model.grains import in_grains
 from duewise.model.hours import DAY
 from duewise.model.result import Result
@@ -63,11 +63,13 @@ class Periods:
 
     Attributes:
         edges: The ticks at which the periods begin, and the last one ends.
+        is_open: Whether the resource works at all.
         busy: The share of each resource's time that is taken up.
         prices: What one more unit of its time would save, by the certificate: an estimate. 0 where that is no advice.
     """
 
     edges: Ints
+    is_open: Bools
     busy: Floats
     prices: Floats
 
@@ -77,6 +79,7 @@ def periods(result: Result, weekly: bool = False) -> Periods:
     instance, timing = result.instance, result.timing
     shop, visits, edges = instance.arrays.shop, timing.visits, _edges(result, weekly)
     busy, prices = np.zeros((2, len(shop.resources), len(edges) - 1))
+    is_open = np.zeros(busy.shape, bool)
     tariff, grains = result.certificate.tariff, in_grains(instance.arrays) if result.certificate.tariff else None
     for place, resource in enumerate(shop.resources):
         line, own = shop.resource_line(place), visits.resources == place
@@ -86,6 +89,7 @@ def periods(result: Result, weekly: bool = False) -> Periods:
         amounts = timing.loads[own] / shop.parts[place]
         done = _passed(begins, amounts, works) - _passed(ends, amounts, works)
         units = resource.count or _units_in_use(timing, place)
+        is_open[place] = np.diff(works) > 0
         busy[place] = np.diff(done) / np.maximum(np.diff(works) * units, 1)
         if tariff and grains and resource.id in tariff.knots:
             knots = np.array(tariff.knots[resource.id], float) * grains.coin / (tariff.scale * grains.grain)
@@ -94,11 +98,11 @@ def periods(result: Result, weekly: bool = False) -> Periods:
                 inside / (tariff.step * tariff.spacing * grains.grain), np.arange(len(knots)), knots, right=0
             )
             prices[place] = (
-                each.mean(axis=1) * (np.diff(works) > 0) * instance.arrays.time_scale / instance.arrays.penalty_scale
+                each.mean(axis=1) * is_open[place] * instance.arrays.time_scale / instance.arrays.penalty_scale
             )
     for date, price in result.certificate.prices:
         prices[:, edges[:-1] < float(date * instance.arrays.time_scale)] += float(price)
-    return Periods(edges, busy, _as_advice(result, prices, busy, edges))
+    return Periods(edges, is_open, busy, _as_advice(result, prices, busy, edges))
 
 
 def _as_advice(result: Result, prices: Floats, busy: Floats, edges: Ints) -> Floats:

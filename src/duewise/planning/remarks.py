@@ -11,7 +11,7 @@ from duewise.model.orders import Orders, orders_of
 from duewise.model.result import Result
 from duewise.model.risk import JustInTime
 from duewise.model.schedule import say_span
-from duewise.planning.lateness import CAUSES, Reason
+from duewise.planning.lateness import CAUSES, CHOICES, Reason
 from duewise.retiming.chances import course_of, durations_by
 
 NAMED = 4
@@ -23,10 +23,11 @@ MANY, MANY_SHARE = 3, 0.2
 
 
 def say_late(result: Result, reasons: Mapping[int, Reason]) -> list[str]:
-    """Name the late orders, dearest first: those that are late whatever is done, and those that are by choice."""
+    """Name the late orders, dearest first: those that are late whatever is done, and those that need not be."""
     orders, costs = orders_of(result.instance), result.timing.costs
+    ranks = dict.fromkeys(CAUSES, 0) | {kind: rank for rank, kind in enumerate(CHOICES, 1)}
     kinds: dict[str, str] = {}
-    for row in sorted(reasons, key=lambda row: (reasons[row].kind == "choice", -costs[row])):
+    for row in sorted(reasons, key=lambda row: (ranks[reasons[row].kind], -costs[row])):
         kinds.setdefault(orders.names[row], reasons[row].kind)
 
     def named(kind: str) -> str:
@@ -35,7 +36,9 @@ def say_late(result: Result, reasons: Mapping[int, Reason]) -> list[str]:
         return listed(names[:NAMED]) + rest
 
     forced = [f"{named(kind)} ({cause.lower()})" for kind, cause in CAUSES.items() if kind in kinds.values()]
-    lines = [f"Late whatever is done: {'; '.join(forced)}."] * bool(forced)
+    lines = [f"Late whatever is done: {'; '.join(forced)}."] if forced else []
+    if "pin" in kinds.values():
+        lines.append(f"Late because of a pinned or frozen start: {named('pin')}.")
     if "choice" in kinds.values():
         lines.append(f"Late by choice, as other work goes first: {named('choice')}.")
     return lines

@@ -47,6 +47,8 @@ def _title(wanted: str, taken: set[str]) -> str:
 
 
 def _length(value: Any) -> int:
+    if isinstance(value, timedelta):
+        return len("100:00")
     return len(str(round(value, 4) if isinstance(value, float) else value))
 
 
@@ -70,6 +72,7 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
     ]
     heading, as_text = book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "@"})
     prose = book.add_format({"text_wrap": True, "align": "left", "valign": "top"})
+    prose_amount = book.add_format({"num_format": kinds[float], "align": "left", "valign": "top"})
     titles = {"history"}  # Excel keeps this name for itself.
     for sheet in sheets:
         refuse_rows(len(sheet.rows))
@@ -87,8 +90,9 @@ def to_workbook(sheets: Sequence[Sheet]) -> bytes:
                     page.write_blank(number, column, None, plain)
                 elif isinstance(value, int | float | Decimal):
                     amount = float(value)
-                    is_long = plain is style[None] and abs(amount) >= 0.01 and round(amount, 4) != amount
-                    page.write_number(number, column, amount, style[float] if is_long else plain)
+                    is_long = plain is not as_text and abs(amount) >= 0.01 and round(amount, 4) != amount
+                    with_cents = style[float] if sheet.is_table else prose_amount
+                    page.write_number(number, column, amount, with_cents if is_long else plain)
                 elif isinstance(value, time | timedelta) or (isinstance(value, date) and value.year >= FIRST_YEAR):
                     kind = next(kind for kind in kinds if kind and isinstance(value, kind))
                     naive = value.replace(tzinfo=None) if isinstance(value, datetime | time) else value

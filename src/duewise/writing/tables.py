@@ -18,16 +18,13 @@ from duewise.model.schedule import datetimes, moments
 from duewise.model.shop import LINK_TYPES
 from duewise.planning.lateness import late_reasons
 from duewise.planning.latest import latest_of
-from duewise.planning.load import loads
 from duewise.planning.remarks import remarks, say_late
 from duewise.planning.solving import plan_for
 from duewise.planning.variants import table_dates
 from duewise.reading.cells.grid import text_of
 from duewise.writing.sheets import Sheet, to_workbook
-from duewise.writing.work_lists import about_jobs
+from duewise.writing.work_sheets import LATE, work_sheets
 
-MAX_WORK_LISTS = 100
-_WORK_LIST = ("id", "name", "start", "finish", "due", "late", "duration", "setup", "after", "batch", "units")
 _IF_ANY = ("setup", "batch", "units")
 """Columns that are left out if no job has a value in them."""
 _FORMULA = re.compile(r"\s*'*[=+\-@]|[\t\r]")
@@ -40,6 +37,10 @@ def to_json(result: Result) -> bytes:
 
 def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
     """Return headers and columns, in running order: the plan, then the job's data, then the user's other columns."""
+    return _with_extras(result, _own_columns(result))
+
+
+def _own_columns(result: Result) -> dict[str, Sequence[Any]]:
     instance, order = result.instance, result.timing.order
     arrays, context, rows = instance.arrays, instance.context, order.tolist()
     table: dict[str, Sequence[Any]] = dict(result.timing.columns())
@@ -74,6 +75,11 @@ def plan_table(result: Result) -> tuple[list[str], list[Sequence[Any]]]:
     if result.risk:
         chances = {job.id: job.on_time for job in result.risk.jobs}
         table["on_time"] = list(map(chances.get, table["id"]))
+    return table
+
+
+def _with_extras(result: Result, table: dict[str, Sequence[Any]]) -> tuple[list[str], list[Sequence[Any]]]:
+    context, rows = result.instance.context, result.timing.order.tolist()
     spans = ("slack", "duration", "lateness", "setup")
     headers = [f"{name} ({context.unit})" if context.unit and name in spans else name for name in table]
     headers += [f"{header} (input)" if header.lower() in table else header for header, _ in context.extras]
@@ -126,9 +132,9 @@ def to_csv(result: Result) -> bytes:
 
 def to_xlsx(result: Result) -> bytes:
     """Return a workbook with the plan, its late rows marked, and a summary."""
-    headers, columns = plan_table(result)
-    late = columns[headers.index("late")]
-    columns[headers.index("late")] = ["LATE" if is_late else "" for is_late in late]
+    table = _own_columns(result)
+    late = table["late"]
+    headers, columns = _with_extras(result, table | {"late": [LATE if is_late else "" for is_late in late]})
     summary = [
         ("Verdict", result.verdict),
         *(("Remark", line) for line in (*say_late(result, late_reasons(result, False)), *remarks(result))),
@@ -143,43 +149,16 @@ def to_xlsx(result: Result) -> bytes:
         ("Method", result.method),
         *(("Note", note) for note in result.instance.notes if note not in result.instance.caveats),
     ]
-    plan = Sheet("Plan", headers, list(zip(*columns, strict=True)), late)
-    summary_sheet = Sheet("Summary", ["Item", "Value"], summary, is_table=False)
-    return to_workbook(
-        [plan, summary_sheet, *(_work_lists(result, plan) if result.instance.arrays.beyond_one_resource else ())]
-    )
+    sheets = [
+        Sheet("Plan", headers, list(zip(*columns, strict=True)), late),
+        Sheet("Summary", ["Item", "Value"], summary, is_table=False),
+    ]
+    if result.instance.arrays.beyond_one_resource:
+        sheets += work_sheets(result, table)
+    return to_workbook(sheets)
 
 
 def _order_counts(result: Result) -> list[tuple[str, int]]:
     orders = orders_of(result.instance)
     late = orders.of(np.flatnonzero(result.timing.late).tolist())
     return [("Orders", orders.count), ("Late orders", len(late))] if orders.noun == "order" else []
-
-
-def _work_lists(result: Result, plan: Sheet) -> list[Sheet]:
-    """Return the resources' loads, and a sheet for each with its work in order. Very many share one sheet."""
-    timing, shop, every = result.timing, result.instance.arrays.shop, loads(result)
-    places, visits = np.argsort(timing.order), timing.visits
-    own_headers = plan.headers[: len(plan.headers) - len(result.instance.context.extras)]
-    wanted = [n for n, header in enumerate(own_headers) if header.split(" (")[0] in _WORK_LIST]
-    sheets = [
-        Sheet(
-            "Load",
-            ["resource", "units", "jobs", "work", "set-ups", "busy (%)", "done at"],
-            [(*load[:5], round(100 * load.share), load.finish) for load in every],
-        )
-    ]
-    about = about_jobs(result)
-    lists: dict[str, list[tuple[Any, ...]]] = {}
-    for visit in np.lexsort((places[visits.jobs], visits.resources)).tolist():
-        job, resource = visits.jobs[visit], visits.resources[visit]
-        name, row = shop.resources[resource].id, plan.rows[places[job]]
-        title = name or "Work list" if len(every) <= MAX_WORK_LISTS else "Work lists"
-        unit = None if shop.is_shared[resource] else int(visits.units[visit]) + 1
-        lists.setdefault(title, []).append(
-            (name, unit, *(row[n] for n in wanted), *(own[job] for own in about.values()))
-        )
-    headers = ["resource", "unit", *(plan.headers[n] for n in wanted), *about]
-    return sheets + [
-        Sheet(title, headers, rows, [bool(row[headers.index("late")]) for row in rows]) for title, rows in lists.items()
-    ]

@@ -8,7 +8,7 @@ import numpy as np
 from duewise.model.result import Result
 from duewise.model.shop import FROM_START, NONE
 
-_WANTED = ("item", "quantity", "tool", "component")
+_WANTED = ("item", "quantity", "tool", "component", "setup")
 """The fields among the table's other columns that say what a job is, and not how it was planned."""
 MOST_PLACES = 3
 
@@ -18,7 +18,7 @@ def about_jobs(result: Result) -> dict[str, Sequence[Any]]:
     context = result.instance.context
     fields = context.fields or [""] * len(context.extras)
     carried = [(header, cells, field) for (header, cells), field in zip(context.extras, fields, strict=True)]
-    columns: dict[str, Sequence[Any]] = {header: cells for header, cells, field in carried if field in _WANTED}
+    columns = {header: cells for wanted in _WANTED for header, cells, field in carried if field == wanted}
     columns["Family"] = families_of(result)
     columns["Comes from"], columns["Goes to"] = _neighbours(result)
     for header, cells, field in carried:
@@ -55,4 +55,6 @@ def _neighbours(result: Result) -> tuple[list[str], list[str]]:
 
 def _say_places(places: dict[str, None]) -> str:
     names = list(filter(None, places))
-    return ", ".join(names[:MOST_PLACES]) + ", ..." * (len(names) > MOST_PLACES)
+    if len(names) > MOST_PLACES:
+        names[MOST_PLACES:] = ["..."]
+    return ", ".join(names)

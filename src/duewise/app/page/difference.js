@@ -8,7 +8,7 @@ import { state } from "./state.js";
 const ORDERS_NAMED = 6;
 
 function sayCost(before, now) {
-  if (now === before) return "The cost is the same.";
+  if (now === before) return "No change in cost.";
   const [className, word] = now > before ? ["worse", "dearer"] : ["better", "cheaper"];
   return [
     make("b", className, `${money(Math.abs(now - before))} ${word}`),
@@ -30,17 +30,19 @@ function sayCounts({ moved, added, removed }) {
   return ` ${parts.join(", ")}.`;
 }
 
-function sayChanges({ changes, penalty, status }, plan) {
+function sayChanges({ changes, penalty, status, followsUnproven }, plan) {
   const jobOf = new Map(plan.data.id.map((id, job) => [id, job]));
   const orderOf = (id) => (jobOf.has(id) ? plan.orderOf(jobOf.get(id)) : id);
   const nowLate = [...changes.turned_late, ...changes.added.filter((id) => plan.isLate(jobOf.get(id)))];
+  const isWhollyOnTime = (id) => !plan.lateOrders.has(plan.data.order[jobOf.get(id)]);
   return para(
     "",
+    plan.chances.size > 0 && "With the durations as given: ",
     sayCost(changes.old_penalty, penalty),
     sayOrders("Now late", "worse", nowLate.map(orderOf)),
-    sayOrders("Now on time", "better", changes.saved.map(orderOf)),
+    sayOrders("Now on time", "better", changes.saved.filter(isWhollyOnTime).map(orderOf)),
     sayCounts(changes),
-    status === "feasible" &&
+    (followsUnproven || status === "feasible") &&
       penalty < changes.old_penalty &&
       " The search has gone on too, which may account for some of that.",
   );

@@ -159,7 +159,7 @@ export function showJob(panel, plan, job, close) {
       "",
       "The chosen job is ",
       make("b", "", `${data.id[job]} ${plan.nameOf(job)}`.trim()),
-      hasStepsBefore && ". Marking it also marks the steps before it as done",
+      hasStepsBefore && ". If it has started or is done, the steps before it count as done",
       ".",
     ),
     row(priority, pinForm(plan, job), machineForm(plan, job), el("span", "row", {}, markButtons(plan, job))),

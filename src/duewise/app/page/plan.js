@@ -23,6 +23,13 @@ const NEEDS_CALENDAR = { disabled: true, title: "This needs a calendar. Set a st
 /** The server renders the report's sections with the report's own template, in which users' text is escaped. */
 const rendered = (html) => Object.assign(document.createElement("template"), { innerHTML: html }).content;
 
+/** Return the late orders, the remarks and the cards. The remarks are made here, so that their flags lead to fields. */
+function summary({ cards, remarks }) {
+  const parts = rendered(cards);
+  parts.querySelector(".cards").before(...remarks.map((text) => para("remark", plain(text))));
+  return parts;
+}
+
 function toolbar({ status, formats }) {
   const { plan, preview } = state.project;
   const dated = (node) => Object.assign(node, state.calendar ? {} : NEEDS_CALENDAR);
@@ -112,7 +119,7 @@ function showPlan(result, signal) {
     state.project.plan.outdated && outdatedNotice(),
     difference(result, plan),
     result.caveats.map((text) => para("caveat", make("b", "", "Mind: "), plain(text))),
-    report && [rendered(report.cards), report.remarks.map((text) => para("remark", plain(text)))],
+    report && summary(report),
     toolbar(result),
     changeChips(tryReplan, state.project.plan.settings),
     report && [orderButtons(lateOrders(plan), open), orderButtons(ordersAtRisk(plan), open), rendered(report.sections)],
@@ -129,7 +136,8 @@ async function awaitPlan(plan, signal) {
       return;
     }
     const result = await api("GET", `plans/${plan.id}/board`, null, signal);
-    state.board = { ...result, id: plan.id };
+    const followsUnproven = state.board?.id === plan.parent && state.board?.status === "feasible";
+    state.board = { ...result, id: plan.id, followsUnproven };
   }
   showPlan(state.board, signal);
 }

@@ -1,5 +1,6 @@
 """A plan as the page's scripts get it. Jobs are numbered in order of start."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from duewise.model.schedule import moments, plain_units
 from duewise.planning.capacity import bottlenecks
 from duewise.planning.lateness import Reason
 from duewise.reading.cells.grid import text_of
+from duewise.writing.order_columns import about_orders
 from duewise.writing.report import figures
 from duewise.writing.report.lanes import Lanes, by_order, by_unit
 from duewise.writing.work_lists import about_jobs, families_of
@@ -44,6 +46,7 @@ def plan_data(result: Result, reasons: dict[int, Reason]) -> dict[str, Any]:
         "needs": [needs[bounds[row] : bounds[row + 1]] for row in rows],
         "reason": _coded([str(reasons.get(row, "")) for row in rows]),
         "family": _coded(list(map(text_of, map(families_of(result).__getitem__, rows)))),
+        "aboutOrder": _coded_columns(about_orders(instance), rows),
         "chances": [
             [job, own.on_time, figures.on_axis(own.finish_50), figures.on_axis(own.finish_90), own.is_at_risk]
             for job, id in enumerate(ids)
@@ -58,6 +61,11 @@ def _coded(texts: list[str]) -> dict[str, Any]:
     """Return each distinct text once, and for each of `texts` its number. Sorting keeps a family's colour."""
     numbers = {text: number for number, text in enumerate(sorted({"", *texts}))}
     return {"texts": list(numbers), "of": [numbers[text] for text in texts]}
+
+
+def _coded_columns(columns: dict[str, Sequence[Any]], rows: list[int]) -> list[tuple[str, dict[str, Any]]]:
+    shown = list(columns.items())[:MOST_COLUMNS]
+    return [(header, _coded([text_of(cells[row]) for row in rows])) for header, cells in shown]
 
 
 def _board(result: Result, position: Ints) -> dict[str, Any]:
@@ -115,8 +123,7 @@ def _amounts(result: Result, lanes: Lanes) -> list[int | float] | None:
 
 
 def _work_lists(result: Result, rows: list[int]) -> dict[str, Any]:
-    columns = list(about_jobs(result).items())[:MOST_COLUMNS]
-    return {"about": [[header, _coded([text_of(cells[row]) for row in rows])] for header, cells in columns]}
+    return {"about": _coded_columns(about_jobs(result), rows)}
 
 
 def _load(result: Result) -> dict[str, Any]:

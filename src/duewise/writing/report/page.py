@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from duewise.model.minutes import say_minute
 from duewise.model.numbers import counted, money, percent
 from duewise.model.orders import orders_of
 from duewise.model.result import Result
@@ -66,7 +67,7 @@ def _facts(result: Result) -> dict[str, Any]:
         "heat": _heat(result) if instance.arrays.beyond_one_resource else None,
         "jobs": counted(len(instance), "job"),
         "unit": instance.context.unit.removesuffix("s") or "unit of time",
-        "bottlenecks": [(say_moment(each.date), _price(each.price)) for each in bottlenecks(result)],
+        "bottlenecks": [(say_minute(each.date), _price(each.price)) for each in bottlenecks(result)],
     }
 
 
@@ -99,12 +100,16 @@ def _price(price: float) -> str:
 
 
 def _heat(result: Result) -> dict[str, Any]:
-    """Return the periods' titles, and for each resource its load, its price and that price's share of the highest."""
+    """Return the periods' titles, and for each resource its load, its price and that price's share of the highest.
+
+    A period in which the resource does not work has None.
+    """
     instance, table = result.instance, periods(result)
     top, rows = float(table.prices.max(initial=0)), []
     for place in sorted(np.argsort(-table.busy.sum(axis=1), kind="stable")[:HEAT_ROWS].tolist()):
         cells = zip(table.busy[place].tolist(), table.prices[place].tolist(), strict=True)
-        own = [(round(100 * busy), _price(price), round(100 * price / (top or 1))) for busy, price in cells]
+        figured = [(round(100 * busy), _price(price), round(100 * price / (top or 1))) for busy, price in cells]
+        own = [cell if is_open else None for cell, is_open in zip(figured, table.is_open[place].tolist(), strict=True)]
         rows.append((instance.arrays.shop.resources[place].id or "All work", own))
     starts = moments(instance, table.edges[:-1], resumed=True)
     return {

@@ -57,7 +57,9 @@ export function dateParts(seconds) {
   };
 }
 
-export function date(seconds) {
+/** Write a date and its time. The year is left out if it is that of `known`. */
+export function date(seconds, known = null) {
   const { day, year, clock } = dateParts(seconds);
-  return `${day} ${year} ${clock}`.trim();
+  const isYearKnown = known !== null && dateParts(known).year === year;
+  return (isYearKnown ? `${day} ${clock}` : `${day} ${year} ${clock}`).trim();
 }

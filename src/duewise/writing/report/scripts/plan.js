@@ -32,8 +32,11 @@ export class Plan {
   nameOf = (job) => this.data.name?.[job] ?? "";
   orderOf = (job) => this.data.orders[this.data.order[job]];
   reasonOf = (job) => textIn(this.data.reason, job);
+  aboutOrder = (job) => this.data.aboutOrder.map(([, cells]) => textIn(cells, job)).filter(Boolean);
   crewOf = (job) => this.lanesOf[job].map((lane) => this.data.lanes[lane]).join(" + ");
   moment = (time) => (time !== null && this.data.dated ? date(time) : number(time));
+  /** Within the plan's first year, the year goes without saying. */
+  shortMoment = (time) => (time !== null && this.data.dated ? date(time, this.data.origin) : number(time));
   span = (amount) => span(amount, this.data.unit);
 
   /** Return the resources that could do a job in place of those that do. */
@@ -61,7 +64,7 @@ export class Plan {
   matching(text) {
     const wanted = text.trim().toLowerCase();
     return (job) => {
-      const words = [this.data.id[job], this.nameOf(job), this.orderOf(job), this.crewOf(job)];
+      const words = [this.data.id[job], this.nameOf(job), this.orderOf(job), this.crewOf(job), ...this.aboutOrder(job)];
       return words.join(" ").toLowerCase().includes(wanted);
     };
   }
@@ -78,6 +81,8 @@ export class Plan {
     const title = `${id[job]} ${this.nameOf(job)}`.trim();
     const place = load ? "" : `, on ${this.crewOf(job)}`;
     const sentences = [`${title}${place}: ${this.moment(start[job])} to ${this.moment(finish[job])}.`];
+    const about = this.aboutOrder(job).join(", ");
+    if (about) sentences.push(`${about}.`);
     if (family.of[job]) sentences.push(`Family ${textIn(family, job)}.`);
     if (due[job] !== null) sentences.push(`Due ${this.moment(due[job])}.`);
     if (this.isLate(job)) sentences.push(`Late, at ${money(penalty[job])}. ${this.reasonOf(job)}.`);

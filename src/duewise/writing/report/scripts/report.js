@@ -1,6 +1,6 @@
 // Fills in the sections of a report.
 import { Board } from "./board/board.js";
-import { columnsOf } from "./columns.js";
+import { columnsOf, usersColumns } from "./columns.js";
 import { drawLoad } from "./load-chart.js";
 import { sortableTable } from "./tables.js";
 import { workLists } from "./work-lists.js";
@@ -8,27 +8,36 @@ import { workLists } from "./work-lists.js";
 const section = (id) => document.getElementById(id);
 
 function colourHeatMap() {
-  for (const cell of document.querySelectorAll("#heat td")) {
+  for (const cell of document.querySelectorAll("#heat td[data-busy]")) {
     cell.style.setProperty("--busy", cell.dataset.busy);
     cell.style.setProperty("--price", `${cell.dataset.price}%`);
   }
 }
 
+/** Return the columns that tell jobs with a date apart. An order's last step says nothing, unless it has several. */
+function namesOf(plan, { order, id, name }, jobs) {
+  if (!order) return [id, name];
+  const hasOneEach = new Set(jobs.map(plan.orderOf)).size === jobs.length;
+  return hasOneEach ? [order] : [order, id, name];
+}
+
 /** Fill in those tables that the page has, and return the functions that draw them again. */
 function showTables(plan, columns, reveal) {
-  const { position, order, id, name, crew, start, finish, due, slack, lateBy, penalty, status, reason } = columns;
-  const { chance, likely, safe } = columns;
+  const { position, id, name, crew, start, finish, due, slack, lateBy, penalty, status, reason } = columns;
+  const { chance, likely, safe, outlook } = columns;
+  const aboutOrder = usersColumns(plan.data.aboutOrder);
+  const withChances = [...plan.chances.keys()];
   const tables = {
     late: {
       jobs: plan.lateJobs,
-      columns: [order, id, name, due, lateBy, penalty, reason],
+      columns: [...namesOf(plan, columns, plan.lateJobs), due, lateBy, penalty, ...aboutOrder, reason],
       sortBy: penalty,
       descending: true,
     },
     chances: {
-      jobs: [...plan.chances.keys()],
-      columns: [order, id, due, chance, likely, safe, status],
-      sortBy: chance,
+      jobs: withChances,
+      columns: [...namesOf(plan, columns, withChances), due, chance, outlook, likely, safe, ...aboutOrder],
+      sortBy: outlook,
     },
     jobs: {
       jobs: plan.jobs,

@@ -5,12 +5,22 @@ import { AXIS_HEIGHT, LETTER_WIDTH } from "./viewport.js";
 
 const DIMMED = 0.3;
 const PHONE_WIDTH = 500;
-const LEAST_LABEL_WIDTH = 30;
+const LEAST_LABEL_WIDTH = 8;
+/** A label is cut no shorter than this. Ids begin alike, so they need more letters than words do. */
+const LEAST_LETTERS = { ofAnId: 12, ofAWord: 5 };
 const MARK_SPACING = 95;
 
 function fitted(text, room) {
   const letters = Math.floor(room / LETTER_WIDTH);
   return text.length <= letters ? text : `${text.slice(0, Math.max(letters - 1, 0))}\u2026`;
+}
+
+/** Return the first of some texts that fits whole, or of which enough fits to tell what it is. */
+function labelOf(texts, room) {
+  const letters = Math.floor(room / LETTER_WIDTH);
+  const least = (text) => (/^\P{L}*\p{L}{4}/u.test(text) ? LEAST_LETTERS.ofAWord : LEAST_LETTERS.ofAnId);
+  const chosen = texts.find((text) => letters >= Math.min(text.length, least(text)));
+  return fitted(chosen ?? "", room);
 }
 
 /** Colour alone must not say that something is late or at risk. */
@@ -111,8 +121,10 @@ export class Painter {
     if (room <= LEAST_LABEL_WIDTH) return;
     const titleOf = (job) => (this.#scene.by === "orders" && plan.nameOf(job)) || plan.data.id[job];
     const taken = amount === 1 ? "" : `${number(amount)}\u00d7 `;
-    const text = flagged(taken + jobs.map(titleOf).join(" + "), jobs.some(plan.isLate), jobs.some(plan.isAtRisk));
-    this.#labels.push([fitted(text, room), left + 4, top + view.rowHeight / 2]);
+    const titles = [taken + jobs.map(titleOf).join(" + "), ""];
+    if (this.#scene.by === "units" && jobs.length === 1) titles.splice(1, 0, plan.orderOf(jobs[0]));
+    const texts = titles.map((title) => flagged(title, jobs.some(plan.isLate), jobs.some(plan.isAtRisk)).trim());
+    this.#labels.push([labelOf(texts, room), left + 4, top + view.rowHeight / 2]);
   }
 
   #drawLabels() {
@@ -173,15 +185,20 @@ export class Painter {
     pen.clearRect(0, 0, view.width, AXIS_HEIGHT);
     pen.fillStyle = this.palette.soft;
     if (dated) {
-      const { short, year } = dateParts(view.timeAt(view.left + 20));
+      const { short, year } = dateParts(Math.max(view.from, view.first));
       pen.fillText(fitted(`${short} ${year}`, view.left - 4), 2, AXIS_HEIGHT / 2);
     }
     const count = Math.max((view.width - view.left) / MARK_SPACING, isPhone ? 5 : 2);
+    let writtenTo = 0;
     for (const [time, fullText] of (dated ? dateMarks : numberMarks)(view.from, view.to, count)) {
       const x = view.x(time);
       const text = isPhone ? fullText.replace(/^\p{L}+ /u, "") : fullText;
+      const right = x + LETTER_WIDTH * text.length;
+      if (x < writtenTo) continue;
       pen.fillRect(x, 6, 0.5, AXIS_HEIGHT - 6);
-      if (x + LETTER_WIDTH * text.length < view.width) pen.fillText(text, x + 3, AXIS_HEIGHT / 2);
+      if (right >= view.width) continue;
+      pen.fillText(text, x + 3, AXIS_HEIGHT / 2);
+      writtenTo = right;
     }
   }
 
