@@ -272,3 +272,16 @@ def test_what_could_change_the_plan_is_said(text, said):
 
 def test_a_postcode_is_harmless():
     assert not dated("Job,Hours,Zip / a,1,90210 / b,2,10115 / c,1,90210").caveats
+
+
+@pytest.mark.parametrize("header", ["Auftrag,Vorgang,Dauer", "Auftrag,Vorgangsnummer,Dauer", "Order,Activity,Hours"])
+def test_numbered_tasks_beside_an_order_are_its_steps(header):
+    one_order = dated(f"{header} / A,10,2 / A,20,3")
+    assert fields(one_order, "id", "after") == [("A/10", ()), ("A/20", ("A/10",))]
+    two_orders = dated(f"{header} / A,1,2 / A,2,3 / B,1,2")
+    assert fields(two_orders, "id", "after") == [("A/1", ()), ("A/2", ("A/1",)), ("B/1", ())]
+
+
+def test_tasks_that_are_numbered_through_the_table_stay_ids():
+    instance = dated("Order,Task ID,Hours / A,1,2 / A,2,3 / B,3,2")
+    assert fields(instance, "id", "after") == [("1", ()), ("2", ()), ("3", ())]

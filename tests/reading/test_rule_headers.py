@@ -24,8 +24,9 @@ def test_progress_by_a_percent_sign_alone_is_a_caveat():
     assert not dated("Task,Hours,Work done % / a,4,50 / b,2,0").caveats
 
 
-def test_a_share_may_stand_in_parentheses():
-    assert fields(dated("Task,Assignee,Hours / a,Ann (50%),1"), "resource", "units") == [("Ann", {"Ann": 0.5})]
+@pytest.mark.parametrize("cell", ["Ann (50%)", "Ann(50%)", "Ann 50%", "Ann 50 %"])
+def test_a_share_may_be_typed_after_the_name(cell):
+    assert fields(dated(f"Task,Assignee,Hours / a,{cell},1"), "resource", "units") == [("Ann", {"Ann": 0.5})]
 
 
 def test_names_that_differ_only_in_a_count_are_a_caveat():

@@ -15,7 +15,7 @@ MOST_UNITS = 20
 LEAST_PERCENT = 5
 """A workbook holds 50% as 0.5 and 200% as 2, so only a number from this up shows that a column is in percent."""
 _SHARE = re.compile(r" ?\[([\d.,]+ ?%?)\]")
-_IN_PARENTHESES = re.compile(r"\(([\d.,]+ ?%)\)$")
+_TYPED_SHARE = re.compile(r"\(([\d.,]+ ?%)\)$| ([\d.,]+ ?%)$")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+ ?%")
 
 
@@ -47,8 +47,8 @@ def units_of(cell: Any) -> Exact | dict[str, Exact]:
 
 
 def as_project_writes(text: str) -> str:
-    """Return `Ann (50%)` as `Ann [50%]`."""
-    return _IN_PARENTHESES.sub(r"[\1]", text)
+    """Return `Ann (50%)` or `Ann 50%` as `Ann[50%]`."""
+    return _TYPED_SHARE.sub(r"[\1\2]", text)
 
 
 def split_share(text: str) -> tuple[str, Exact]:

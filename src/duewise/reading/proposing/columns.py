@@ -43,6 +43,7 @@ def settle_columns(proposal: Proposal) -> None:
         _withdraw_names(proposal)
         _status_is_progress(proposal)
         _find_outline_numbers(proposal)
+        _numbered_task_is_step(proposal)
         _by_words(proposal)
         _by_cells(proposal)
     _repeated_label_is_order(proposal)
@@ -119,6 +120,26 @@ def _status_is_progress(proposal: Proposal) -> None:
     are_percentages = all(text[0].isdigit() and text.endswith("%") for text in profile.texts)
     if are_percentages or (are_fractions and any(own % 1 for own in profile.numbers)):
         _move(proposal, "status", "progress", "its cells are shares")
+
+
+def _numbered_task_is_step(proposal: Proposal) -> None:
+    """Beside an order, take a "Task" for the step if its numbers go in tens, or begin again in each order."""
+    layout = proposal.layout
+    if not layout.has("order") or not proposal.lacks("step", "after", "before"):
+        return
+    for field in ("id", "name"):
+        if not layout.has(field) or _is_said(proposal, field):
+            continue
+        texts = layout.texts(field)
+        if not all(text.isdecimal() for text in texts):
+            continue
+        are_tens = all(text.endswith("0") for text in texts)
+        begin_again = len(set(texts)) < len(texts)
+        are_steps = len(set(zip(layout.texts("order"), texts, strict=True))) == len(texts)
+        has_routes = len(set(layout.texts("order"))) < len(texts)
+        if (are_tens or begin_again) and are_steps and has_routes:
+            _move(proposal, field, "step", "it numbers the rows of each order")
+            return
 
 
 def _is_weak(layout: Layout) -> bool:
