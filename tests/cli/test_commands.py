@@ -177,3 +177,10 @@ def test_a_caveat_is_printed_once(duewise):
     ran = duewise("solve ticked.csv --start 2027-01-11")
     assert "could bear on the plan" in ran.out
     assert "could bear on the plan" not in ran.err
+
+
+def test_risk_speaks_of_orders_with_a_sentence_on_each_line(duewise):
+    Path("orders.csv").write_text("Order,Step,Machine,Hours,Due\nGate,10,Saw,4,\nGate,20,Drill,4,2027-01-11\n")
+    lines = duewise("risk orders.csv --start 2027-01-11 --spread 20%").out.splitlines()
+    assert lines[1] == "At risk, with a chance below 80%: 1 of the 1 order planned on time."
+    assert [line.split()[0] for line in lines[-2:]] == ["Order", "Gate"]

@@ -10,8 +10,9 @@ from duewise.cli.options import Files, Json, SavedPlan, Seed, TimeLimit, reads_j
 from duewise.cli.output import print_table, status_line
 from duewise.cli.sources import source_of
 from duewise.model.errors import listed, printable
+from duewise.model.minutes import say_minute
 from duewise.model.numbers import money
-from duewise.model.schedule import say_moment, say_span
+from duewise.model.schedule import say_span
 from duewise.reading.mapping import ReadOptions
 
 
@@ -57,7 +58,7 @@ def _print_shop(instance: duewise.Instance, found: duewise.Capacity) -> None:
             + " No remedy that was tried saves any." * bool(best and base.penalty)
         )
     plans: list[tuple[str, Any, Any, str, str]] = [
-        (each.name, each.saving, each.result.penalty, each.result.status, say_moment(each.result.finish))
+        (each.name, each.saving, each.result.penalty, each.result.status, say_minute(each.result.finish))
         for each in found.remedies
     ]
     plans += [
@@ -78,7 +79,7 @@ def _print_shop(instance: duewise.Instance, found: duewise.Capacity) -> None:
             f"{found.unit.removesuffix('s') or 'unit of time'} would save:\n"
         )
         rows = [
-            [each.resource, say_moment(each.date), say_moment(each.until), f"{each.busy:.0%}", money(each.price)]
+            [each.resource, say_minute(each.date), say_minute(each.until), f"{each.busy:.0%}", money(each.price)]
             for each in found.hotspots
         ]
         print_table(["Resource", "From", "Until", "Busy", "Saves about"], rows, [3, 4])
@@ -111,6 +112,6 @@ def _print(instance: duewise.Instance, found: duewise.Capacity) -> None:
         )
         print_table(
             ["Bottleneck", "Saves about"],
-            [[say_moment(each.date), money(each.price)] for each in found.bottlenecks],
+            [[say_minute(each.date), money(each.price)] for each in found.bottlenecks],
             [1],
         )

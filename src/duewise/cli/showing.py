@@ -40,7 +40,7 @@ def print_plan(result: Result, verbose: bool, source: str = "FILE") -> None:
         _print_late(result, reasons)
     if result.risk:
         at_risk = [job for job in result.risk.jobs if job.is_at_risk]
-        _print_chances(sorted(at_risk, key=lambda job: job.on_time), MOST_ROWS)
+        _print_chances(sorted(at_risk, key=lambda job: job.on_time), result.risk.noun, MOST_ROWS)
     if result.instance.arrays.beyond_one_resource:
         _print_loads(result)
     _print_work(result)
@@ -61,20 +61,19 @@ def print_plan(result: Result, verbose: bool, source: str = "FILE") -> None:
 
 def print_risk(risk: Risk) -> None:
     """Print what to expect, and the dates that are least safe."""
-    print(printable(str(risk)))
-    _print_chances(sorted(risk.jobs, key=lambda job: (job.late_as_planned, job.on_time)), SHOWN_WHOLE)
+    print("\n".join(map(printable, str(risk).splitlines())))
+    _print_chances(sorted(risk.jobs, key=lambda job: (job.late_as_planned, job.on_time)), risk.noun, SHOWN_WHOLE)
 
 
-def _print_chances(jobs: list[Chance], most: int) -> None:
+def _print_chances(jobs: list[Chance], noun: str, most: int) -> None:
     rows = [
-        [job.id, say_share(job.on_time), *map(say_minute, (job.finish_50, job.finish_90)), _say_outlook(job)]
+        [job.order, say_share(job.on_time), *map(say_minute, (job.finish_50, job.finish_90)), _say_outlook(job)]
         for job in jobs[:most]
     ]
     if rows:
         print()
-        print_table(
-            ["Job", "On time", "Likely by", "Safe by (90%)", ""], rows, [1], [own.is_at_risk for own in jobs[:most]]
-        )
+        headers = [noun.capitalize(), "On time", "Likely by", "Safe by (90%)", ""]
+        print_table(headers, rows, [1], [own.is_at_risk for own in jobs[:most]])
     if len(jobs) > most:
         print(f"... and {len(jobs) - most:,} more. For all of them, use --json.")
 

@@ -14,13 +14,17 @@ SAFE = 0.8
 
 
 class Chance(NamedTuple):
-    """A job with a date: how likely it is to keep that, and by when it ends in half and in 90% of the runs."""
+    """A job with a date: how likely it is to keep that, and by when it ends in half and in 90% of the runs.
+
+    `order` is the name of the order that it belongs to, or else its id.
+    """
 
     id: str
     on_time: float
     finish_50: Moment
     finish_90: Moment
     late_as_planned: bool
+    order: str
 
     @property
     def is_at_risk(self) -> bool:
@@ -103,6 +107,11 @@ class Risk:
         return f"{text}: {saving}% less than the {tight} of a tight plan."
 
     @property
+    def noun(self) -> str:
+        """What has the dates: `order` or `job`."""
+        return "order" if any(job.order != job.id for job in self.jobs) else "job"
+
+    @property
     def _varying(self) -> str:
         if self.has_own_spreads:
             return f"With each job's own spread, or else {say_share(self.spread)}"
@@ -115,11 +124,13 @@ class Risk:
     @property
     def warnings(self) -> list[str]:
         """What is at risk, in a sentence each."""
-        promised = [job for job in self.jobs if not job.late_as_planned]
+        late = {job.order for job in self.jobs if job.late_as_planned}
+        promised = {job.order for job in self.jobs} - late
+        at_risk = {job.order for job in self.jobs if job.is_at_risk} - late
         lines = []
-        if at_risk := sum(job.is_at_risk for job in promised):
-            kept = counted(len(promised), "due date")
-            lines.append(f"At risk, with a chance below {SAFE:.0%}: {at_risk:,} of the {kept} that the plan keeps.")
+        if at_risk:
+            kept = counted(len(promised), self.noun)
+            lines.append(f"At risk, with a chance below {SAFE:.0%}: {len(at_risk):,} of the {kept} planned on time.")
         rules = {"deadline": "A hard deadline", "pin": "A fixed or frozen start", "max_lag": "A longest wait"}
         for name, share in self.breaks.items():
             often = say_share(share) if share else "none"

@@ -8,9 +8,10 @@ import numpy as np
 from duewise.model.arrays import NEVER
 from duewise.model.errors import listed, quoted
 from duewise.model.instance import Instance
+from duewise.model.minutes import say_minute
 from duewise.model.numbers import money
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, ScheduledJob, for_json, moment, say_moment, say_span
+from duewise.model.schedule import Moment, ScheduledJob, for_json, moment, say_span
 from duewise.planning.latest import latest_of
 from duewise.planning.racing import Race, race
 from duewise.planning.solving import earliest_finish, plan_for, say_frozen, solved
@@ -102,12 +103,12 @@ def _explained(result: Result, row: int, limit: float | None, seed: int) -> Expl
         "waits": Stories(timing, bool(result.just_in_time)).of(row),
     }
     opening = (
-        f"{quoted(line.id)} is {'late' if line.late else 'on time'}: it finishes at {say_moment(line.finish)} and "
+        f"{quoted(line.id)} is {'late' if line.late else 'on time'}: it finishes at {say_minute(line.finish)} and "
     )
     opening += (
         "has no due date."
         if line.due is None
-        else f"is due {'by' if instance.context.calendar else 'at'} {say_moment(line.due)}."
+        else f"is due {'by' if instance.context.calendar else 'at'} {say_minute(line.due)}."
     )
     is_shop = bool(arrays.beyond_one_resource)
     if is_shop or len(instance) <= MAX_LATEST_JOBS:
@@ -131,7 +132,7 @@ def _explained(result: Result, row: int, limit: float | None, seed: int) -> Expl
             soonest > arrays.durations[needed].sum()
         )
         place = f"right after {' and '.join(before)}" if before else "first"
-        text = f" No plan can have it on time: even done {place}, it ends at {say_moment(facts['earliest_finish'])}."
+        text = f" No plan can have it on time: even done {place}, it ends at {say_minute(facts['earliest_finish'])}."
         return Explanation(**facts, reason="unreachable", text=opening + text)
 
     forced = solved(bound_by(instance, row, arrays.dues[row]), limit, seed=seed, warm_start=result)
@@ -164,7 +165,7 @@ def _in_shop(
     facts["earliest_finish"] = soonest.timing.finish_moments([row])[0]
     if forced.planned:
         return _traded(result, forced, facts, opening)
-    when = say_moment(facts["earliest_finish"])
+    when = say_minute(facts["earliest_finish"])
     if forced.conflict or first.bound > due:
         how = "even put before all else, it ends at" if first.proven else "the soonest finish that was found is"
         return Explanation(**facts, reason="unreachable", text=f"{opening}No plan can have it on time: {how} {when}.")
@@ -207,7 +208,7 @@ def _holder(result: Result, row: int, line: ScheduledJob) -> tuple[str | None, s
     text = "" if line.slack is None else f" Its slack is {say_span(instance, line.slack)}."
     if date == timing.promises[row]:
         own_deadline = date < instance.arrays.dues[row]
-        return None, text + (f" Its own hard deadline is {say_moment(line.effective_due)}." if own_deadline else "")
+        return None, text + (f" Its own hard deadline is {say_minute(line.effective_due)}." if own_deadline else "")
     tight = timing.effective_dues[graph.dependants] == date
     following = dict(zip(graph.needs[tight].tolist(), graph.dependants[tight].tolist(), strict=True))
     while timing.promises[row] != date:
@@ -216,5 +217,5 @@ def _holder(result: Result, row: int, line: ScheduledJob) -> tuple[str | None, s
     return (
         holder,
         f"{text} It is held early by {quoted(holder)}, "
-        f"which needs it and must end by {say_moment(line.effective_due)}.",
+        f"which needs it and must end by {say_minute(line.effective_due)}.",
     )

@@ -10,8 +10,9 @@ from duewise.model.axis import WorkingTicks
 from duewise.model.breaks import last_finish_instants
 from duewise.model.errors import printable
 from duewise.model.instance import Instance
+from duewise.model.minutes import say_minute
 from duewise.model.result import Result
-from duewise.model.schedule import Moment, Timing, datetimes, for_json, moments, say_moment, say_span
+from duewise.model.schedule import Moment, Timing, datetimes, for_json, moments, say_span
 from duewise.planning.solving import plan_for, say_frozen
 from duewise.planning.variants import table_dates
 from duewise.retiming.backward import costless_ends, latest_ticks, with_hours_to_every_date
@@ -93,7 +94,7 @@ def latest_starts(subject: Instance | Result, time_limit: float | None = 10, see
     width = min(max((len(job.id) for job in jobs), default=0), 30)
     lines = [f"{tight:,} of {len(jobs):,} jobs cannot start later without raising the cost.{say_frozen(result)}", ""]
     lines += [
-        f"{printable(job.id):{width}}  starts {say_moment(job.start)}; {_say_room(instance, job)}" for job in jobs
+        f"{printable(job.id):{width}}  starts {say_minute(job.start)}; {_say_room(instance, job)}" for job in jobs
     ]
     return LatestStarts(jobs, "\n".join(lines))
 
@@ -103,4 +104,4 @@ def _say_room(instance: Instance, job: LatestStart) -> str:
         return "any later time costs no more"
     if job.latest_start == job.start:
         return "no later"
-    return f"at the latest {say_moment(job.latest_start)}" + (f" (+{say_span(instance, job.room)})" if job.room else "")
+    return f"at the latest {say_minute(job.latest_start)}" + (f" (+{say_span(instance, job.room)})" if job.room else "")

@@ -9,7 +9,8 @@ from duewise.model.arrays import NEVER, offsets
 from duewise.model.calendar import local_time
 from duewise.model.errors import listed, printable, quoted
 from duewise.model.instance import Instance
-from duewise.model.schedule import Timing, moment, say_moment, say_span
+from duewise.model.minutes import say_minute
+from duewise.model.schedule import Timing, moment, say_span
 from duewise.model.shop import FROM_START, TO_FINISH
 from duewise.model.timeline import Timeline
 from duewise.planning.variants import table_dates
@@ -176,7 +177,7 @@ def say_material(instance: Instance, id: str) -> str:
         day = local_time(int(table_dates(instance).releases[row]), calendar.zone)
         when = f"on {day:%A} {day.day} {day:%B}" + (f" at {day:%H:%M}" if day.hour or day.minute else "")
     else:
-        when = f"at {say_moment(moment(instance, int(shop.releases[row])))}"
+        when = f"at {say_minute(moment(instance, int(shop.releases[row])))}"
     return f"{quoted(id)} waits for {printable(material)}, due in {when}"
 
 

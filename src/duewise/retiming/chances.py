@@ -10,6 +10,7 @@ from duewise.model.arrays import NEVER, Floats, Ints
 from duewise.model.calendar import MAX_SPAN
 from duewise.model.errors import InputError
 from duewise.model.instance import Instance
+from duewise.model.orders import orders_of
 from duewise.model.risk import Chance, Risk
 from duewise.model.schedule import Moment, Timing
 from duewise.model.shop import FROM_START, TO_FINISH
@@ -175,12 +176,14 @@ class Sample:
         timing = self._timing
         dated = timing.order[self._dates[timing.order] != NEVER]
         shares = (self._runs.finishes[dated] <= self._dates[dated, None]).mean(axis=1)
+        orders = orders_of(timing.instance).names
         columns = (
             [timing.instance.ids[job] for job in dated.tolist()],
             [rounded_share(share, self._count) for share in shares.tolist()],
             self.finishes_by(dated, 0.5),
             self.finishes_by(dated, 0.9),
             timing.late[dated].tolist(),
+            [orders.get(job, timing.instance.ids[job]) for job in dated.tolist()],
         )
         return list(map(Chance, *columns))
 
