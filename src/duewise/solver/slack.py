@@ -33,14 +33,14 @@ from duewise.solver.request import Request
 T = TypeVar("T")
 
 METHOD = "slack"
-TIGHT_SHARE, TRIAL_SHARE, RETRIAL_SHARE = 0.1, 0.04, 0.22
+TIGHT_SHARE, TRIAL_SHARE, RETRIAL_SHARE = 0.1, 0.04, 0.33
 """Of the time limit: for the tight plan, for each padding, and for the best of those again. That starts afresh, since
 the search from an old plan takes only small steps."""
 SEARCH_SHARE, MARGIN_SHARE = 0.85, 0.1
 """Of the time limit, for a plan that is only to be just in time: for the tight plan, and for gaining the margin."""
 USUAL_LIMIT = 60
 """What the shares are of, if there is no limit."""
-PADDINGS = (Padding(0.25, 1.2), Padding(0.3, 1.5, 0.3), Padding(0, 2.5, 1), Padding(1, 0.5))
+PADDINGS = (Padding(0.25, 1.2), Padding(0.35, 0.7, 0.15), Padding(0.3, 1.5, 0.3), Padding(0, 2.5, 1), Padding(1, 0.5))
 LEAST_TIGHT_SECONDS = 1
 """The tight plan gets this, or half the limit: many small shops are proven by then."""
 MORE_BREAKS = 0.01
